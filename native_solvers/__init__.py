@@ -1,0 +1,33 @@
+"""DCOP algorithms in pure Python, on a simulated network that counts what it carries."""
+
+from .algorithm import Progress
+from .budget import Budget
+from .constraints import FORBIDDEN, Constraint, Formula, Relation, Table
+from .global_constraints import AllDifferent, Cumulative, Diff2, Element, Rectangle, Task, WeightedSum
+from .problem import Problem, Variable
+from .result import Metrics, Result, Status, Traffic
+from .solving import solve
+
+__all__ = [
+    "FORBIDDEN",
+    "AllDifferent",
+    "Budget",
+    "Constraint",
+    "Cumulative",
+    "Diff2",
+    "Element",
+    "Formula",
+    "Metrics",
+    "Problem",
+    "Progress",
+    "Rectangle",
+    "Relation",
+    "Result",
+    "Status",
+    "Table",
+    "Task",
+    "Traffic",
+    "Variable",
+    "WeightedSum",
+    "solve",
+]

@@ -1,0 +1,72 @@
+"""What the algorithms have in common: how they are set up, stopped and read."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+from .network import INTEGER_BYTES, Network, Node
+from .prepared import Prepared
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best objective and the bound so far, in the problem's own sense."""
+
+    objective: float | None
+    bound: float | None
+
+
+@dataclass
+class Algorithm(ABC):
+    """One run. It may be stopped at any point, and `best` and `floor` are then still true."""
+
+    name: ClassVar[str]
+    prepared: Prepared
+    seed: int = 0
+    on_progress: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        self.network = Network(self.prepared.budget)
+
+    @abstractmethod
+    def run(self) -> None:
+        """Return once `best` is proved optimal, or None is proved to be the answer."""
+
+    @abstractmethod
+    def best(self) -> Mapping[int, int] | None:
+        """Each variable's position in its domain, in the best solution so far."""
+
+    def floor(self) -> float | None:
+        """A lower bound on the cost to minimise, without the problem's constant."""
+        return None
+
+
+class Report(NamedTuple):
+    """What a node tells the leader: the shape of its part of the problem, and no cost."""
+
+    node: Any
+    size: int
+    scopes: Sequence[Sequence[int]]
+
+
+class Leader(Node):
+    """Collects a report from each node of a connected part, and then arranges the nodes."""
+
+    def __init__(self, network: Network, agent: str, expected: int, arrange: Callable[[list[Report]], None]) -> None:
+        super().__init__(network, agent)
+        self._expected = expected
+        self._arrange = arrange
+        self._reports: list[Report] = []
+
+    def report(self, report: Report) -> None:
+        """Called by the reporting node."""
+        integers = 2 + sum(map(len, report.scopes)) + len(report.scopes)
+        self.network.send("GRAPH", self._on_report, report, INTEGER_BYTES * integers)
+
+    def _on_report(self, report: Report) -> None:
+        self._reports.append(report)
+        if len(self._reports) == self._expected:
+            self._arrange(self._reports)

@@ -1,0 +1,84 @@
+"""Limits on time and memory, which the solvers check as they go."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+
+import psutil
+
+from .result import Status
+
+MB = 2**20
+INTERRUPTED = "interrupted"
+_SECONDS_BETWEEN_MEMORY_CHECKS = 0.1
+
+
+class Stop(Exception):
+    """A solver cannot go on."""
+
+    def __init__(self, status: Status, detail: str) -> None:
+        super().__init__(detail)
+        self.status = status
+        self.detail = detail
+
+
+STOPS = (Stop, KeyboardInterrupt, MemoryError)
+
+
+def as_stop(error: BaseException) -> Stop:
+    """Any of STOPS as a status and a reason. Ctrl-C counts as a time limit."""
+    if isinstance(error, Stop):
+        return error
+    if isinstance(error, MemoryError):
+        return Stop(Status.OUT_OF_MEMORY, "the machine's memory is full")
+    return Stop(Status.TIMEOUT, INTERRUPTED)
+
+
+class Budget:
+    """A time limit in seconds, counted from now, and a limit in MB on the memory of this process."""
+
+    def __init__(self, time_limit: float | None = None, memory_limit: float | None = None) -> None:
+        self.started = perf_counter()
+        self.deadline = math.inf if time_limit is None else self.started + time_limit
+        self.memory_limit = memory_limit
+        self._next_check = min(self.started + _SECONDS_BETWEEN_MEMORY_CHECKS, self.deadline)
+
+    @property
+    def elapsed(self) -> float:
+        return perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return max(self.deadline - perf_counter(), 0)
+
+    @contextmanager
+    def starting_up(self) -> Iterator[None]:
+        """Leaves the start of a JVM or the import of a library out of `elapsed`. The deadline stands."""
+        before = perf_counter()
+        try:
+            yield
+        finally:
+            self.started += perf_counter() - before
+
+    def free_bytes(self) -> float:
+        """What may still be allocated. Without a limit, a tenth of the machine's memory is left alone."""
+        machine = psutil.virtual_memory()
+        free = machine.available - min(machine.total / 10, machine.available / 2)
+        if self.memory_limit is None:
+            return free
+        return min(free, self.memory_limit * MB - psutil.Process().memory_info().rss)
+
+    def check_time(self) -> None:
+        if perf_counter() >= self.deadline:
+            raise Stop(Status.TIMEOUT, "the time limit was reached")
+
+    def check(self) -> None:
+        now = perf_counter()
+        if now >= self._next_check:
+            self.check_time()
+            self._next_check = min(now + _SECONDS_BETWEEN_MEMORY_CHECKS, self.deadline)
+            if self.free_bytes() < 0:
+                raise Stop(Status.OUT_OF_MEMORY, "the memory limit was reached")

@@ -1,0 +1,96 @@
+"""Orders of elimination that keep DPOP's tables small, from the constraint graph alone."""
+
+from __future__ import annotations
+
+import heapq
+import math
+import random
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from .budget import Budget
+
+HOPELESS_CELLS = 10**24
+_FILL_DEGREE = 48
+_CELLS_PER_TRY_AND_VARIABLE = 12_000
+_MOST_TRIED_VARIABLES = 20_000
+_HOPELESS_TO_IMPROVE = 10**13
+
+
+@dataclass(frozen=True)
+class Elimination:
+    separators: dict[int, set[int]]
+    """Each variable's neighbours when its turn came, in the order of elimination."""
+    cells: int
+    """The size of all joined tables together."""
+    largest: int
+    """The size of the largest. From HOPELESS_CELLS on the order is unfinished, and this is a lower bound."""
+
+
+def eliminate(sizes: Mapping[int, int], scopes: Iterable[Sequence[int]], budget: Budget) -> Elimination:
+    """The best of several greedy orders. It tries for about as long as the tables would take to compute."""
+    graph: dict[int, set[int]] = {variable: set() for variable in sizes}
+    for scope in scopes:
+        cells = math.prod([sizes[variable] for variable in scope[:128]])
+        if cells >= HOPELESS_CELLS:
+            return Elimination({}, cells, cells)
+        for variable in scope:
+            graph[variable].update(scope)
+    for variable, neighbours in graph.items():
+        neighbours.discard(variable)
+
+    best = _least_fill(graph, sizes, None, HOPELESS_CELLS, budget)
+    noise = None
+    tried = len(sizes)
+    while (
+        tried < min(best.cells // _CELLS_PER_TRY_AND_VARIABLE, _MOST_TRIED_VARIABLES)
+        and best.cells < _HOPELESS_TO_IMPROVE
+    ):
+        noise = noise or random.Random(0)
+        other = _least_fill(graph, sizes, noise, best.cells, budget)
+        best = other if other.cells < best.cells else best
+        tried += len(sizes)
+    return best
+
+
+def _least_fill(
+    original: Mapping[int, set[int]],
+    sizes: Mapping[int, int],
+    noise: random.Random | None,
+    give_up: int,
+    budget: Budget,
+) -> Elimination:
+    """Always eliminate the variable that adds the fewest edges, until one table has `give_up` cells."""
+    graph = {variable: set(neighbours) for variable, neighbours in original.items()}
+
+    def entry(variable: int) -> tuple[float, int, int]:
+        neighbours = graph[variable]
+        degree = len(neighbours)
+        fill: float = degree * (degree - 1)
+        if 1 < degree <= _FILL_DEGREE:
+            fill -= sum([len(neighbours & graph[other]) for other in neighbours])
+        return fill * (1 + 0.5 * noise.random()) if noise else fill, degree, variable
+
+    entries = {}
+    for variable in graph:
+        budget.check()
+        entries[variable] = entry(variable)
+    heap = sorted(entries.values())
+    separators: dict[int, set[int]] = {}
+    total = largest = 0
+    while graph and largest < give_up:
+        popped = heapq.heappop(heap)
+        variable = popped[2]
+        if variable not in graph or entries[variable] is not popped:
+            continue
+        budget.check()
+        separators[variable] = neighbours = graph.pop(variable)
+        cells = sizes[variable] * math.prod([sizes[other] for other in neighbours])
+        total, largest = total + cells, max(largest, cells)
+        for other in neighbours:
+            graph[other] |= neighbours
+            graph[other] -= {other, variable}
+        for other in neighbours:
+            entries[other] = entry(other)
+            heapq.heappush(heap, entries[other])
+    return Elimination(separators, total, largest)

@@ -1,0 +1,132 @@
+"""A deterministic simulated network that counts what it carries.
+
+Messages are delivered one at a time, in the order in which they were sent. Each agent has a clock and a
+count of constraint checks; a message carries its sender's, and the receiver catches up with them first.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
+from time import perf_counter
+from typing import Any
+
+from .budget import Budget
+from .result import Metrics, Traffic
+
+HEADER_BYTES = 8
+INTEGER_BYTES = 4
+COST_BYTES = 8
+_SECONDS_BETWEEN_CHECKS = 0.02
+
+
+class Agent:
+    """The clock and the checks that all nodes of one agent share."""
+
+    __slots__ = ("checks", "seconds")
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self.checks = 0
+
+
+class Node:
+    """Something that takes part in a protocol on an agent's behalf."""
+
+    def __init__(self, network: Network, agent: str | None) -> None:
+        self.network = network
+        self.agent = network.agents[agent]
+
+
+Handler = Callable[[Any], None]
+"""A bound method of the receiving node."""
+
+
+class Network:
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.agents: dict[str | None, Agent] = defaultdict(Agent)
+        self._queue: deque[tuple[Handler, Any, list[Any] | None]] = deque()
+        # Per type: messages and bytes between agents, then the same within agents.
+        self._traffic: dict[str, list[int]] = defaultdict(lambda: [0, 0, 0, 0])
+        self._largest = 0
+        self._sender = Agent()
+        self._stamp: list[Any] = [0.0, 0]
+        self._resumed = perf_counter()
+
+    def wake(self, handler: Handler) -> None:
+        """Start a node. This is no message."""
+        self._queue.append((handler, None, None))
+
+    def send(self, kind: str, handler: Any, payload: Any, size: int) -> None:
+        """Send `size` bytes of payload from the node that is running to the node that owns `handler`."""
+        size += HEADER_BYTES
+        traffic = self._traffic[kind]
+        if handler.__self__.agent is self._sender:
+            traffic[2] += 1
+            traffic[3] += size
+        else:
+            traffic[0] += 1
+            traffic[1] += size
+            if size > self._largest:
+                self._largest = size
+        self._queue.append((handler, payload, self._stamp))
+
+    def broadcast(self, kind: str, handlers: Sequence[Handler], payload: Any, size: int) -> None:
+        for handler in handlers:
+            self.send(kind, handler, payload, size)
+
+    def run(self) -> None:
+        """Deliver messages until none is left."""
+        queue = self._queue
+        before = next_check = perf_counter()
+        while queue:
+            if before >= next_check:
+                self.budget.check()
+                before = perf_counter()
+                next_check = before + _SECONDS_BETWEEN_CHECKS
+            handler, payload, sent = queue.popleft()
+            self._sender = agent = handler.__self__.agent  # type: ignore[attr-defined]
+            if sent:
+                if sent[0] > agent.seconds:
+                    agent.seconds = sent[0]
+                if sent[1] > agent.checks:
+                    agent.checks = sent[1]
+            # Whatever the handler sends leaves when it returns, so the stamp is filled in then.
+            stamp: list[Any] = []
+            self._stamp = stamp
+            handler(payload)
+            after = perf_counter()
+            agent.seconds += after - before
+            stamp += agent.seconds, agent.checks
+            before = after
+
+    def drive(self, node: Node) -> None:
+        """Let a node act from outside any handler: what is sent next is its, as is the time from now."""
+        self._sender = node.agent
+        self._stamp = []
+        self._resumed = perf_counter()
+
+    def settle(self, node: Node) -> None:
+        """Deliver what the driving node has sent, and all that follows, and then let it drive again."""
+        node.agent.seconds += perf_counter() - self._resumed
+        self._stamp += node.agent.seconds, node.agent.checks
+        self.run()
+        self.drive(node)
+
+    def metrics(self) -> Metrics:
+        rows = self._traffic
+        totals = [sum(row[column] for row in rows.values()) for column in range(4)]
+        return Metrics(
+            messages=totals[0],
+            bytes=totals[1],
+            internal_messages=totals[2],
+            internal_bytes=totals[3],
+            largest_message=self._largest,
+            nccc=max((agent.checks for agent in self.agents.values()), default=0),
+            simulated_ms=round(1000 * max((agent.seconds for agent in self.agents.values()), default=0), 3),
+            by_type={
+                kind: Traffic(messages=row[0], bytes=row[1], internal_messages=row[2], internal_bytes=row[3])
+                for kind, row in rows.items()
+            },
+        )

@@ -1,0 +1,158 @@
+"""A problem as the algorithms want it: numbered variables, pruned domains and costs to minimise."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .budget import Budget
+from .constraints import FORBIDDEN, Column, Constraint, Costs, Integers
+from .problem import Assignment, Problem
+
+_CACHED_CELLS = 2**16
+
+
+class Prepared:
+    """Each owner applies its unary constraints. Values are from here on positions in `domains`."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem = problem
+        self.budget = budget
+        self.number = {variable.name: number for number, variable in enumerate(problem.variables)}
+        self.agents = [variable.agent for variable in problem.variables]
+        self.domains = _shared_arrays(variable.domain for variable in problem.variables)
+        self.unary: dict[int, Costs] = {}
+        self.constant = problem.sign * problem.initial_cost
+        self.cache: dict[Hashable, Any] = {}
+        """Tables worked out once for all constraints of one pattern."""
+
+        wider = []
+        for constraint in problem.constraints:
+            scope = constraint.scope
+            if len(scope) > 1:
+                wider.append(constraint)
+            elif scope:
+                budget.check()
+                variable = self.number[scope[0]]
+                costs = self.to_minimise(constraint.table([self.domains[variable]]))
+                self.unary[variable] = costs + self.unary[variable] if variable in self.unary else costs
+            else:
+                self.constant += float(self.to_minimise(constraint.table([])))
+        self._prune()
+        self.sizes = [len(domain) for domain in self.domains]
+        self.factors = []
+        for constraint in wider:
+            budget.check()
+            self.factors.append(Factor(self, constraint))
+
+    def _prune(self) -> None:
+        for variable, costs in self.unary.items():
+            if costs[costs.argmax()] == FORBIDDEN:
+                allowed = costs != FORBIDDEN
+                if allowed.any():
+                    self.domains[variable] = self.domains[variable][allowed]
+                    self.unary[variable] = costs[allowed]
+                else:
+                    self.constant = FORBIDDEN
+
+    def to_minimise(self, costs: Costs) -> Costs:
+        return np.where(costs == FORBIDDEN, FORBIDDEN, -costs) if self.problem.maximize else costs
+
+    def components(self) -> list[tuple[list[int], list[Factor]]]:
+        """The variables and the factors of each connected part."""
+        groups = connected(range(len(self.domains)), (factor.scope for factor in self.factors))
+        parts: list[tuple[list[int], list[Factor]]] = [(group, []) for group in groups]
+        factors_of = {variable: factors for group, factors in parts for variable in group}
+        for factor in self.factors:
+            factors_of[factor.scope[0]].append(factor)
+        return parts
+
+    def assignment(self, positions: Mapping[int, int]) -> Assignment:
+        return {name: int(self.domains[number][positions[number]]) for name, number in self.number.items()}
+
+
+class Factor:
+    """A constraint over those of its variables that have a choice, or over its first if none has."""
+
+    __slots__ = ("cells", "constraint", "prepared", "scope", "variables")
+
+    def __init__(self, prepared: Prepared, constraint: Constraint) -> None:
+        self.prepared = prepared
+        self.constraint = constraint
+        sizes = prepared.sizes
+        self.variables = [prepared.number[name] for name in constraint.scope]
+        self.scope = [variable for variable in self.variables if sizes[variable] > 1] or self.variables[:1]
+        self.cells = math.prod([sizes[variable] for variable in self.scope[:128]])
+        """The size of its table; past 128 variables, a lower bound that no memory could hold."""
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for factors with the same table."""
+        domains = self.prepared.domains
+        return self.constraint.pattern, *[id(domains[variable]) for variable in self.variables]
+
+    def table(self, fixed: Mapping[int, int] | None = None) -> Costs:
+        """Costs to minimise, with an axis for each scope variable that is not `fixed`. Read-only."""
+        prepared = self.prepared
+        key = None if fixed or self.cells > _CACHED_CELLS else self.key
+        table: Costs | None = prepared.cache.get(key)
+        if table is None:
+            columns: list[Column] = []
+            scope = set(self.scope)
+            for variable in self.variables:
+                domain = prepared.domains[variable]
+                position = fixed.get(variable) if fixed else None
+                is_axis = position is None and variable in scope
+                columns.append(domain if is_axis else int(domain[position or 0]))
+            table = prepared.to_minimise(self.constraint.table(columns))
+            if key is not None:
+                prepared.cache[key] = table
+        return table
+
+    def floor(self) -> float:
+        """A lower bound on its costs."""
+        problem = self.prepared.problem
+        low, high = self.constraint.cost_range(problem.ranges)
+        return -high if problem.maximize else low
+
+    def relaxed(self, known: Iterable[int]) -> Factor | None:
+        """A hard factor over the `known` variables that this one implies."""
+        problem = self.prepared.problem
+        names = {problem.variables[variable].name for variable in known}
+        constraint = self.constraint.relaxed(names, problem.ranges)
+        if constraint is None or not constraint.scope:
+            return None
+        # A pattern may be an id, which must not be used again while the cache holds it.
+        self.prepared.cache[id(constraint), "alive"] = constraint
+        return Factor(self.prepared, constraint)
+
+
+def _shared_arrays(domains: Iterable[Sequence[int]]) -> list[Integers]:
+    arrays: dict[int, Integers] = {}
+    result = []
+    for domain in domains:
+        if id(domain) not in arrays:
+            is_range = isinstance(domain, range)
+            values = np.arange(domain.start, domain.stop, domain.step) if is_range else domain  # type: ignore[attr-defined]
+            arrays[id(domain)] = np.asarray(values, dtype=np.int64)
+        result.append(arrays[id(domain)])
+    return result
+
+
+def connected(items: Iterable[int], links: Iterable[Sequence[int]]) -> list[list[int]]:
+    """The items in groups, such that each link lies within one group."""
+    group_of = {item: [item] for item in items}
+    for link in links:
+        group = group_of[link[0]]
+        for item in link:
+            other = group_of[item]
+            if other is not group:
+                if len(other) > len(group):
+                    group, other = other, group
+                group += other
+                for member in other:
+                    group_of[member] = group
+    return [sorted(group) for group in {id(group): group for group in group_of.values()}.values()]

@@ -1,0 +1,138 @@
+"""`prices`: Lagrangian decomposition.
+
+M. Fisher, "The Lagrangian Relaxation Method for Solving Integer Programming Problems", Management Science 27, 1981.
+
+A market node posts a price for each cell of each capacity constraint (PRICES). Each agent solves its own problem
+at those prices and answers with its values and one number, its cost plus the prices (OFFER). The sum of those
+numbers, less the worth of all capacity, bounds the optimum. The market takes turns at raising that bound, at
+finding plans, and at branching. The turns are measured in requests, so a seed always gives the same sequence.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from ..algorithm import Algorithm, Progress
+from .ascent import Ascent, hold_round
+from .capacity import NotACapacityProblem
+from .ledger import Finished, Ledger
+from .market import Market
+from .plans import Negotiator, book_in_turn
+from .tree import Tree
+
+_ROUNDS_PER_TURN = 40
+_FIRST_STRIDE, _LEAST_STRIDE = 0.1, 0.05
+_TURNS_BETWEEN_LONG_SHOTS = 8
+_FEW_AGENTS = 8
+
+
+@dataclass
+class Prices(Algorithm):
+    name = "prices"
+    needs_competition: bool = False
+    """Decline a problem that has no constraint between agents, which leaves nothing to price."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._ledger: Ledger | None = None
+
+    def run(self) -> None:
+        self._market = market = Market(self.network, self.prepared)
+        if self.needs_competition and not market.groups:
+            raise NotACapacityProblem("no constraint ties its agents")
+        self._ledger = ledger = Ledger(market, market.open(), self._report)
+        if market.room.min() >= 0:
+            with suppress(Finished):
+                _Turns(market, ledger, random.Random(self.seed)).take()
+
+    def best(self) -> Mapping[int, int] | None:
+        if self._ledger is None or self._ledger.plan is None:
+            return None
+        awards = zip(self._market.bidders, self._ledger.plan, strict=True)
+        return {variable: value for bidder, bid in awards for variable, value in bidder.redeem(bid.ticket).items()}
+
+    def floor(self) -> float | None:
+        return self._ledger.floor() if self._ledger and math.isfinite(self._ledger.bound) else None
+
+    def _report(self) -> None:
+        if self.on_progress and self._ledger:
+            sign, constant = self.prepared.problem.sign, self.prepared.constant
+            cost = self._ledger.to_beat if self._ledger.plan else None
+            self.on_progress(
+                Progress(*[None if each is None else sign * (each + constant) for each in (cost, self.floor())])
+            )
+
+
+class _Turns:
+    def __init__(self, market: Market, ledger: Ledger, rng: random.Random) -> None:
+        self._market = market
+        self._ledger = ledger
+        self._ascent = Ascent(market, ledger, np.zeros(len(market.room)), {}, _FIRST_STRIDE)
+        self._unpriced_bound = self._ascent.best.bound
+        self._negotiator = Negotiator(market, ledger, rng, self._ascent.best)
+
+    def take(self) -> None:
+        """Ends only by Finished, or by a limit."""
+        market, ledger = self._market, self._ledger
+        ledger.prove(self._unpriced_bound)
+        book_in_turn(market, ledger, self._ascent.best)
+        talks = self._negotiator.work()
+        tree = None
+        is_rising = True
+        for turn in count(1):
+            is_long_shot = turn % _TURNS_BETWEEN_LONG_SHOTS == 0
+            if is_rising or (is_long_shot and turn & (turn - 1) == 0) or not self._ascent.best.bids:
+                is_rising = self._raise_bound()
+            if ledger.plan is None and turn & (turn - 1) == 0:
+                self._look_for_overbooking()
+            requests = _ROUNDS_PER_TURN * len(market.agents) // (3 if is_rising and ledger.plan else 1)
+            until = market.requests + requests
+            while market.requests < until and self._ascent.best.bids:
+                next(talks)
+            if not is_rising and (self._can_branch() or is_long_shot):
+                tree = tree or Tree(market, ledger, self._ascent.best)
+                tree.explore_one()
+            market.effort += market.effort // 8
+
+    def _raise_bound(self) -> bool:
+        """Returns whether that closed a fair share of the gap."""
+        ascent, ledger = self._ascent, self._ledger
+        if not ascent.best.bids:
+            # Some agent's search gave up before its first solution, and now gets more effort.
+            ascent = self._ascent = Ascent(self._market, ledger, ascent.best.prices, {}, _FIRST_STRIDE)
+        before = ascent.best.bound
+        ledger.prove(before)
+        ascent.stride = max(ascent.stride, _LEAST_STRIDE)
+        for _ in range(_ROUNDS_PER_TURN if ascent.best.bids else 0):
+            ascent.step()
+            ledger.prove(ascent.best.bound)
+        self._negotiator.latest = ascent.best
+        book_in_turn(self._market, ledger, ascent.best)
+        return ascent.best.bound - before > 0.005 * (ledger.cutoff - before)
+
+    def _can_branch(self) -> bool:
+        """Whether branching has a chance of closing the gap."""
+        ledger = self._ledger
+        return (
+            ledger.plan is None
+            or len(self._market.agents) <= _FEW_AGENTS
+            or ledger.is_close(self._ascent.best.typical_price)
+        )
+
+    def _look_for_overbooking(self) -> None:
+        """Put a prohibitive price on the dearest cells. If they are wanted all the same, no plan exists."""
+        market, ledger, current = self._market, self._ledger, self._ascent.best.prices
+        prohibitive = 2 * (ledger.to_beat - self._unpriced_bound)
+        dearest = sorted(market.groups, key=lambda cells: -current[cells].sum())[:3]
+        for cells in [*dearest, slice(1, None)]:
+            for share in (0, 0.25, 0.5):
+                prices = np.zeros(len(market.room))
+                prices[cells] = prohibitive * (current[cells] >= share * current[cells].max(initial=0))
+                ledger.prove(hold_round(market, ledger, prices, {}).bound)

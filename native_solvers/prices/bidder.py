@@ -1,0 +1,151 @@
+"""An agent's side of the protocol: it solves its own problem at the posted prices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..constraints import FORBIDDEN, Costs, Integers
+from ..network import COST_BYTES, INTEGER_BYTES, Network, Node
+from ..prepared import Factor, Prepared
+from ..result import EXACT_IN_FLOAT64
+from .local_search import LocalSearch
+from .planners import Assigner, Sequencer
+from .schedule import Recogniser, Schedule
+
+
+class Request(NamedTuple):
+    prices: Costs
+    """By shared variable and position in its domain. FORBIDDEN bars a value."""
+    cutoff: float
+    effort: int
+
+
+class Offer(NamedTuple):
+    positions: Integers | None
+    """Of the shared variables' values. None if the agent found nothing cheaper than the cutoff."""
+    value: float
+    """Its own cost plus the prices."""
+    floor: float
+    """Nothing is cheaper. It is sent only when it differs from `value`, after a search that was cut short."""
+    ticket: Any
+    """Stands for the values of all the agent's variables. Only the agent can read it."""
+
+
+class Terms(NamedTuple):
+    """What a proof needs to know of an agent's costs."""
+
+    ceiling: float
+    """None of its solutions costs more."""
+    step: int
+    """Each costs a multiple of this; 0 if all are free, or if the problem has decimal costs."""
+
+
+def _terms(prepared: Prepared, variables: list[int], factors: list[Factor]) -> Terms:
+    problem = prepared.problem
+    tables = [prepared.unary[variable] for variable in variables if variable in prepared.unary]
+    ranges = [factor.constraint.cost_range(problem.ranges) for factor in factors]
+    ceiling = sum(float(table.max()) for table in tables)
+    ceiling += sum(-low if problem.maximize else high for low, high in ranges)
+    if not problem.has_whole_costs or problem.magnitude >= EXACT_IN_FLOAT64:
+        return Terms(ceiling, 0)
+    steps = [int(np.gcd.reduce(table.astype(np.int64))) for table in tables]
+    return Terms(ceiling, 1 if any(map(any, ranges)) else math.gcd(*steps))
+
+
+class Bidder(Node):
+    def __init__(
+        self,
+        network: Network,
+        prepared: Prepared,
+        variables: list[int],
+        shared: list[int],
+        factors: list[Factor],
+        recogniser: Recogniser,
+    ) -> None:
+        super().__init__(network, prepared.agents[variables[0]])
+        schedule = recogniser.schedule(variables, shared, factors)
+        planner = _planner(schedule, prepared) if schedule else None
+        self._solver = (
+            _ScheduleSolver(prepared, schedule, shared, planner)
+            if schedule and planner
+            else _GeneralSolver(prepared, shared, LocalSearch(prepared, variables, factors))
+        )
+        self._checks = sum(prepared.sizes[variable] for variable in variables)
+        self._terms = _terms(prepared, variables, factors)
+
+    def on_open(self, reply_to: Callable[[Terms], None]) -> None:
+        self.network.send("TERMS", reply_to, self._terms, 2 * COST_BYTES)
+
+    def on_prices(self, message: tuple[Request, Callable[[Offer], None]]) -> None:
+        request, reply_to = message
+        offer = self._solver.offer(request)
+        self.agent.checks += self._checks
+        numbers = 1 + (offer.floor != offer.value and offer.positions is not None)
+        size = COST_BYTES * numbers + INTEGER_BYTES * (0 if offer.positions is None else len(offer.positions) + 1)
+        self.network.send("OFFER", reply_to, offer, size)
+
+    def redeem(self, ticket: Any) -> dict[int, int]:
+        return self._solver.redeem(ticket)
+
+
+def _planner(schedule: Schedule, prepared: Prepared) -> Assigner | Sequencer | None:
+    """The quickest that is exact for this schedule."""
+    has_gaps = schedule.earliest is not None
+    if (has_gaps or schedule.finish is not None) and Sequencer.suits(schedule):
+        return Sequencer(schedule)
+    return None if has_gaps else Assigner(schedule, prepared.budget)
+
+
+class _ScheduleSolver:
+    def __init__(
+        self, prepared: Prepared, schedule: Schedule, shared: list[int], planner: Assigner | Sequencer
+    ) -> None:
+        self._schedule = schedule
+        self._planner = planner
+        self._rows = np.array([schedule.jobs.index(variable) for variable in shared], dtype=np.int64)
+        width = max((prepared.sizes[variable] for variable in shared), default=1)
+        self._price_cells = np.maximum(schedule.positions[self._rows], 0) + width * np.arange(len(shared))[:, None]
+        self._all_shared = shared == schedule.jobs
+
+    def offer(self, request: Request) -> Offer:
+        schedule = self._schedule
+        if self._all_shared:
+            costs = schedule.costs + request.prices.take(self._price_cells)
+        else:
+            costs = schedule.costs.copy()
+            costs[self._rows] += request.prices.take(self._price_cells)
+        value, slots = self._planner.fill(costs, request.cutoff)
+        if value >= request.cutoff:
+            return Offer(None, FORBIDDEN, request.cutoff, None)
+        return Offer(
+            schedule.positions[self._rows, slots if self._all_shared else slots[self._rows]], value, value, slots
+        )
+
+    def redeem(self, slots: Integers) -> dict[int, int]:
+        schedule = self._schedule
+        chosen = np.arange(len(slots)), slots
+        values = dict(zip(schedule.jobs, schedule.positions[chosen].tolist(), strict=True))
+        if schedule.finish is not None and schedule.finish_positions is not None:
+            values[schedule.finish] = int(schedule.finish_positions[chosen].max())
+        return values
+
+
+class _GeneralSolver:
+    def __init__(self, prepared: Prepared, shared: list[int], search: LocalSearch) -> None:
+        self._sizes = {variable: prepared.sizes[variable] for variable in shared}
+        self._search = search
+
+    def offer(self, request: Request) -> Offer:
+        prices = {
+            variable: row[:size] for (variable, size), row in zip(self._sizes.items(), request.prices, strict=True)
+        }
+        value, floor, values = self._search.solve(prices, request.cutoff, request.effort)
+        positions = np.array([values[variable] for variable in self._sizes], dtype=np.int64) if values else None
+        return Offer(positions, value, floor, values)
+
+    def redeem(self, values: dict[int, int]) -> dict[int, int]:
+        return values

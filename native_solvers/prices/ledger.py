@@ -1,0 +1,68 @@
+"""The best plan and the best bound so far."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from ..constraints import FORBIDDEN
+from .bidder import Terms
+from .market import Bid, Market
+
+ROUNDING = 1e-11
+"""The share of a sum that is allowed for floating-point error."""
+_CLOSE_PRICES = 3
+
+
+class Finished(Exception):
+    """The bound has met the best plan, or has passed what any plan could cost."""
+
+
+class Ledger:
+    def __init__(self, market: Market, terms: Sequence[Terms], on_change: Callable[[], None]) -> None:
+        self._market = market
+        self._on_change = on_change
+        self.step = math.gcd(*[each.step for each in terms])
+        ceiling = sum(each.ceiling for each in terms)
+        self.plan: tuple[Bid, ...] | None = None
+        self.to_beat = ceiling + max(self.step, 1)
+        """The best plan's cost or, without one, more than any plan could cost."""
+        self.bound = -FORBIDDEN
+
+    @property
+    def cutoff(self) -> float:
+        """A bound above this leaves no room for a better plan."""
+        return self.to_beat - (self.step or 1e-9 * max(abs(self.to_beat), 1))
+
+    def is_close(self, typical_price: float) -> bool:
+        """Whether the gap is no more than a few prices."""
+        return self.to_beat - self.bound <= _CLOSE_PRICES * max(self.step, typical_price)
+
+    def cost(self, bids: Sequence[Bid]) -> float:
+        total = sum(bid.cost for bid in bids)
+        return round(total / self.step) * self.step if self.step else total
+
+    def offer(self, bids: Sequence[Bid]) -> bool:
+        """Keep a bid from each agent as the plan, if that is better. Returns whether they fit together."""
+        if (self._market.load(bids) > self._market.room).any():
+            return False
+        cost = self.cost(bids)
+        if cost <= self.cutoff:
+            self.plan, self.to_beat = tuple(bids), cost
+            self._changed()
+        return True
+
+    def prove(self, bound: float) -> None:
+        """No plan better than the best so far costs less than `bound`."""
+        if bound > self.bound:
+            self.bound = bound
+            self._changed()
+
+    def floor(self) -> float:
+        bound = min(self.bound, self.to_beat)
+        return math.ceil(bound / self.step) * self.step if self.step and math.isfinite(bound) else bound
+
+    def _changed(self) -> None:
+        if self.bound > self.cutoff:
+            raise Finished
+        self._on_change()

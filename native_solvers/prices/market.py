@@ -1,0 +1,135 @@
+"""The capacity constraints' side of the protocol: posting prices, and collecting what the agents offer."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..constraints import FORBIDDEN, Costs, Integers
+from ..network import COST_BYTES, INTEGER_BYTES, Network, Node
+from ..prepared import Prepared
+from .bidder import Bidder, Offer, Request, Terms
+from .capacity import Capacities, split_factors
+from .schedule import Recogniser
+
+_FIRST_EFFORT = 200
+
+
+class Bid(NamedTuple):
+    """An offer, with what the market can work out from it."""
+
+    positions: Integers
+    cells: Integers
+    amounts: Costs | None
+    cost: float
+    """The agent's own: the offer's value less the prices."""
+    is_best: bool
+    ticket: Any
+
+    def book(self, load: Costs, times: int = 1) -> None:
+        """Add what it uses to a load, or take it off with `times` of -1."""
+        np.add.at(load, self.cells, float(times) if self.amounts is None else times * self.amounts)
+
+
+class Market(Node):
+    """One node that hosts every capacity constraint. Agents are numbered; it never sees their constraints."""
+
+    def __init__(self, network: Network, prepared: Prepared) -> None:
+        super().__init__(network, None)
+        private, shared = split_factors(prepared)
+        capacities = Capacities(prepared, shared)
+        recogniser = Recogniser(prepared)
+        variables: dict[str, list[int]] = defaultdict(list)
+        for variable, agent in enumerate(prepared.agents):
+            variables[agent].append(variable)
+        self.room = capacities.room
+        self.groups = capacities.groups
+        self._domains = prepared.domains
+        self.footprints = []
+        self.bidders = []
+        for agent, own in variables.items():
+            prepared.budget.check()
+            footprint = capacities.footprint(own)
+            self.footprints.append(footprint)
+            self.bidders.append(Bidder(network, prepared, own, footprint.variables, private[agent], recogniser))
+        self.agents = range(len(self.bidders))
+        self.effort = _FIRST_EFFORT
+        self.requests = 0
+        self._rows = [np.arange(len(footprint.variables)) for footprint in self.footprints]
+        self._inbox: list[Any] = []
+
+    def open(self) -> list[Terms]:
+        self.network.drive(self)
+        self.network.broadcast("OPEN", [bidder.on_open for bidder in self.bidders], self._on_reply, 0)
+        return self._replies()
+
+    def quote(self, agent: int, prices: Costs, free: Costs | None = None) -> Costs:
+        """What each value would cost the agent. One that needs more than is `free` is barred."""
+        return self._per_value(agent, prices.take(self.footprints[agent].cells), free)
+
+    def quote_under_pressure(
+        self, agent: int, prices: Costs, excess: Costs, pressure: float, free: Costs | None
+    ) -> Costs:
+        """Each price rises with the cell's overload, were the agent to use it, and falls with its spare room."""
+        cells, amounts = self.footprints[agent].cells, self.footprints[agent].amounts
+        overload = excess.take(cells) + (0.5 if amounts is None else amounts / 2)
+        return self._per_value(agent, np.maximum(prices.take(cells) + pressure * overload, 0), free)
+
+    def _per_value(self, agent: int, unit_prices: Costs, free: Costs | None) -> Costs:
+        cells, amounts = self.footprints[agent].cells, self.footprints[agent].amounts
+        quoted = unit_prices if amounts is None else unit_prices * amounts
+        if free is not None:
+            quoted[free.take(cells) < (1 if amounts is None else amounts)] = FORBIDDEN
+        result: Costs = quoted[0] if len(quoted) == 1 else quoted.sum(axis=0)
+        return result
+
+    def ask(self, agent: int, quote: Costs, cutoff: float = FORBIDDEN) -> tuple[Bid | None, float]:
+        """The agent's cheapest bid below the cutoff, and a lower bound on its cost plus the prices."""
+        return self.ask_all([agent], [quote], cutoff)[0]
+
+    def ask_all(
+        self, agents: Sequence[int], quotes: Sequence[Costs], cutoff: float = FORBIDDEN
+    ) -> list[tuple[Bid | None, float]]:
+        """The same for several agents, which work at the same time."""
+        for agent, quote in zip(agents, quotes, strict=True):
+            message = Request(quote, cutoff, self.effort), self._on_reply
+            size = COST_BYTES * (quote.size + 1) + INTEGER_BYTES
+            self.network.send("PRICES", self.bidders[agent].on_prices, message, size)
+        self.requests += len(agents)
+        offers = self._replies()
+        return [
+            (self._bid(agent, quote, offer), offer.floor)
+            for agent, quote, offer in zip(agents, quotes, offers, strict=True)
+        ]
+
+    def _on_reply(self, reply: Offer | Terms) -> None:
+        self._inbox.append(reply)
+
+    def _replies(self) -> list[Any]:
+        self.network.settle(self)
+        replies, self._inbox = self._inbox, []
+        return replies
+
+    def _bid(self, agent: int, quote: Costs, offer: Offer) -> Bid | None:
+        if offer.positions is None:
+            return None
+        footprint, rows = self.footprints[agent], self._rows[agent]
+        cells = footprint.cells[:, rows, offer.positions].ravel()
+        amounts = None if footprint.amounts is None else footprint.amounts[:, rows, offer.positions].ravel()
+        cost = offer.value - sum(quote[rows, offer.positions].tolist())
+        return Bid(offer.positions, cells, amounts, cost, offer.floor == offer.value, offer.ticket)
+
+    def least_value(self, agent: int, bid: Bid) -> int:
+        variables = self.footprints[agent].variables
+        return min((self._domains[each][at] for each, at in zip(variables, bid.positions, strict=True)), default=0)
+
+    def load(self, bids: Sequence[Bid]) -> Costs:
+        """How much of each cell the bids use together."""
+        cells = np.concatenate([bid.cells for bid in bids])
+        amounts = None
+        if any(bid.amounts is not None for bid in bids):
+            amounts = np.concatenate([np.ones(len(b.cells)) if b.amounts is None else b.amounts for b in bids])
+        return np.bincount(cells, amounts, len(self.room)).astype(np.float64)

@@ -1,0 +1,87 @@
+"""A distributed constraint optimisation problem."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from .constraints import FORBIDDEN, Constraint, Ranges, Table
+
+Assignment = dict[str, int]
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    domain: Sequence[int]
+    """Distinct values in ascending order, as a tuple or a range. Never empty."""
+    agent: str
+
+
+@dataclass(frozen=True)
+class Problem:
+    variables: tuple[Variable, ...]
+    constraints: tuple[Constraint, ...]
+    maximize: bool = False
+    name: str = ""
+    initial_cost: float = 0
+    """Added to every total."""
+    maximal_cost: float = FORBIDDEN
+    """In a minimisation, a total this high or higher is no solution."""
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns its objective into one to minimise."""
+        return -1 if self.maximize else 1
+
+    @cached_property
+    def domains(self) -> Mapping[str, Sequence[int]]:
+        return {variable.name: variable.domain for variable in self.variables}
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        return {name: (domain[0], domain[-1]) for name, domain in self.domains.items()}
+
+    @cached_property
+    def finite_table_costs(self) -> frozenset[float]:
+        relations = {table.relation for table in self.constraints if isinstance(table, Table)}
+        return frozenset([float(self.initial_cost)]).union(*[each.finite_costs for each in relations])
+
+    @cached_property
+    def has_whole_costs(self) -> bool:
+        return all(map(float.is_integer, self.finite_table_costs))
+
+    @cached_property
+    def magnitude(self) -> float:
+        """A bound on the size of any sum of costs, and of any difference between two such sums."""
+        ranges = self.ranges
+        total = abs(self.initial_cost)
+        for constraint in self.constraints:
+            low, high = constraint.cost_range(ranges)
+            total += max(high, 0) - min(low, 0)
+        return total
+
+    def total(self, assignment: Mapping[str, int]) -> float:
+        """The objective of a complete assignment, without rounding error, or FORBIDDEN."""
+        costs = [self.initial_cost, *[constraint.cost(assignment) for constraint in self.constraints]]
+        if FORBIDDEN in costs:
+            return FORBIDDEN
+        if self.has_whole_costs:
+            return sum(map(int, costs))
+        exact = sum(Decimal(repr(cost)) for cost in costs)
+        return int(exact) if exact == int(exact) else float(exact)
+
+    def fault(self, assignment: Mapping[str, int]) -> str | None:
+        """Why the assignment does not give each variable one of its values, if it does not."""
+        for name, domain in self.domains.items():
+            if name not in assignment:
+                return f"{name} has no value"
+            if assignment[name] not in domain:
+                return f"{name} = {assignment[name]} is outside its domain"
+        return None
+
+    def broken(self, assignment: Mapping[str, int]) -> Constraint | None:
+        """The first constraint that forbids a complete assignment."""
+        return next((each for each in self.constraints if each.cost(assignment) == FORBIDDEN), None)
