@@ -1,0 +1,114 @@
+"""A worker process that can be killed, prints nowhere that matters, and never outlives its parent."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any
+
+_POLL_SECONDS = 0.1
+_KEPT_OUTPUT_BYTES = 20_000
+_END = object()
+
+
+class WorkerDied(Exception):
+    def __init__(self, exit_code: int) -> None:
+        super().__init__(f"was killed by signal {-exit_code}" if exit_code < 0 else f"exited with code {exit_code}")
+        self.exit_code = exit_code
+
+
+def _forward(stream: IO[bytes], messages: queue.SimpleQueue[Any], at_end: Callable[[], None]) -> None:
+    """Read messages on a thread, so that waiting for one can time out on every platform."""
+
+    def read() -> None:
+        with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError), stream:
+            while True:
+                messages.put(pickle.load(stream))
+        at_end()
+
+    threading.Thread(target=read, daemon=True).start()
+
+
+class Worker:
+    """Runs `python -m module`, whose main part calls `serve`."""
+
+    def __init__(self, module: str) -> None:
+        self._output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", module],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._output,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            # Ctrl-C is the parent's to handle.
+            start_new_session=True,
+        )
+        assert self._process.stdin and self._process.stdout
+        self._requests = self._process.stdin
+        self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        _forward(self._process.stdout, self._replies, lambda: self._replies.put(_END))
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def call(self, request: Any, check: Callable[[], None]) -> Any:
+        """The reply to a request. While it waits it calls `check`, which may raise to give up."""
+        self._output.truncate(0)
+        with suppress(OSError):
+            pickle.dump(request, self._requests)
+            self._requests.flush()
+        while True:
+            try:
+                reply = self._replies.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                check()
+                continue
+            if reply is _END:
+                raise WorkerDied(self._process.wait())
+            return reply
+
+    def output(self) -> str:
+        """The start of what it has printed since the last request."""
+        self._output.seek(0)
+        return (self._output.read(_KEPT_OUTPUT_BYTES) or b"").decode(errors="replace")
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._output.close()
+        with suppress(OSError):
+            self._requests.close()
+
+
+def serve(handle: Callable[[Any], Any]) -> None:
+    """The worker's side: answer requests until the parent is gone."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    # A JVM can hang in a normal exit.
+    _forward(requests, inbox, lambda: os._exit(0))
+    threading.Thread(target=_exit_with, args=(os.getppid(),), daemon=True).start()
+    while True:
+        pickle.dump(handle(inbox.get()), replies)
+        replies.flush()
+
+
+def _exit_with(parent: int) -> None:
+    """For the case that a fork of the parent keeps the pipe open."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(0)
