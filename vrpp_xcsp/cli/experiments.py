@@ -1,0 +1,119 @@
+"""`crosscheck`, `batch` and `report`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from ..errors import count
+from ..options import Translation
+from ..solvers.settings import Settings
+from ..text import printable
+from . import options as shared
+from .output import FAULT_FOUND, LIMIT_REACHED, SOLVER_FAILED, show
+
+
+@contextmanager
+def _progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@click.command()
+@click.argument("paths", metavar="[XCSP_OR_PORT_OR_DIR]...", nargs=-1, type=shared.PATH)
+@click.option("--solvers", metavar="A,B,...", help="By default our three, FRODO's three and cpsat.")
+@click.option("--random", "random_count", type=click.IntRange(0, 1_000_000), default=0, help="Add N random problems.")
+@click.option("-o", "--output", type=shared.PATH, default="disagreements", help="The folder for shrunken problems.")
+@shared.translation
+@shared.settings(10, "For each solver on each problem.")
+@shared.as_json
+@click.pass_context
+def crosscheck(
+    context: click.Context,
+    /,
+    paths: tuple[Path, ...],
+    solvers: str | None,
+    random_count: int,
+    output: Path,
+    options: Translation,
+    settings: Settings,
+    as_json: bool,
+) -> None:
+    """Give the same problems to several solvers, and compare their statuses and values."""
+    from ..experiments.crosscheck import Crosscheck
+
+    if not paths and not random_count:
+        raise click.UsageError("give files or folders, or --random N")
+    names = [name.strip().lower() for name in solvers.split(",") if name.strip()] if solvers else None
+    with _progress_bar("Cross-checking") as advance:
+        outcome = Crosscheck(names, options, settings, output).run(paths, random_count, advance)
+    show(as_json, outcome.to_dict(), map(printable, outcome.lines()))
+    if outcome.count("disagreed"):
+        context.exit(FAULT_FOUND)
+    if outcome.was_interrupted or not outcome.count("agreed"):
+        context.exit(LIMIT_REACHED if outcome.was_limited else SOLVER_FAILED)
+
+
+@click.command()
+@click.argument("experiment", type=shared.PATH)
+@click.option("-o", "--output", type=shared.PATH, help="The batch folder. The same command goes on where it stopped.")
+@click.option("--jobs", type=click.IntRange(1, 10_000), help="Runs at a time. By default one per core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+@click.option("--dry-run", is_flag=True, help="Check the experiment and list its runs.")
+@shared.choice("model", None, "Overrides the experiment file.")
+@shared.choice("objective", None, "Overrides the experiment file.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="For each run. Overrides the experiment file.")
+@click.option("--memory-limit", type=float, metavar="MB", help="For each run. Overrides the experiment file.")
+@shared.as_json
+def batch(
+    experiment: Path,
+    output: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    dry_run: bool,
+    as_json: bool,
+    **overrides: object,
+) -> None:
+    """Run an experiment file: a grid of instances, solvers and repetitions."""
+    from ..experiments.batch import run_batch
+    from ..experiments.grid import Grid
+
+    if not (output or dry_run):
+        raise click.UsageError("give the batch folder with -o")
+    grid = Grid(experiment, {key: value for key, value in overrides.items() if value is not None})
+    if dry_run or output is None:
+        runs = [run.identity() for run in grid.runs()]
+        lines = [printable("  ".join(str(part) for part in run.values() if part is not None)) for run in runs]
+        show(as_json, {"runs": runs}, [*lines, count(len(runs), "run")])
+        return
+    with _progress_bar("Running") as advance:
+        tally = run_batch(grid, output, jobs=jobs, scheduler=scheduler, on_progress=advance)
+    statuses = ", ".join(f"{number:,} {status}" for status, number in tally["statuses"].items())
+    show(
+        as_json,
+        tally,
+        [f"{count(tally['runs'], 'run')}, {tally['new']:,} of them new: {statuses}", f"Wrote {tally['results']}"],
+    )
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=shared.PATH)
+@click.option("--baseline", metavar="NAME", help="The solver, or upper+lower, to plot the others against.")
+@shared.as_json
+@click.pass_context
+def report(context: click.Context, /, folder: Path, baseline: str | None, as_json: bool) -> None:
+    """Turn a batch folder into tables and plots: here, and as report.md, report.tex and report.html."""
+    from ..experiments.report import write_report
+
+    written = write_report(folder, baseline)
+    show(as_json, written.to_dict(), written.lines())
+    context.exit(FAULT_FOUND if written.conflicts else 0)

@@ -1,0 +1,94 @@
+"""`plan` and `check`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+import vrpp_xcsp
+
+from ..errors import InputError, count, log
+from ..options import Model, Translation
+from ..plotting import chart_format
+from ..solvers.settings import Settings
+from ..text import printable
+from . import options as shared
+from .output import EXIT_CODES, FAULT_FOUND, show, showing_progress
+
+
+@click.command()
+@click.argument("port", type=shared.PATH)
+@click.option("--upper", type=shared.SOLVER, default="auto", help="The solver that gives each call its slot.")
+@click.option("--lower", type=shared.SOLVER, default="auto", help="The solver that fixes each vessel's times.")
+@shared.solution
+@click.option("-o", "--output", type=shared.PATH, help="Write the plan as .json or .csv.")
+@click.option("--chart", type=shared.PATH, help="Draw the plan as .svg, .png or .pdf.")
+@click.option("--summary", is_flag=True, help="Print the summary without the vessels' tables.")
+@shared.translation
+@shared.settings(60, "For both layers together; inf for none. Ctrl-C keeps the best so far.")
+@shared.as_json
+@click.pass_context
+def plan(
+    context: click.Context,
+    /,
+    port: Path,
+    upper: str,
+    lower: str,
+    solution: Path | None,
+    output: Path | None,
+    chart: Path | None,
+    summary: bool,
+    options: Translation,
+    settings: Settings,
+    as_json: bool,
+) -> None:
+    """Plan a port's rotations. PORT is a JSON file, a workbook, or a folder of CSV files."""
+    from ..plans.display import rotation_lines, summary_lines
+
+    if chart:
+        chart_format(chart)
+    if output and output.suffix.lower() not in (".json", ".csv", ""):
+        raise InputError(f"{output}: a plan is written as .json or .csv")
+    if output and output.resolve() == port.resolve():
+        raise InputError(f"{output}: the plan would overwrite the port")
+    if solution:
+        lower = shared.for_agent_file(settings, lower)
+    else:
+        upper = shared.for_agent_file(settings, upper, lower)
+    content = vrpp_xcsp.read_port(port)
+    in_time = (options.objective or content.default_objective) == "port-time"
+    with showing_progress(settings, content.clock.duration if in_time else "{:,}".format) as settings:
+        result = vrpp_xcsp.plan(content, upper, lower, solution=solution, options=options, settings=settings)
+
+    tables = () if summary or as_json else rotation_lines(content, result)
+    show(as_json, result.model_dump(mode="json"), [*tables, *summary_lines(content, result)])
+    for path, write in (output, "write_plan"), (chart, "draw_chart"):
+        if path and result.vessels:
+            getattr(vrpp_xcsp, write)(content, result, path)
+        elif path:
+            log.warning("%s is not written, since there is no plan", path)
+    if result.vessels and result.model == "paper" and (faults := vrpp_xcsp.check(content, result, "sailable")):
+        log.warning("this plan keeps the paper's rules, but not those of the sailable model: %s", faults[0])
+    context.exit(EXIT_CODES[result.status])
+
+
+@click.command()
+@click.argument("port", type=shared.PATH)
+@click.argument("plan", type=shared.PATH)
+@shared.choice("model", None, "By default the one that the plan records, else sailable.")
+@shared.choice("objective", None, "What the plan's upper objective measures, if it does not say.")
+@shared.as_json
+@click.pass_context
+def check(
+    context: click.Context, /, port: Path, plan: Path, model: Model | None, objective: str | None, as_json: bool
+) -> None:
+    """Test a plan against a port's rules."""
+    content, planned = vrpp_xcsp.read_port(port), vrpp_xcsp.read_plan(plan)
+    if objective:
+        planned = planned.model_copy(update={"objective": objective})
+    model = model or planned.model
+    faults = vrpp_xcsp.check(content, planned, model)
+    verdict = f"{plan}: {count(len(faults), 'fault') if faults else 'valid'} under the {model} model"
+    show(as_json, {"valid": not faults, "model": model, "faults": faults}, map(printable, [*faults, verdict]))
+    context.exit(FAULT_FOUND if faults else 0)

@@ -1,0 +1,64 @@
+"""`solve`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from native_solvers import Result
+
+from ..errors import log
+from ..files import read_text, write_text
+from ..solvers.settings import Settings
+from ..text import gap, printable
+from . import options as shared
+from .output import EXIT_CODES, show, showing_progress
+
+
+@click.command()
+@click.argument("xcsp", type=shared.PATH)
+@click.option("--solver", type=shared.SOLVER, default="auto")
+@click.option("-o", "--output", type=shared.PATH, help="Write the solution in FRODO's format.")
+@shared.settings(None, "Reading included. By default none; Ctrl-C keeps the best so far.")
+@shared.as_json
+@click.pass_context
+def solve(
+    context: click.Context, /, xcsp: Path, solver: str, output: Path | None, settings: Settings, as_json: bool
+) -> None:
+    """Solve an XCSP file."""
+    from ..solvers.registry import solve_text
+    from ..xcsp.solution import FINGERPRINT, format_solution
+
+    solver = shared.for_agent_file(settings, solver)
+    with showing_progress(settings) as settings:
+        result, file = solve_text(read_text(xcsp), str(xcsp), solver, settings)
+    show(as_json, result.to_dict(), map(printable, _lines(result)))
+    if output and file and result.assignment is not None:
+        write_text(output, format_solution(result, file.presentation.get(FINGERPRINT)))
+    elif output:
+        log.warning("%s is not written, since there is no solution", output)
+    context.exit(EXIT_CODES[result.status])
+
+
+def _lines(result: Result) -> Iterator[str]:
+    yield from (f"{name} = {value}" for name, value in (result.assignment or {}).items())
+    parts = [str(result.status)]
+    if result.objective is not None:
+        parts.append(f"objective {result.objective}")
+        if result.bound is not None and result.bound != result.objective:
+            parts.append(f"bound {result.bound}, gap {gap(result.objective, result.bound)}")
+    yield f"{result.solver}: {', '.join(parts)}" + (f" ({result.detail})" if result.detail else "")
+    if result.rewritten:
+        yield f"Rewritten for FRODO because of: {'; '.join(result.rewritten)}"
+    metrics = result.metrics
+    measures = {
+        "messages": metrics.messages,
+        "bytes": metrics.bytes,
+        "messages within agents": metrics.internal_messages,
+        "non-concurrent checks": metrics.nccc,
+        "ms simulated": metrics.simulated_ms,
+        "ms wall": metrics.wall_ms,
+    }
+    yield ", ".join(f"{round(value, 1):,} {name}" for name, value in measures.items() if value is not None)

@@ -1,0 +1,1 @@
+"""Cross-checks, batches and reports."""

@@ -1,0 +1,40 @@
+"""What a batch records of where it ran."""
+
+from __future__ import annotations
+
+import os
+import platform
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import psutil
+
+from frodo_runner import FrodoError, find_installation
+from native_solvers.budget import MB
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for package in ("vrpp-xcsp", "numpy", "scipy", "lxml", "jpype1", "ortools"):
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    with suppress(FrodoError):
+        found["frodo"] = find_installation().version
+    return found
+
+
+def machine() -> dict[str, Any]:
+    return {
+        "host": platform.node(),
+        "platform": platform.platform(),
+        "processor": platform.processor() or platform.machine(),
+        "cores": usable_cores(),
+        "memory_mb": psutil.virtual_memory().total // MB,
+    }
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""The two layers as XCSP, and the planner that joins them."""

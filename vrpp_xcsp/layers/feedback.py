@@ -1,0 +1,63 @@
+"""From an upper solution to each vessel's lower problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from ..errors import InputError, quoted
+from ..port.first_come import Slots
+from ..xcsp.solution import Solution
+from .lower import LowerLayer
+from .upper import UpperLayer
+
+
+def slots_of(upper: UpperLayer, assignment: Mapping[str, int]) -> Slots:
+    return [[assignment[x] for x in variables] for variables in upper.slot_variables]
+
+
+def lower_layers(upper: UpperLayer, slots: Slots) -> Iterator[LowerLayer]:
+    for vessel, own in zip(upper.port.vessels, slots, strict=True):
+        yield LowerLayer(upper.port, upper.names, upper.options, vessel, own)
+
+
+def verified_slots(upper: UpperLayer, solution: Solution) -> Slots:
+    """The slots in a solution file, if it is a whole and valid solution of this port's upper layer."""
+    if cause := _fault(upper, solution):
+        raise InputError(f"{solution.source}: {cause}")
+    return slots_of(upper, solution.assignment)
+
+
+def _fault(upper: UpperLayer, solution: Solution) -> str | None:
+    port, builder, assignment = upper.port, upper.builder, solution.assignment
+    foreign = f"it belongs to another port than {quoted(port.name)}"
+    if solution.fingerprint not in (None, port.fingerprint):
+        return f"portFingerprint: {foreign}, or to an earlier state of it"
+    for name in assignment:
+        if name not in builder.domains:
+            return f"variable {quoted(name)}: not in the upper layer; {foreign}, or to another layer or objective"
+    if solution.valuation is not None and abs(solution.valuation) == float("inf"):
+        return "valuation: infinite, so the solver found no solution"
+    for vessel, variables in zip(port.vessels, upper.slot_variables, strict=True):
+        for call, x in zip(vessel.calls, variables, strict=True):
+            if x not in assignment:
+                return f"incomplete: {x}, the slot of {vessel.name} at {call.terminal}, has no value"
+            if assignment[x] not in builder.domains[x]:
+                return (
+                    f"{x} = {assignment[x]}: {vessel.name} cannot call at {call.terminal} in that slot, which is "
+                    f"closed, outside its ready and due times, or not from 1 to {port.slots}"
+                )
+    problem = builder.problem()
+    if fault := problem.fault(assignment):
+        return f"incomplete or out of range: {fault}"
+    if broken := problem.broken(assignment):
+        return f"breaks {broken.name}: {builder.rules[broken.name]}"
+    if solution.valuation is not None and solution.valuation not in _valuations(upper, assignment):
+        return f"valuation: {solution.valuation:g} is not what these slots are worth here; {foreign}"
+    return None
+
+
+def _valuations(upper: UpperLayer, assignment: Mapping[str, int]) -> list[float]:
+    """Its value in the files of both senses, since a solution does not say which of them it is for."""
+    other = UpperLayer(upper.port, replace(upper.options, sense="max" if upper.options.sense == "min" else "min"))
+    return [each.builder.problem().total(assignment) for each in (upper, other)]

@@ -1,0 +1,102 @@
+"""The lower layer: one vessel's times, given its slots. Numbers in brackets are the paper's equations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..options import Translation
+from ..plans.model import PlannedCall
+from ..port.model import Call, Port, Vessel
+from .builder import Builder, Layer
+from .names import Names
+
+
+class _Visit(NamedTuple):
+    call: Call
+    slot: int
+    opens: int
+    start: int
+    arrival: str
+    wait: str
+    departure: str
+
+
+class LowerLayer:
+    def __init__(self, port: Port, names: Names, options: Translation, vessel: Vessel, slots: Sequence[int]) -> None:
+        self.port = port
+        self.names = names
+        self.options = options
+        self.vessel = vessel
+        self.builder = Builder(port, names, options, maximises=True)
+        rotation = sorted(zip(slots, vessel.calls, strict=True), key=lambda pair: pair[0])
+        self._visits = [self._visit(call, slot, is_first=slot == rotation[0][0]) for slot, call in rotation]
+        for previous, following in pairwise(self._visits):
+            self._leg(previous, following)
+
+    def layer(self) -> Layer:
+        return self.builder.finish(f"lower-{self.names.vessel[self.vessel.name]}.xml", "waiting")
+
+    def _visit(self, call: Call, slot: int, is_first: bool) -> _Visit:
+        builder, vessel = self.builder, self.vessel
+        opens, start = self.port.edges[call.terminal][slot - 1 : slot + 1]
+        # T(k-1) <= a <= T(k) (6), and a >= ready at the first call.
+        earliest = max(opens, vessel.ready) if is_first else opens
+        waits = range(start - earliest + 1)
+        a = builder.variable("a", range(earliest, start + 1), vessel, call)
+        w = builder.variable("w", waits, vessel, call)
+        d = builder.variable("d", (start + call.service,), vessel, call)
+
+        def name(prefix: str) -> str:
+            return self.names.of_calls(prefix, vessel, call)
+
+        # w = T(k) - a (8), and d = a + w + s (7).
+        builder.holds(name("wait"), "waiting ends at the start", "eq(add(A,W),START)", A=a, W=w, START=start)
+        builder.holds(name("depart"), "it leaves when served", "eq(D,add(add(A,W),S))", D=d, A=a, W=w, S=call.service)
+        # Maximise the sum of W(w) (9, 10).
+        builder.score(name("waiting"), w, [call.utility_of_waiting(steps) for steps in waits])
+        return _Visit(call, slot, opens, start, a, w, d)
+
+    def _leg(self, m: _Visit, n: _Visit) -> None:
+        name = self.names.of_calls("leg", self.vessel, m.call, n.call)
+        rule = "it sails between its calls"
+        leg: dict[str, str | int] = {"A": n.arrival, "D": m.departure, "T": self._sailing(m, n)}
+        is_next_slot = n.slot == m.slot + 1
+        is_early = m.start + m.call.service + self._sailing(m, n) < n.opens
+        if self.options.model == "sailable" and is_next_slot and is_early:
+            # a = max(d + t, T(k-1)), with the larger one picked here: FRODO's max() is not to be trusted.
+            self.builder.holds(name, rule, "eq(A,OPENS)", A=n.arrival, OPENS=n.opens)
+        elif is_next_slot:
+            self.builder.holds(name, rule, "eq(A,add(D,T))", **leg)  # (5)
+        elif self.options.model == "sailable":
+            self.builder.holds(name, rule, "ge(A,add(D,T))", **leg)
+
+    def _sailing(self, m: _Visit, n: _Visit) -> int:
+        return self.port.sailing(m.call.terminal, n.call.terminal, self.options.model)
+
+    def calls(self, assignment: Mapping[str, int]) -> list[PlannedCall]:
+        return [
+            PlannedCall(
+                terminal=visit.call.terminal,
+                slot=visit.slot,
+                arrival=assignment[visit.arrival],
+                wait=assignment[visit.wait],
+                start=visit.start,
+                departure=assignment[visit.departure],
+            )
+            for visit in self._visits
+        ]
+
+    def unsailable_leg(self) -> str:
+        """Under the paper's model, the leg that leaves this layer without a solution."""
+        time = self.port.clock.time
+        for m, n in pairwise(self._visits):
+            arrival = m.start + m.call.service + self._sailing(m, n)
+            if n.slot == m.slot + 1 and not n.opens <= arrival <= n.start:
+                return (
+                    f"{self.vessel.name} cannot sail from {m.call.terminal} (slot {m.slot}) to {n.call.terminal} "
+                    f"(slot {n.slot}): it would arrive at {time(arrival)}, outside the window from "
+                    f"{time(n.opens)} to {time(n.start)}"
+                )
+        return f"{self.vessel.name} has no times that fit its slots"

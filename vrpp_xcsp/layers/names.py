@@ -1,0 +1,21 @@
+"""XML identifiers for a port's free-text names."""
+
+from __future__ import annotations
+
+from ..port.model import Call, Port, Vessel
+from ..text import identifiers
+
+
+class Names:
+    """The words hold no underscore, so that the names joined from them are unique."""
+
+    def __init__(self, port: Port) -> None:
+        vessels, terminals = [each.name for each in port.vessels], [each.name for each in port.terminals]
+        self.vessel = dict(zip(vessels, identifiers(vessels), strict=True))
+        self.terminal = dict(zip(terminals, identifiers(terminals), strict=True))
+
+    def of_vessel(self, prefix: str, vessel: Vessel) -> str:
+        return f"{prefix}_{self.vessel[vessel.name]}"
+
+    def of_calls(self, prefix: str, vessel: Vessel, *calls: Call) -> str:
+        return "_".join([self.of_vessel(prefix, vessel), *[self.terminal[call.terminal] for call in calls]])

@@ -1,0 +1,150 @@
+"""From a port to a checked plan: the upper layer, then each vessel's lower layer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from native_solvers import Budget, Result, Status
+from native_solvers.budget import INTERRUPTED
+
+from ..options import Translation
+from ..plans.checker import check
+from ..plans.figures import summarise
+from ..plans.model import LayerResult, Plan, Rotation
+from ..port.first_come import Slots, time_in_port
+from ..port.model import Port
+from ..solvers.registry import solve_text
+from ..solvers.settings import FRODO, Settings
+from ..xcsp.solution import Solution
+from .builder import Layer
+from .diagnosis import why_infeasible
+from .feedback import lower_layers, slots_of, verified_slots
+from .upper import UpperLayer
+
+_LOWER_SECONDS_PER_CALL = 0.001
+_FRODO_START_SECONDS, _FRODO_SECONDS_PER_VESSEL = 2, 0.1
+_GRACE_SECONDS = 0.5
+_WORST_FIRST = (Status.INFEASIBLE, Status.ERROR, Status.OUT_OF_MEMORY, Status.TIMEOUT, Status.FEASIBLE, Status.OPTIMAL)
+
+
+class Planner:
+    """The time limit covers both layers. The upper one leaves the lower ones the time that they should need."""
+
+    def __init__(self, port: Port, options: Translation, settings: Settings) -> None:
+        self._budget = Budget(settings.time_limit)
+        self._port = port
+        self._settings = settings
+        self._upper = UpperLayer(port, options)
+        start = port.clock.moment(0)
+        self._heading: dict[str, Any] = {
+            "port": port.name,
+            "model": options.model,
+            "objective": self._upper.objective,
+            "start": start.isoformat() if start else None,
+            "step_minutes": port.step_minutes,
+        }
+
+    def plan(self, upper_solver: str | Solution, lower_solver: str, explain: bool = True) -> Plan:
+        if isinstance(upper_solver, Solution):
+            slots: Slots | None = verified_slots(self._upper, upper_solver)
+            upper = LayerResult(solver="file", status=Status.FEASIBLE, detail="a solution file holds no proof")
+        else:
+            upper, slots = self._solve_upper(upper_solver, lower_solver)
+        if slots is None:
+            explains = explain and upper.status == Status.INFEASIBLE
+            reasons = why_infeasible(self._port, self._upper.options, self._budget) if explains else []
+            return Plan(status=upper.status, upper=upper, reasons=reasons, **self._heading)
+
+        upper = upper.model_copy(update={"objective": self._upper_objective(slots)})
+        if upper.objective == upper.bound:
+            upper = upper.model_copy(update={"status": Status.OPTIMAL, "detail": None})
+        lower, rotations, reasons = self._solve_lower(slots, lower_solver)
+        status = min(upper.status, lower.status, key=_WORST_FIRST.index)
+        plan = Plan(status=status, upper=upper, lower=lower, reasons=reasons, **self._heading)
+        if not status.has_solution:
+            return plan
+        complete = plan.model_copy(
+            update={"vessels": rotations, "summary": summarise(self._port, rotations, plan.model)}
+        )
+        if faults := check(self._port, complete):
+            reasons = [f"the solvers' plan fails the check: {fault}" for fault in faults]
+            return plan.model_copy(update={"status": Status.ERROR, "reasons": reasons})
+        return complete
+
+    def _solve_upper(self, solver: str, lower_solver: str) -> tuple[LayerResult, Slots | None]:
+        layer = self._upper.layer()
+        reserve = _LOWER_SECONDS_PER_CALL * sum(len(vessel.calls) for vessel in self._port.vessels)
+        if lower_solver in FRODO:
+            reserve += _FRODO_START_SECONDS + _FRODO_SECONDS_PER_VESSEL * len(self._port.vessels)
+        remaining = self._budget.remaining
+        settings = self._within(max(remaining - reserve, remaining / 2, 1e-3))
+        if report := settings.on_progress:
+            settings = replace(settings, on_progress=lambda progress: report(layer.progress(progress)))
+        result, _ = solve_text(layer.xcsp, layer.file_name, solver, settings)
+        slots = None if result.assignment is None else slots_of(self._upper, result.assignment)
+        return _combined([(layer, result)]), slots
+
+    def _upper_objective(self, slots: Slots) -> int:
+        if self._upper.objective == "port-time":
+            return time_in_port(self._port, slots)
+        pairs = zip(self._port.vessels, slots, strict=True)
+        return sum(call.preference(k) for vessel, own in pairs for call, k in zip(vessel.calls, own, strict=True))
+
+    def _solve_lower(self, slots: Slots, solver: str) -> tuple[LayerResult, list[Rotation], list[str]]:
+        solved, rotations, reasons = [], [], []
+        for lower in lower_layers(self._upper, slots):
+            layer = lower.layer()
+            # An upper solution is not thrown away for want of the last few milliseconds.
+            settings = replace(self._within(max(self._budget.remaining, _GRACE_SECONDS)), on_progress=None)
+            result, _ = solve_text(layer.xcsp, layer.file_name, solver, settings)
+            solved.append((layer, result))
+            if result.assignment is not None and result.detail != INTERRUPTED:
+                rotations.append(Rotation(name=lower.vessel.name, calls=lower.calls(result.assignment)))
+            elif result.status == Status.INFEASIBLE:
+                reasons.append(lower.unsailable_leg())
+            else:
+                solved[-1] = (layer, result if result.assignment is None else replace(result, status=Status.TIMEOUT))
+                break
+        return _combined(solved), rotations, reasons
+
+    def _within(self, seconds: float) -> Settings:
+        return replace(self._settings, time_limit=seconds if math.isfinite(seconds) else None)
+
+
+def _combined(solved: Sequence[tuple[Layer, Result]]) -> LayerResult:
+    """The results of one layer's files as one, in the model's terms."""
+    worst = min((result for _, result in solved), key=lambda result: _WORST_FIRST.index(result.status))
+
+    def total(measure: str) -> int | None:
+        values = [(layer, getattr(result, measure)) for layer, result in solved]
+        return None if any(value is None for _, value in values) else sum(layer.objective(v) for layer, v in values)
+
+    return LayerResult(
+        solver="+".join(dict.fromkeys(result.solver for _, result in solved)),
+        status=worst.status,
+        objective=total("objective") if worst.status.has_solution else None,
+        bound=total("bound") if len(solved) == 1 or worst.status.has_solution else None,
+        metrics=_added([asdict(result.metrics) for _, result in solved]),
+        detail=worst.detail,
+        rewritten=list(dict.fromkeys(reason for _, result in solved for reason in result.rewritten)),
+    )
+
+
+_CONCURRENT = ("simulated_ms", "nccc", "largest_message")
+
+
+def _added(parts: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """Vessels solve their layers at the same time, so of the concurrent measures the largest counts."""
+    combined: dict[str, Any] = {}
+    for key in dict.fromkeys(key for part in parts for key in part):
+        values = [part[key] for part in parts if key in part]
+        if None in values:
+            combined[key] = None
+        elif isinstance(values[0], dict):
+            combined[key] = _added(values)
+        else:
+            combined[key] = max(values) if key in _CONCURRENT else round(sum(values), 3)
+    return combined

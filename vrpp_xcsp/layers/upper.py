@@ -1,0 +1,136 @@
+"""The upper layer: a slot x(i,j) for each call. Numbers in brackets are the paper's equations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from native_solvers import FORBIDDEN, AllDifferent, Relation, Table
+
+from ..options import Objective, Translation
+from ..port.model import Call, Port, Vessel
+from .berths import berth_constraints, open_slots
+from .builder import Builder, Layer
+from .names import Names
+from .spacing import Spacing, even_gap, spacing
+
+
+class UpperLayer:
+    def __init__(self, port: Port, options: Translation) -> None:
+        self.port = port
+        self.options = options
+        self.objective: Objective = options.objective or port.default_objective
+        self.names = Names(port)
+        self.builder = Builder(port, self.names, options, maximises=self.objective == "preference")
+        self._starts = {name: np.array(edges[1:]) for name, edges in port.edges.items()}
+        self._open: dict[tuple[str, int], np.ndarray] = {}
+        self._spacings: dict[tuple[str, int, str, int], Spacing] = {}
+        self._relations: dict[object, Relation] = {}
+
+        self.slot_variables = [[self._slot(vessel, call) for call in vessel.calls] for vessel in port.vessels]
+        for vessel, slots in zip(port.vessels, self.slot_variables, strict=True):
+            if self.objective == "preference":
+                self._preferences(vessel, slots)
+            else:
+                self._time_in_port(vessel, slots)
+            self._one_call_at_a_time(vessel, slots)
+            if options.model == "sailable":
+                self._sailing(vessel, slots)
+        self._capacity()
+
+    def layer(self) -> Layer:
+        return self.builder.finish("upper.xml", self.objective)
+
+    def _slot(self, vessel: Vessel, call: Call) -> str:
+        """x in 1..P, without the slots that are before `ready`, after `due`, or closed."""
+        key = call.terminal, call.service
+        if key not in self._open:
+            self._open[key] = open_slots(self.port, call)
+        starts = self._starts[call.terminal]
+        possible = self._open[key] & (starts >= vessel.ready)
+        if vessel.due is not None:
+            possible &= starts + call.service <= vessel.due
+        x = self.builder.variable("x", _domain(possible.nonzero()[0] + 1), vessel, call)
+        if not possible.any():
+            # XCSP has no empty domain.
+            rule = f"{vessel.name} has no slot at {call.terminal}"
+            self.builder.holds(self.names.of_calls("noSlot", vessel, call), rule, "lt(X,1)", X=x)
+        return x
+
+    def _preferences(self, vessel: Vessel, slots: list[str]) -> None:
+        """Maximise the sum of U(i,j,x) (1, 4)."""
+        for call, x in zip(vessel.calls, slots, strict=True):
+            if call.preferences:
+                utilities = np.array(call.preferences)[np.array(self.builder.domains[x]) - 1]
+                self.builder.score(self.names.of_calls("preference", vessel, call), x, utilities)
+
+    def _time_in_port(self, vessel: Vessel, slots: list[str]) -> None:
+        """Minimise leave - ready, where leave >= T(j,x) + s for every call."""
+        departures = [self._starts[call.terminal] + call.service for call in vessel.calls]
+        possible = [ends[np.array(self.builder.domains[x]) - 1] for ends, x in zip(departures, slots, strict=True)]
+        times = np.unique(np.concatenate(possible))
+        times = times[times >= max(ends[0] for ends in possible)]
+        leave = self.builder.variable("leave", _domain(times), vessel)
+        self.builder.score(self.names.of_vessel("portTime", vessel), leave, times - vessel.ready)
+        for call, x, ends in zip(vessel.calls, slots, departures, strict=True):
+            name = self.names.of_calls("done", vessel, call)
+            rule = f"{vessel.name} leaves the port after its call at {call.terminal}"
+            if length := even_gap(ends):
+                condition = "ge(LEAVE,add(mul(X,LENGTH),BASE))"
+                self.builder.holds(name, rule, condition, LEAVE=leave, X=x, LENGTH=length, BASE=int(ends[0]) - length)
+            else:
+                self._forbid(name, rule, (x, leave), ends[:, None] > times, times)
+
+    def _one_call_at_a_time(self, vessel: Vessel, slots: list[str]) -> None:
+        """A vessel's slots are all different (2)."""
+        if len(slots) > 1:
+            constraint = AllDifferent(self.names.of_vessel("different", vessel), tuple(slots))
+            self.builder.require(constraint, f"{vessel.name} makes one call per slot")
+
+    def _sailing(self, vessel: Vessel, slots: list[str]) -> None:
+        """If x(m) < x(n), then T(m,x(m)) + s(m) + t(m,n) <= T(n,x(n)); only where that excludes something."""
+        for (m, x), (n, y) in combinations(zip(vessel.calls, slots, strict=True), 2):
+            key = m.terminal, m.service, n.terminal, n.service
+            if key not in self._spacings:
+                self._spacings[key] = spacing(self.port, self._starts, m, n)
+            needed = self._spacings[key]
+            if not needed.excludes(self.builder.domains[x], self.builder.domains[y]):
+                continue
+            name = self.names.of_calls("sail", vessel, m, n)
+            rule = f"{vessel.name} needs time to sail between {m.terminal} and {n.terminal}"
+            if needed.gaps:
+                condition = "or(ge(Y,add(X,THERE)),ge(X,add(Y,BACK)))"
+                self.builder.holds(name, rule, condition, X=x, Y=y, THERE=needed.gaps[0], BACK=needed.gaps[1])
+            else:
+                if key not in self._relations:
+                    self._relations[key] = self._conflicts(needed.conflicts())
+                self.builder.require(Table(name, (x, y), self._relations[key]), rule)
+
+    def _capacity(self) -> None:
+        """A terminal serves at most N(j,k) vessels at once (3)."""
+        callers: dict[str, list[tuple[str, int]]] = {terminal.name: [] for terminal in self.port.terminals}
+        for vessel, slots in zip(self.port.vessels, self.slot_variables, strict=True):
+            for call, x in zip(vessel.calls, slots, strict=True):
+                callers[call.terminal].append((x, call.service))
+        for terminal, calls in callers.items():
+            name = f"berths_{self.names.terminal[terminal]}"
+            for constraint in berth_constraints(name, self._starts[terminal], self.port.berths[terminal], calls):
+                self.builder.require(constraint, f"{terminal} serves no more vessels than it has berths")
+
+    def _forbid(self, name: str, rule: str, scope: tuple[str, str], barred: np.ndarray, second: np.ndarray) -> None:
+        rows, columns = barred.nonzero()
+        if len(rows):
+            relation = self._conflicts(np.column_stack([rows + 1, second[columns]]))
+            self.builder.require(Table(name, scope, relation), rule)
+
+    def _conflicts(self, pairs: np.ndarray) -> Relation:
+        return self.builder.counted(Relation(pairs, np.full(len(pairs), FORBIDDEN), 0))
+
+
+def _domain(values: np.ndarray) -> Sequence[int]:
+    if not len(values):
+        return range(1, 2)
+    first, last = int(values[0]), int(values[-1])
+    return range(first, last + 1) if last - first + 1 == len(values) else tuple(values.tolist())

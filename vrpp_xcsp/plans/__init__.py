@@ -1,0 +1,1 @@
+"""A plan, its checker, its figures and its chart."""

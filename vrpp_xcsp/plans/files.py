@@ -1,0 +1,39 @@
+"""A plan as JSON, and as CSV for a spreadsheet."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import PathLike, read_text, write_text
+from ..port.model import Port
+from ..schemas import parse_json, validate
+from ..text import csv_text
+from .model import Plan
+
+
+def format_plan(plan: Plan) -> str:
+    return json.dumps(plan.model_dump(mode="json"), indent=2) + "\n"
+
+
+def read_plan(path: PathLike) -> Plan:
+    if Path(path).suffix.lower() == ".csv":
+        raise InputError(f"{path}: a CSV plan is for reading in a spreadsheet; give the plan as JSON")
+    return validate(Plan, parse_json(read_text(path), str(path)), str(path))
+
+
+def write_plan(port: Port, plan: Plan, path: PathLike) -> None:
+    """CSV with a row per call for `.csv`, and else JSON."""
+    write_text(path, csv_text(_rows(port, plan)) if Path(path).suffix.lower() == ".csv" else format_plan(plan))
+
+
+def _rows(port: Port, plan: Plan) -> Iterator[list[object]]:
+    timed = ("arrival", "start", "departure") if port.start else ()
+    yield ["vessel", "terminal", "slot", "arrival", "wait", "start", "departure", *(f"{key}_time" for key in timed)]
+    for rotation in plan.vessels:
+        for call in rotation.calls:
+            moments = [port.clock.moment(getattr(call, key)) for key in timed]
+            times = [moment.isoformat(" ", "minutes") for moment in moments if moment]
+            yield [rotation.name, call.terminal, call.slot, call.arrival, call.wait, call.start, call.departure, *times]

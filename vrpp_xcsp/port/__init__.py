@@ -1,0 +1,1 @@
+"""A port and its files: JSON, spreadsheets and the generator."""

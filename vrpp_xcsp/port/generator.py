@@ -1,0 +1,160 @@
+"""Seeded synthetic ports."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from .. import limits
+from ..errors import InputError, log, nearest, quoted
+from .first_come import book_first_come
+from .model import Call, Port, Terminal, Vessel, quickest
+from .presets import PRESETS, Family
+
+T = TypeVar("T")
+
+_LONGEST_CALL_AND_LEG = 6
+_MOST_DRAWS = 100
+_MOST_PREFERENCES = 50_000_000
+
+
+def generate(
+    preset: str = "case1",
+    *,
+    seed: int = 1,
+    vessels: int | None = None,
+    terminals: int | None = None,
+    calls: int | None = None,
+    slots: int | None = None,
+    capacity: int | None = None,
+) -> Port:
+    """A port of the preset's family. It is feasible unless `slots` is given and too small."""
+    sizes = {"vessels": vessels, "terminals": terminals, "calls": calls, "slots": slots, "capacity": capacity}
+    given = {key: value for key, value in sizes.items() if value is not None}
+    family = _family_of(preset, given)
+    name = f"{family_name(preset, given)}-{seed}"
+    draw = _Draw(seed)
+    for attempt in range(1, _MOST_DRAWS + 1):
+        port = _draw_port(name, family, draw)
+        if family.slot_length >= _LONGEST_CALL_AND_LEG:
+            # Each call then fits its slot, and slots colour the edges between vessels and berths (König).
+            if family.slots >= _fewest_slots(family):
+                return port
+            break
+        if book_first_come(port):
+            return port
+        if slots is not None and attempt == 3:
+            break
+        if given and slots is None:
+            family = replace(family, slots=min(family.slots * 5 // 4 + 1, limits.SLOTS))
+    log.warning("%s may have no plan: %d slots leave too little room for its calls", name, family.slots)
+    return port
+
+
+def family_name(preset: str, sizes: dict[str, int]) -> str:
+    return "-".join([preset, *(f"{key}{value}" for key, value in sizes.items())])
+
+
+def _family_of(preset: str, given: dict[str, int]) -> Family:
+    """The preset with the given sizes, and with those that follow from them."""
+    if preset not in PRESETS:
+        raise InputError(f"unknown preset {quoted(preset)}{nearest(preset, PRESETS)}")
+    most = {"terminals": limits.TERMINALS, "calls": limits.TERMINALS, "slots": limits.SLOTS}
+    for key, value in given.items():
+        if not 1 <= value <= most.get(key, limits.VESSELS):
+            raise InputError(f"{key} is {value}; it must be from 1 to {most.get(key, limits.VESSELS):,}")
+    stock = PRESETS[preset]
+    family = replace(stock, **given)  # type: ignore[arg-type]
+    if family.calls > family.terminals:
+        if "calls" in given and "terminals" in given:
+            raise InputError(f"{family.calls} calls each need as many terminals, not {family.terminals}")
+        size = family.calls if "calls" in given else family.terminals
+        family = replace(family, calls=size, terminals=size)
+    if "slots" not in given:
+        as_busy = -(-stock.slots * _fewest_slots(family) // _fewest_slots(stock))
+        family = replace(family, slots=max(stock.slots, as_busy))
+    calls = family.vessels * family.calls
+    if calls > limits.CALLS or family.slots > limits.SLOTS or calls * family.slots > _MOST_PREFERENCES:
+        raise InputError(
+            f"{calls:,} calls in {family.slots:,} slots are past the limits: {limits.CALLS:,} calls, "
+            f"{limits.SLOTS:,} slots, and {_MOST_PREFERENCES:,} for their product"
+        )
+    return family
+
+
+def _fewest_slots(family: Family) -> int:
+    return max(family.calls, -(-family.vessels * family.calls // (family.terminals * family.capacity)))
+
+
+class _Draw:
+    """Uses `random()` alone, the one method whose sequence Python promises to keep."""
+
+    def __init__(self, seed: int) -> None:
+        self.fraction = random.Random(2 * abs(seed) + (seed < 0)).random
+
+    def between(self, low: int, high: int) -> int:
+        return low + int(self.fraction() * (high - low + 1))
+
+    def shuffled(self, items: Sequence[T]) -> list[T]:
+        return sorted(items, key=lambda _: self.fraction())
+
+
+def _draw_port(name: str, family: Family, draw: _Draw) -> Port:
+    names = [f"T{number + 1}" for number in range(family.terminals)]
+    is_day = family.preferences is None
+    berths = [family.capacity + (is_day and draw.between(1, 3) == 1) for _ in names]
+    room = [family.slots * family.capacity] * family.terminals
+    vessels = []
+    for number in range(family.vessels):
+        chosen = _draw_terminals(room, family.calls, family.vessels - number, draw)
+        calls = [_draw_call(names[terminal], family, draw) for terminal in chosen]
+        ready = draw.between(0, family.slots * family.slot_length // 3) if is_day else 0
+        vessels.append(Vessel(name=f"V{number + 1}", ready=ready, calls=calls))
+    return Port(
+        name=name,
+        description="Synthetic, from vrpp generate.",
+        slots=family.slots,
+        slot_length=family.slot_length,
+        terminals=[Terminal(name=name, capacity=each) for name, each in zip(names, berths, strict=True)],
+        travel=quickest(_draw_travel(family.terminals, is_day, draw)),
+        vessels=vessels,
+    )
+
+
+def _draw_travel(terminals: int, two_basins: bool, draw: _Draw) -> list[list[int]]:
+    travel = [[0] * terminals for _ in range(terminals)]
+    first_basin = terminals * 3 // 5
+    for a in range(terminals):
+        for b in range(a):
+            apart = b < first_basin <= a
+            travel[a][b] = travel[b][a] = (6 if apart else 1) if two_basins else draw.between(1, 3)
+    return travel
+
+
+def _draw_terminals(room: list[int], calls: int, vessels_left: int, draw: _Draw) -> list[int]:
+    """At random, unless that would leave the later vessels too little room."""
+    order = draw.shuffled(range(len(room)))
+    chosen = order[:calls]
+    later = vessels_left - 1
+    after = [free - (terminal in chosen) for terminal, free in enumerate(room)]
+    if min(after) < 0 or sum(min(free, later) for free in after) < later * calls:
+        chosen = sorted(order, key=lambda terminal: -room[terminal])[:calls]
+    for terminal in chosen:
+        room[terminal] -= 1
+    return sorted(chosen)
+
+
+def _draw_call(terminal: str, family: Family, draw: _Draw) -> Call:
+    if family.preferences is None:
+        return Call(terminal=terminal, service=(1, 1, 2, 3, 3, 5)[draw.between(0, 5)])
+    service = draw.between(1, 3)
+    if family.preferences == "random":
+        preferences = [draw.between(1, 10) for _ in range(family.slots)]
+    else:
+        favourite = draw.between(0, family.slots // 2)
+        slope = draw.between(1, 2)
+        preferences = [max(family.slots - slope * abs(slot - favourite), 0) for slot in range(family.slots)]
+    waiting = sorted(draw.shuffled(range(20))[: family.slot_length + 1], reverse=True)
+    return Call(terminal=terminal, service=service, preferences=preferences, waiting_utility=waiting)

@@ -1,0 +1,208 @@
+"""A port: its terminals, the sailing times between them, and the vessels with their calls."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from .. import limits
+from ..errors import InputError, count, nearest, quoted
+from ..options import Model, Objective
+from ..schemas import Schema
+from ..text import digest
+from .clock import Clock
+
+
+def _not_blank(name: str) -> str:
+    if not name.strip():
+        raise ValueError("should hold some text")
+    return name
+
+
+def _moment(value: object) -> object:
+    try:
+        return datetime.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        raise ValueError("should be a date and time such as 2026-03-14T06:00") from None
+
+
+Name = Annotated[str, Field(max_length=1000), AfterValidator(_not_blank)]
+Time = Annotated[int, Field(ge=0, le=limits.LARGEST_TIME)]
+Duration = Annotated[int, Field(ge=1, le=limits.LARGEST_TIME)]
+Berths = Annotated[int, Field(ge=0, le=limits.VESSELS)]
+Utility = Annotated[int, Field(ge=-limits.LARGEST_UTILITY, le=limits.LARGEST_UTILITY)]
+Capacity = Annotated[
+    Annotated[Berths, Tag("one")] | Annotated[list[Berths], Tag("each")],
+    Discriminator(lambda value: "each" if isinstance(value, list) else "one"),
+]
+
+
+class Terminal(Schema):
+    name: Name
+    capacity: Capacity
+    windows: list[Time] | None = None
+
+
+class Call(Schema):
+    terminal: Name
+    service: Duration
+    preferences: list[Utility] | None = None
+    waiting_utility: Annotated[list[Utility], Field(min_length=1)] | None = None
+
+    def preference(self, slot: int) -> int:
+        return self.preferences[slot - 1] if self.preferences else 0
+
+    def utility_of_waiting(self, steps: int) -> int:
+        listed = self.waiting_utility
+        return listed[min(steps, len(listed) - 1)] if listed else -steps
+
+
+class Vessel(Schema):
+    name: Name
+    ready: Time = 0
+    due: Time | None = None
+    calls: Annotated[list[Call], Field(min_length=1, max_length=limits.TERMINALS)]
+
+
+class Port(Schema):
+    format: Literal["vrpp-port/1"] = "vrpp-port/1"
+    name: Annotated[str, Field(max_length=1000)] = "port"
+    description: str | None = None
+    start: Annotated[datetime, BeforeValidator(_moment)] | None = None
+    step_minutes: Annotated[int, Field(ge=1, le=1440)] | None = None
+    timezone: str | None = None
+    slots: Annotated[int, Field(ge=1, le=limits.SLOTS)]
+    slot_length: Annotated[int, Field(ge=1, le=limits.WINDOW_STEPS)] | None = None
+    terminals: Annotated[list[Terminal], Field(min_length=1, max_length=limits.TERMINALS)]
+    travel: list[list[Time]]
+    vessels: Annotated[list[Vessel], Field(min_length=1, max_length=limits.VESSELS)]
+
+    @cached_property
+    def terminal_number(self) -> dict[str, int]:
+        return {terminal.name: number for number, terminal in enumerate(self.terminals)}
+
+    @cached_property
+    def edges(self) -> dict[str, Sequence[int]]:
+        """By terminal, its P+1 window edges. Service in slot k starts at edge k."""
+        length = self.slot_length or 1
+        even = range(0, (self.slots + 1) * length, length)
+        return {terminal.name: terminal.windows or even for terminal in self.terminals}
+
+    @cached_property
+    def berths(self) -> dict[str, list[int]]:
+        """By terminal, its capacity in slots 1 to P, at positions 0 to P-1."""
+        return {
+            each.name: each.capacity if isinstance(each.capacity, list) else [each.capacity] * self.slots
+            for each in self.terminals
+        }
+
+    @cached_property
+    def quickest_travel(self) -> list[list[int]]:
+        return quickest(self.travel)
+
+    def sailing(self, origin: str, destination: str, model: Model = "sailable") -> int:
+        times = self.quickest_travel if model == "sailable" else self.travel
+        return times[self.terminal_number[origin]][self.terminal_number[destination]]
+
+    @cached_property
+    def default_objective(self) -> Objective:
+        calls = (call for vessel in self.vessels for call in vessel.calls)
+        return "preference" if any(call.preferences for call in calls) else "port-time"
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock.of(self.start, self.step_minutes, self.timezone)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for ports whose upper layers are the same."""
+        unused = {"vessels": {"__all__": {"calls": {"__all__": {"waiting_utility"}}}}}
+        content = self.model_dump_json(include={"vessels", "travel"}, exclude=unused, exclude_defaults=True)
+        layout = repr([(name, list(edges), self.berths[name]) for name, edges in self.edges.items()])
+        return digest(content + layout)
+
+    def with_vessels(self, vessels: Sequence[Vessel]) -> Port:
+        return Port.model_construct(**{**{key: getattr(self, key) for key in Port.model_fields}, "vessels": vessels})
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if faults := [*self._clock_faults(), *self._terminal_faults(), *self._vessel_faults()]:
+            raise InputError(*faults)
+        return self
+
+    def _clock_faults(self) -> Iterator[str]:
+        if self.start and not self.step_minutes:
+            yield "step_minutes: is needed with a start"
+        elif self.timezone and not self.start:
+            yield "start: is needed with a timezone"
+        else:
+            try:
+                last_edge = max(max(edges) for edges in self.edges.values())
+                longest = max(call.service for vessel in self.vessels for call in vessel.calls)
+                self.clock.time(max(last_edge + longest, *(max(v.ready, v.due or 0) for v in self.vessels)))
+            except ValueError as error:
+                yield f"start, timezone: {error}"
+            except OverflowError:
+                yield "start, step_minutes: the port's times run past the year 9999"
+
+    def _terminal_faults(self) -> Iterator[str]:
+        yield from _repeats("terminals", [terminal.name for terminal in self.terminals], "has two entries")
+        for number, terminal in enumerate(self.terminals):
+            place = f"terminals[{number}] ({quoted(terminal.name)})"
+            if isinstance(terminal.capacity, list) and len(terminal.capacity) != self.slots:
+                yield f"{place}.capacity: has {count(len(terminal.capacity), 'value')} for {self.slots} slots"
+            if terminal.windows is None:
+                if self.slot_length is None:
+                    yield f"{place}: has no windows, so slot_length is needed"
+            elif len(terminal.windows) != self.slots + 1:
+                yield f"{place}.windows: has {len(terminal.windows)} edges, and needs {self.slots + 1}"
+            elif not all(0 < end - start <= limits.WINDOW_STEPS for start, end in pairwise(terminal.windows)):
+                yield f"{place}.windows: each edge must be 1 to {limits.WINDOW_STEPS:,} steps after the last"
+        size = len(self.terminals)
+        if len(self.travel) != size:
+            yield f"travel: has {count(len(self.travel), 'row')} for {count(size, 'terminal')}"
+        for number, row in enumerate(self.travel[:size]):
+            if len(row) != size:
+                yield f"travel[{number}]: has {count(len(row), 'value')} for {count(size, 'terminal')}"
+            elif row[number]:
+                yield f"travel[{number}][{number}]: from a terminal to itself must be 0"
+
+    def _vessel_faults(self) -> Iterator[str]:
+        yield from _repeats("vessels", [vessel.name for vessel in self.vessels], "has two entries")
+        if sum(len(vessel.calls) for vessel in self.vessels) > limits.CALLS:
+            yield f"vessels: more calls than the limit of {limits.CALLS:,}"
+            return
+        for number, vessel in enumerate(self.vessels):
+            place = f"vessels[{number}] ({quoted(vessel.name)})"
+            if vessel.due is not None and vessel.due < vessel.ready:
+                yield f"{place}.due: {vessel.due} is before ready, {vessel.ready}"
+            yield from _repeats(f"{place}.calls", [call.terminal for call in vessel.calls], "is called at twice")
+            for position, call in enumerate(vessel.calls):
+                at = f"{place}.calls[{position}]"
+                if call.terminal not in self.terminal_number:
+                    suggestion = nearest(call.terminal, self.terminal_number)
+                    yield f"{at}.terminal: unknown terminal {quoted(call.terminal)}{suggestion}"
+                if call.preferences is not None and len(call.preferences) != self.slots:
+                    yield f"{at}.preferences: has {count(len(call.preferences), 'value')} for {self.slots} slots"
+                if any(later > earlier for earlier, later in pairwise(call.waiting_utility or [])):
+                    yield f"{at}.waiting_utility: must never increase"
+
+
+def quickest(travel: list[list[int]]) -> list[list[int]]:
+    """Sailing times by way of other terminals, wherever that is quicker."""
+    times = np.array(travel)
+    for via in range(len(times)):
+        times = np.minimum(times, times[:, via, None] + times[via])
+    result: list[list[int]] = times.tolist()
+    return result
+
+
+def _repeats(place: str, names: list[str], fault: str) -> Iterator[str]:
+    return (f"{place}: {quoted(name)} {fault}" for name, times in Counter(names).items() if times > 1)

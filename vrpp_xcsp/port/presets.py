@@ -1,0 +1,30 @@
+"""The families of synthetic ports."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Family:
+    vessels: int
+    terminals: int
+    calls: int
+    slots: int
+    capacity: int = 2
+    slot_length: int = 6
+    preferences: Literal["random", "peaked"] | None = "random"
+    """From 1 to 10; peaked at a slot in the first half; or none, with ready times and two basins instead."""
+
+
+PRESETS = {
+    "case1": Family(3, 3, 3, 3),
+    "case2": Family(5, 3, 3, 4),
+    "case3": Family(7, 5, 3, 4),
+    "port22": Family(22, 8, 8, 16),
+    "busy22": Family(22, 8, 8, 16, preferences="peaked"),
+    "tight22": Family(22, 8, 5, 24, slot_length=3, preferences="peaked"),
+    "port100": Family(100, 20, 8, 32, preferences="peaked"),
+    "day25": Family(25, 12, 8, 60, capacity=1, slot_length=2, preferences=None),
+}

@@ -1,0 +1,1 @@
+"""One name, one solver: ours, FRODO's and CP-SAT."""

@@ -1,0 +1,58 @@
+"""OR-Tools' CP-SAT as a central solver: the third judge, and the peer that `prices` is measured against."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from ortools.sat.python import cp_model
+
+from native_solvers import Budget, Problem, Result, Status
+from native_solvers.budget import STOPS, Stop, as_stop
+from native_solvers.result import conclude
+
+from .cpsat_model import CpModel
+from .settings import Settings
+
+_POLL_SECONDS = 0.05
+_FEWEST_WORKERS = int(os.environ.get("CW", 8))
+
+
+def solve_with_cpsat(problem: Problem, settings: Settings, budget: Budget) -> Result:
+    model = CpModel(problem, budget)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = max(os.cpu_count() or 1, _FEWEST_WORKERS)
+    solver.parameters.random_seed = settings.seed % 2**31
+    solver.parameters.catch_sigint_signal = False
+    stop = None
+    # It runs on a thread so that the limits and Ctrl-C work as they do for the other solvers.
+    with ThreadPoolExecutor(1) as pool:
+        search = pool.submit(solver.solve, model.model)
+        while not search.done():
+            try:
+                if stop:
+                    solver.stop_search()
+                wait([search], _POLL_SECONDS)
+                if not stop:
+                    budget.check()
+            except STOPS as error:
+                stop = as_stop(error)
+    status = search.result()
+
+    if status == cp_model.MODEL_INVALID:
+        return Result(solver="cpsat", status=Status.ERROR, detail=f"CP-SAT refused the model: {model.model.validate()}")
+    if status == cp_model.INFEASIBLE:
+        return conclude(problem, "cpsat", None)
+    if status == cp_model.OPTIMAL:
+        stop = None if model.is_exact else Stop(Status.ERROR, "costs were rounded to fit CP-SAT's integers")
+    else:
+        stop = stop or Stop(Status.ERROR, "CP-SAT stopped early")
+    has_solution = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return conclude(
+        problem,
+        "cpsat",
+        model.assignment(solver) if has_solution else None,
+        stopped=stop.status if stop else None,
+        bound=model.objective(solver.best_objective_bound) if has_solution and model.is_exact else None,
+        detail=stop.detail if stop else None,
+    )

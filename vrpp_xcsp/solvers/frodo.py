@@ -1,0 +1,113 @@
+"""FRODO as a solver: give it a file that it can handle, and check what comes back."""
+
+from __future__ import annotations
+
+import atexit
+import math
+import os
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+from frodo_runner import (
+    Agent,
+    Answer,
+    FrodoError,
+    FrodoFailed,
+    HeapFull,
+    Runner,
+    find_installation,
+    load_agent,
+    stock_agent,
+)
+from native_solvers import FORBIDDEN, Budget, Metrics, Problem, Result, Status, Traffic
+from native_solvers.budget import STOPS, as_stop
+from native_solvers.result import Claim, conclude
+
+from ..errors import InputError
+from ..files import read_bytes
+from ..xcsp.reader import XcspFile
+from .frodo_input import FrodoInput, frodo_input
+from .settings import Settings
+
+_runners: dict[tuple[int, int], Runner] = {}
+
+
+def warm_runner() -> Runner:
+    """One for each thread, and none is shared across a fork."""
+    key = os.getpid(), threading.get_ident()
+    if key not in _runners:
+        _runners[key] = Runner()
+        atexit.register(lambda: _runners[key].close() if key[0] == os.getpid() else None)
+    return _runners[key]
+
+
+def solve_with_frodo(file: XcspFile, solver: str, settings: Settings, budget: Budget) -> Result:
+    agent = None
+    if settings.agent_file:
+        try:
+            agent = load_agent(read_bytes(settings.agent_file), str(settings.agent_file))
+        except FrodoError as error:
+            raise InputError(str(error)) from None
+    name = f"frodo:{Path(settings.agent_file).stem}" if settings.agent_file else solver
+    rewritten: tuple[str, ...] = ()
+    try:
+        runner = warm_runner()
+        with budget.starting_up():
+            installation = find_installation()
+            agent = agent or stock_agent(installation, solver.removeprefix("frodo:"))
+        given = frodo_input(file, settings.as_is, budget)
+        rewritten = given.rewritten
+        if solver == "frodo:afb" and agent.is_stock and not settings.measure:
+            given = replace(given, risks=(*given.risks, "AFB on free threads, where it can miss the optimum"))
+        with budget.starting_up():
+            runner.start(installation, agent, settings.memory_limit, budget.check_time)
+        answer = runner.solve(given.xcsp, agent, given.needs, settings.measure, budget.check_time)
+        result = _judge(file.problem, name, agent, given, answer)
+    except (FrodoError, FrodoFailed) as error:
+        status = Status.OUT_OF_MEMORY if isinstance(error, HeapFull) else Status.ERROR
+        result = Result(solver=name, status=status, detail=str(error))
+    except STOPS as error:
+        stop = as_stop(error)
+        result = Result(solver=name, status=stop.status, detail=stop.detail)
+    return replace(result, rewritten=rewritten)
+
+
+def _judge(problem: Problem, name: str, agent: Agent, given: FrodoInput, answer: Answer) -> Result:
+    """Accept FRODO's claim only if its assignment bears it out, and nothing in the file is known to mislead it."""
+    metrics = _metrics(answer)
+    if answer.valuation is None:
+        return Result(solver=name, status=Status.ERROR, metrics=metrics, detail="FRODO ended without an answer")
+    assignment = {given.original_names.get(key, key): value for key, value in answer.assignment.items()}
+    assignment = {variable: assignment[variable] for variable in problem.domains if variable in assignment}
+    worth = FORBIDDEN if problem.fault(assignment) else problem.total(assignment)
+    claimed = answer.valuation + problem.initial_cost if math.isfinite(answer.valuation) else FORBIDDEN
+    if math.isclose(claimed, worth, rel_tol=1e-12, abs_tol=0 if problem.has_whole_costs else 1e-6):
+        claimed, doubt = worth, f"it is known to mishandle {'; '.join(given.risks)}" if given.risks else None
+    else:
+        doubt = f"it values its assignment at {claimed:g}, but the assignment is worth {worth:g}"
+
+    found = None if worth == FORBIDDEN else assignment
+    if doubt is None:
+        if agent.is_complete:
+            return conclude(problem, name, found, metrics=metrics)
+        detail = "an incomplete algorithm proves nothing" + ("" if found else ", and this one found no solution")
+        return conclude(problem, name, found, stopped=Status.TIMEOUT, metrics=metrics, detail=detail)
+    result = conclude(
+        problem, name, found, stopped=Status.ERROR, metrics=metrics, detail=f"FRODO is not believed: {doubt}"
+    )
+    if claimed >= problem.maximal_cost:
+        return replace(result, claim=Claim(Status.INFEASIBLE, None) if agent.is_complete else None)
+    return replace(result, claim=Claim(Status.OPTIMAL if agent.is_complete else Status.FEASIBLE, claimed))
+
+
+def _metrics(answer: Answer) -> Metrics:
+    metrics = Metrics(simulated_ms=answer.simulated_ms, nccc=answer.nccc, largest_message=answer.largest_message)
+    if answer.traffic is None:
+        return metrics
+    return replace(
+        metrics,
+        messages=sum(messages for messages, _ in answer.traffic.values()),
+        bytes=sum(size for _, size in answer.traffic.values()),
+        by_type={kind: Traffic(messages=number, bytes=size) for kind, (number, size) in answer.traffic.items()},
+    )

@@ -1,0 +1,44 @@
+"""The solvers' names, and the settings that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from native_solvers import Progress
+
+from ..errors import InputError, nearest, quoted
+from ..files import PathLike
+
+NATIVE = ("auto", "dpop", "syncbb", "afb", "prices")
+FRODO = ("frodo:dpop", "frodo:syncbb", "frodo:afb")
+SOLVERS = (*NATIVE, *FRODO, "cpsat")
+
+
+def check_solver(name: str) -> str:
+    if name not in SOLVERS:
+        raise InputError(f"unknown solver {quoted(name)}{nearest(name, SOLVERS)}. The solvers: {', '.join(SOLVERS)}")
+    return name
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to run a solver. There is no limit that is not given here."""
+
+    time_limit: float | None = None
+    """In seconds, reading included."""
+    memory_limit: float | None = None
+    """In MB: of this process for our solvers and CP-SAT, and of the heap for FRODO."""
+    seed: int = 0
+    as_is: bool = False
+    """Give FRODO the file unchanged, whatever it holds."""
+    agent_file: PathLike | None = None
+    """A FRODO agent file to run in place of a `frodo:` solver's stock one."""
+    measure: bool = True
+    """Let FRODO count messages and simulated time, which slows it."""
+    on_progress: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        for name, limit in ("time limit", self.time_limit), ("memory limit", self.memory_limit):
+            if limit is not None and not limit > 0:
+                raise InputError(f"the {name} is {limit}; it must be above 0")

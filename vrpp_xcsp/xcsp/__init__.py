@@ -1,0 +1,1 @@
+"""FRODO's XCSP dialect: reading, writing, solution files, and rewriting into tables."""

@@ -1,0 +1,86 @@
+"""The functional notation of predicates and functions, such as `le(add(X,1),Y)`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from native_solvers.expression import ARITY, Expression, Parameter, Step
+
+from .. import limits
+from ..errors import count, nearest, quoted
+from .markup import Unclear
+from .values import is_integer, parse_integer
+
+_TOKEN = re.compile(r"([^\s(),]++)\s*+(\(?)|(\S)")
+_CHAINABLE = frozenset({"add", "mul", "min", "max", "and", "or"})
+
+
+@dataclass
+class _OpenCall:
+    operator: str
+    operands: int = 0
+
+
+def parse_expression(text: str, parameters: Sequence[str]) -> Expression:
+    """Nothing in the text is run: it only selects among the dialect's operators."""
+    if text.count("(") != text.count(")"):
+        raise Unclear(f"unbalanced parentheses in {quoted(text.strip())}")
+    positions = {name: position for position, name in enumerate(parameters)}
+    steps: list[Step] = []
+    calls: list[_OpenCall] = []
+    wants_operand = True
+    for token in _TOKEN.finditer(text):
+        word, opens, mark = token.groups()
+        if wants_operand != bool(word) or (mark and (mark == "(" or not calls)):
+            raise Unclear(f"unexpected {quoted(token[0])} in {quoted(text.strip())}")
+        if opens:
+            if word not in ARITY:
+                raise Unclear(f"unknown operator {quoted(word)}{nearest(word, ARITY)}")
+            calls.append(_OpenCall(word))
+            if len(calls) > limits.EXPRESSION_DEPTH:
+                raise Unclear(f"the expression is nested deeper than the limit of {limits.EXPRESSION_DEPTH:,}")
+        elif word:
+            steps.append(_operand(word, positions))
+            wants_operand = False
+        else:
+            call = calls[-1]
+            call.operands += 1
+            wants_operand = mark == ","
+            chains = call.operator in _CHAINABLE and call.operands > 1
+            if chains or not wants_operand:
+                steps.append(call.operator)
+            if not wants_operand:
+                calls.pop()
+                if not chains and call.operands != ARITY[call.operator]:
+                    takes = count(ARITY[call.operator], "operand")
+                    raise Unclear(f"{call.operator}() takes {takes}, not {call.operands}")
+    if wants_operand:
+        raise Unclear("the expression is empty")
+    return Expression(tuple(steps))
+
+
+def _operand(word: str, positions: dict[str, int]) -> Step:
+    if word in positions:
+        return Parameter(positions[word])
+    if word in ("true", "false"):
+        return word == "true"
+    if is_integer(word):
+        return parse_integer(word)
+    raise Unclear(f"{quoted(word)} is neither a parameter nor an integer")
+
+
+@lru_cache(maxsize=64)
+def expression(text: str, parameters: str) -> Expression:
+    """One of our own, shared among all constraints that use it."""
+    return parse_expression(text, parameters.split())
+
+
+def format_expression(expression: Expression, parameters: Sequence[str]) -> str:
+    return expression.fold(
+        parameters,
+        lambda constant: str(constant).lower(),
+        lambda operator, *operands: f"{operator}({','.join(operands)})",
+    )

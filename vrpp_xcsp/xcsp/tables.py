@@ -1,0 +1,102 @@
+"""Rewrite constraints as tables with the same solutions and the same costs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from native_solvers import FORBIDDEN, AllDifferent, Budget, Constraint, Cumulative, Diff2, Problem, Relation, Table
+from native_solvers.constraints import Costs, Integers
+
+MOST_CELLS = 30_000_000
+_MOST_PARTS = 300_000
+
+
+class TooLargeForTables(Exception):
+    pass
+
+
+def tabulate(
+    problem: Problem,
+    wanted: Callable[[Constraint], bool] = lambda each: not isinstance(each, Table),
+    budget: Budget | None = None,
+) -> Problem:
+    """A global constraint becomes many small tables where it is a conjunction, and else one."""
+    budget = budget or Budget()
+    arrays: dict[Hashable, Integers] = {}
+    relations: dict[Hashable, tuple[Relation | None, Constraint]] = {}
+    constraints: list[Constraint] = []
+    cells = 0
+    for whole in problem.constraints:
+        if not wanted(whole):
+            constraints.append(whole)
+            continue
+        for part in _parts(whole):
+            budget.check()
+            # A constraint on constants alone still needs a scope.
+            scope = part.scope or (problem.variables[0].name,)
+            domains = [problem.domains[name] for name in scope]
+            key = part.pattern, *map(id, domains)
+            if key not in relations:
+                cells += math.prod(map(len, domains))
+                if cells > MOST_CELLS or len(scope) > 32:
+                    raise TooLargeForTables(f"{whole.name} takes the tables past {MOST_CELLS:,} cells")
+                columns = [arrays.setdefault(id(domain), np.array(domain)) for domain in domains]
+                costs = part.table(columns) if part.scope else np.full(len(columns[0]), part.table([]))
+                relations[key] = relation_of(costs, columns), part
+            if relation := relations[key][0]:
+                constraints.append(Table(part.name, scope, relation))
+            if len(constraints) > _MOST_PARTS + len(problem.constraints):
+                raise _too_many_parts(whole)
+    return replace(problem, constraints=tuple(constraints))
+
+
+def relation_of(costs: Costs, columns: list[Integers]) -> Relation | None:
+    """Lists the tuples that are not free, or those that are allowed if fewer. None if all are free."""
+    if not costs.any():
+        return None
+    default = FORBIDDEN if 0 < np.count_nonzero(costs != FORBIDDEN) < np.count_nonzero(costs) else 0
+    listed = np.nonzero(costs != default)
+    tuples = np.column_stack([column[at] for column, at in zip(columns, listed, strict=True)])
+    return Relation(tuples, costs[listed], default)
+
+
+def _too_many_parts(constraint: Constraint) -> TooLargeForTables:
+    return TooLargeForTables(f"{constraint.name} takes the number of tables past {_MOST_PARTS:,}")
+
+
+def _parts(constraint: Constraint) -> Iterator[Constraint]:
+    parts: Iterator[Constraint]
+    match constraint:
+        case AllDifferent(items=items):
+            parts = (replace(constraint, items=pair) for pair in combinations(items, 2))
+        case Diff2(rectangles=rectangles):
+            parts = (replace(constraint, rectangles=pair) for pair in combinations(rectangles, 2))
+        case Cumulative(comparison="le", limit=int()):
+            parts = _overloads(constraint)
+        case _:
+            yield constraint
+            return
+    for number, part in enumerate(parts, start=1):
+        yield replace(part, name=f"{constraint.name}_{number}")  # type: ignore[type-var]
+
+
+def _overloads(constraint: Cumulative) -> Iterator[Constraint]:
+    """Any overload is already one among `size` moving tasks, so the subsets of that size say it all."""
+    fixed = tuple(task for task in constraint.tasks if not any(isinstance(term, str) for term in task))
+    moving = [task for task in constraint.tasks if any(isinstance(term, str) for term in task)]
+    assert isinstance(constraint.limit, int)
+    # A task that adds to an overload has a height of at least 1.
+    heights = [task.height if isinstance(task.height, int) else 1 for task in moving]
+    size = max(constraint.limit, 0) // max(min(heights, default=1), 1) + 1
+    if size >= len(moving):
+        yield constraint
+        return
+    if math.comb(len(moving), size) > _MOST_PARTS:
+        raise _too_many_parts(constraint)
+    for subset in combinations(moving, size):
+        yield replace(constraint, tasks=subset + fixed)

@@ -1,0 +1,155 @@
+"""The text of domains, costs and relations."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import chain
+
+import numpy as np
+
+from native_solvers import FORBIDDEN, Relation
+from native_solvers.constraints import Costs
+
+from .. import limits
+from ..errors import count, quoted
+from .markup import Unclear
+
+_INTEGER = r"[-+]?[0-9]{1,18}(?:\.0*)?"
+_COST = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?|[-+]?(?i:inf(?:inity)?)"
+_IS_INTEGER = re.compile(_INTEGER).fullmatch
+_IS_COST = re.compile(_COST).fullmatch
+
+
+def is_integer(word: str) -> bool:
+    return bool(_IS_INTEGER(word))
+
+
+def parse_integer(word: str) -> int:
+    if not is_integer(word):
+        raise Unclear(f"{quoted(word)} is not an integer")
+    value = int(word.partition(".")[0])
+    if abs(value) > limits.LARGEST_INTEGER:
+        raise Unclear(f"{value} is beyond the limit of ±{limits.LARGEST_INTEGER:,}")
+    return value
+
+
+def parse_cost(word: str) -> float:
+    if not _IS_COST(word.strip()):
+        raise Unclear(f"the cost {quoted(word.strip())} is not a number")
+    return float(word)
+
+
+def parse_interval(word: str) -> range:
+    low, dots, high = word.partition("..")
+    return range(parse_integer(low), parse_integer(high if dots else low) + 1)
+
+
+def parse_domain(text: str) -> tuple[Sequence[int], bool]:
+    """The values in ascending order, and whether they were written in that order, each once."""
+    intervals = []
+    for word in re.sub(r"\s*\.\.\s*", "..", " ".join(text.split())).split():
+        if not all(map(is_integer, word.split(".."))) and all(map(_IS_COST, word.split(".."))):
+            raise Unclear(f"{quoted(word)} is not an integer; real-valued domains are not supported")
+        intervals.append(parse_interval(word))
+        if not intervals[-1]:
+            raise Unclear(f"the interval {word} runs backwards")
+    if not intervals:
+        raise Unclear("has no values")
+    if (size := sum(map(len, intervals))) > limits.DOMAIN_VALUES:
+        raise Unclear(f"{size:,} values are more than the limit of {limits.DOMAIN_VALUES:,}")
+    if len(intervals) == 1:
+        return intervals[0], True
+    written = list(chain(*intervals))
+    values = sorted(set(written))
+    return tuple(values), values == written
+
+
+def format_domain(values: Sequence[int]) -> str:
+    if values[-1] - values[0] + 1 == len(values) > 1:
+        return f"{values[0]}..{values[-1]}"
+    return " ".join(map(str, values))
+
+
+@lru_cache(maxsize=64)
+def _tuple_list(arity: int, is_soft: bool, by_schema: bool) -> re.Pattern[str]:
+    value = r"-?[0-9]{1,9}+" if by_schema else _INTEGER
+    cost = r"-?(?:[0-9]++(?:\.[0-9]*+)?|infinity)" if by_schema else _COST
+    values = rf"{value}(?:\s++{value}){{{arity - 1}}}\s*+"
+    priced = rf"(?:{cost})\s*+:\s*+" if is_soft else ""
+    bar = r"\|\s*+" if by_schema else r"\|[\s|]*+"
+    ends = r"\s*+" if by_schema else r"[\s|]*+"
+    return re.compile(rf"{ends}{priced}{values}(?:{bar}(?:{priced})?{values})*+{ends}", re.ASCII)
+
+
+def parse_tuples(text: str, is_soft: bool) -> tuple[np.ndarray, Costs | None, bool]:
+    """The tuples, their costs if it is soft, and whether the text keeps to FRODO's schema."""
+    first = text.lstrip(" \t\n|").partition("|")[0]
+    if not first:
+        return np.zeros((0, 0), dtype=np.int64), np.zeros(0), False
+    arity = max(len(first.rpartition(":")[2].split()), 1)
+    by_schema = bool(_tuple_list(arity, is_soft, True).fullmatch(text))
+    if not by_schema and not _tuple_list(arity, is_soft, False).fullmatch(text):
+        raise _first_fault(text, is_soft, arity)
+
+    # All numbers are read at once. A NaN takes each colon's place, and so marks the cost before it.
+    numbers = np.fromstring(text.replace("|", " ").replace(":", " nan "), sep=" ")
+    if not is_soft:
+        return numbers.astype(np.int64).reshape(-1, arity), None, by_schema
+    groups = text.count(":")
+    if len(numbers) == groups * (arity + 2):
+        rows = numbers.reshape(groups, -1)
+        return rows[:, 2:].astype(np.int64), rows[:, 0].copy(), by_schema
+    is_value = numbers == numbers
+    marks = (~is_value).nonzero()[0]
+    is_value[marks - 1] = False
+    positions = is_value.nonzero()[0]
+    costs = numbers[marks - 1][marks.searchsorted(positions[::arity]) - 1]
+    return numbers[positions].astype(np.int64).reshape(-1, arity), costs, by_schema
+
+
+def _first_fault(text: str, is_soft: bool, arity: int) -> Unclear:
+    lines = 0
+    is_first = True
+    for part in text.split("|"):
+        cost, colon, rest = part.partition(":") if ":" in part else ("", "", part)
+        words = rest.split()
+        try:
+            if colon and not is_soft:
+                raise Unclear(f"{quoted(part.strip())} has a cost, but the relation is not soft")
+            if colon:
+                parse_cost(cost)
+            for word in words:
+                parse_integer(word)
+            if words and is_soft and is_first and not colon:
+                raise Unclear(f"the first tuple, {quoted(part.strip())}, has no cost")
+            if (words or colon) and len(words) != arity:
+                raise Unclear(f"{quoted(part.strip())} has {count(len(words), 'value')}, not {arity}")
+        except Unclear as fault:
+            fault.lines_further = lines + part[: len(part) - len(part.lstrip())].count("\n")
+            return fault
+        is_first = is_first and not words
+        lines += part.count("\n")
+    return Unclear("its tuples hold a character other than digits, plain spaces, ':' and '|'")
+
+
+def format_cost(cost: float, maximize: bool) -> str:
+    if math.isinf(cost):
+        return "-infinity" if maximize else "infinity"
+    return str(int(cost)) if cost == int(cost) else np.format_float_positional(cost)
+
+
+def format_tuples(relation: Relation, maximize: bool | None) -> str:
+    """With costs, unless `maximize` is None. A cost is left out where it repeats the one before."""
+    columns = [map(str, column) for column in relation.tuples.T.tolist()]
+    parts = list(columns[0] if len(columns) == 1 else map(" ".join, zip(*columns, strict=True)))
+    if maximize is not None:
+        spelt = {cost: format_cost(cost, maximize) for cost in (*relation.finite_costs, FORBIDDEN)}
+        previous = None
+        for position, cost in enumerate(relation.costs.tolist()):
+            if cost != previous:
+                parts[position] = f"{spelt[cost]}:{parts[position]}"
+                previous = cost
+    return "|".join(parts)
