@@ -9,7 +9,7 @@ from time import perf_counter
 
 import psutil
 
-from .result import Status
+from .result import Result, Status
 
 MB = 2**20
 INTERRUPTED = "interrupted"
@@ -23,6 +23,13 @@ class Stop(Exception):
         super().__init__(detail)
         self.status = status
         self.detail = detail
+
+    def result(self, solver: str) -> Result:
+        return Result(solver=solver, status=self.status, detail=self.detail)
+
+
+class Declined(Stop):
+    """An algorithm has found, before its real work, that the problem does not suit it."""
 
 
 STOPS = (Stop, KeyboardInterrupt, MemoryError)
@@ -62,6 +69,16 @@ class Budget:
             yield
         finally:
             self.started += perf_counter() - before
+
+    @contextmanager
+    def at_most(self, seconds: float) -> Iterator[None]:
+        deadline = self.deadline
+        self.deadline = min(deadline, perf_counter() + seconds)
+        self._next_check = 0
+        try:
+            yield
+        finally:
+            self.deadline = deadline
 
     def free_bytes(self) -> float:
         """What may still be allocated. Without a limit, a tenth of the machine's memory is left alone."""

@@ -19,19 +19,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .algorithm import Algorithm, Leader, Report
-from .budget import MB, Stop
-from .constraints import FORBIDDEN
+from .budget import MB, Declined
+from .constraints import FORBIDDEN, Table
 from .elimination import HOPELESS_CELLS, eliminate
 from .joins import BLOCK_CELLS, Array, along_first_axis, minimise_first_axis, tabulate
 from .network import COST_BYTES, INTEGER_BYTES, Node
 from .prepared import Factor
+from .problem import Problem
 from .result import Status
 
 _EXACT_IN_FLOAT32 = 2**24
+_EXACT_IN_INT16 = 2**15
 _WORKING_BYTES = 256 * BLOCK_CELLS
 
 
-class TooWide(Stop):
+class TooWide(Declined):
     """Raised before any table is made."""
 
     def __init__(self, largest: int, reason: str) -> None:
@@ -55,9 +57,7 @@ class Dpop(Algorithm):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        problem = self.prepared.problem
-        narrow = problem.has_whole_costs and problem.magnitude < _EXACT_IN_FLOAT32
-        self.dtype = np.dtype(np.float32 if narrow else np.float64)
+        self.dtype = _narrowest_exact_type(self.prepared.problem)
         self.values: dict[int, int] = {}
         self._cells = self._stored_cells = 0
 
@@ -82,7 +82,7 @@ class Dpop(Algorithm):
         nodes = {report.node.variable: report.node for report in reports}
         sizes = {report.node.variable: report.size for report in reports}
         scopes = {id(scope): scope for report in reports for scope in report.scopes}.values()
-        order = eliminate(sizes, scopes, self.prepared.budget)
+        order = eliminate(sizes, scopes, self.prepared.budget, self.most_cells)
         if order.largest >= HOPELESS_CELLS:
             raise TooWide(order.largest, "which no memory can hold")
         self._cells += order.cells
@@ -109,6 +109,17 @@ class Dpop(Algorithm):
             if needed > free:
                 reason = f"and its tables need {needed // MB:,} MB where {free / MB:,.0f} MB are free"
                 raise TooWide(largest, reason)
+
+
+def _narrowest_exact_type(problem: Problem) -> np.dtype[Any]:
+    if not problem.has_whole_costs or problem.magnitude >= _EXACT_IN_FLOAT32:
+        return np.dtype(np.float64)
+    # Integers have no infinity to forbid with.
+    forbids_nothing = all(
+        isinstance(each, Table) and each.relation.default != FORBIDDEN and FORBIDDEN not in each.relation.costs
+        for each in problem.constraints
+    )
+    return np.dtype(np.int16 if forbids_nothing and problem.magnitude < _EXACT_IN_INT16 else np.float32)
 
 
 class VariableNode(Node):

@@ -12,9 +12,10 @@ from .budget import Budget
 
 HOPELESS_CELLS = 10**24
 _FILL_DEGREE = 48
-_CELLS_PER_TRY_AND_VARIABLE = 12_000
+_CELLS_PER_TRY_AND_VARIABLE = 50_000
 _MOST_TRIED_VARIABLES = 20_000
-_HOPELESS_TO_IMPROVE = 10**13
+_MOST_IMPROVEMENT = 100
+_MOST_CELLS_IN_MEMORY = 10**11
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,16 @@ class Elimination:
     cells: int
     """The size of all joined tables together."""
     largest: int
-    """The size of the largest. From HOPELESS_CELLS on the order is unfinished, and this is a lower bound."""
+    """The size of the largest. An order that is far too wide is left unfinished, and this is then a lower bound."""
 
 
-def eliminate(sizes: Mapping[int, int], scopes: Iterable[Sequence[int]], budget: Budget) -> Elimination:
-    """The best of several greedy orders. It tries for about as long as the tables would take to compute."""
+def eliminate(
+    sizes: Mapping[int, int], scopes: Iterable[Sequence[int]], budget: Budget, most_cells: float
+) -> Elimination:
+    """The best of several greedy orders. It tries for about as long as the tables would take to compute.
+
+    Tables of more than `most_cells` will not be computed, so it does not try for longer than those would take.
+    """
     graph: dict[int, set[int]] = {variable: set() for variable in sizes}
     for scope in scopes:
         cells = math.prod([sizes[variable] for variable in scope[:128]])
@@ -39,16 +45,15 @@ def eliminate(sizes: Mapping[int, int], scopes: Iterable[Sequence[int]], budget:
     for variable, neighbours in graph.items():
         neighbours.discard(variable)
 
-    best = _least_fill(graph, sizes, None, HOPELESS_CELLS, budget)
+    best = _least_fill(graph, sizes, None, min(HOPELESS_CELLS, _MOST_IMPROVEMENT * most_cells), budget)
     noise = None
     tried = len(sizes)
-    while (
-        tried < min(best.cells // _CELLS_PER_TRY_AND_VARIABLE, _MOST_TRIED_VARIABLES)
-        and best.cells < _HOPELESS_TO_IMPROVE
-    ):
+    while tried < min(
+        min(best.cells, most_cells) // _CELLS_PER_TRY_AND_VARIABLE, _MOST_TRIED_VARIABLES
+    ) and best.cells < _MOST_IMPROVEMENT * min(most_cells, _MOST_CELLS_IN_MEMORY):
         noise = noise or random.Random(0)
         other = _least_fill(graph, sizes, noise, best.cells, budget)
-        best = other if other.cells < best.cells else best
+        best = other if other.cells < best.cells and len(other.separators) == len(sizes) else best
         tried += len(sizes)
     return best
 
@@ -57,7 +62,7 @@ def _least_fill(
     original: Mapping[int, set[int]],
     sizes: Mapping[int, int],
     noise: random.Random | None,
-    give_up: int,
+    give_up: float,
     budget: Budget,
 ) -> Elimination:
     """Always eliminate the variable that adds the fewest edges, until one table has `give_up` cells."""

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .budget import Budget
+from .constraints import Table
 from .prepared import Factor
 
 Array = NDArray[Any]
@@ -18,6 +19,7 @@ Array = NDArray[Any]
 BLOCK_CELLS = 2**17
 _SMALL_CELLS = 2**11
 _RUN_CELLS = 2**8
+_CELLS_PER_LISTED_TUPLE = 16
 
 
 def _axes_to_loop(shape: Sequence[int], cells_per_entry: int = 1) -> int:
@@ -29,7 +31,9 @@ def _axes_to_loop(shape: Sequence[int], cells_per_entry: int = 1) -> int:
 
 
 def tabulate(factor: Factor, dtype: np.dtype[Any]) -> Array:
-    if factor.cells <= BLOCK_CELLS:
+    # Each block of a listed table would mean another pass over all its tuples.
+    tuples = len(factor.constraint.relation.costs) if isinstance(factor.constraint, Table) else 0
+    if factor.cells <= max(BLOCK_CELLS, _CELLS_PER_LISTED_TUPLE * tuples):
         return factor.table().astype(dtype, copy=False)
     shape = [factor.prepared.sizes[variable] for variable in factor.scope]
     table = np.empty(shape, dtype)

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 from .afb import AFB
 from .algorithm import Algorithm, Progress
-from .budget import STOPS, Budget, as_stop
+from .budget import INTERRUPTED, STOPS, Budget, Declined, as_stop
 from .constraints import FORBIDDEN
-from .dpop import Dpop, TooWide
+from .dpop import Dpop
 from .prepared import Prepared
-from .prices import NotACapacityProblem, Prices
+from .prices import Prices
 from .problem import Problem
 from .result import Result, conclude
 from .syncbb import SyncBB
 
 ALGORITHMS: dict[str, type[Algorithm]] = {each.name: each for each in (Dpop, SyncBB, AFB, Prices)}
 
-_QUICK_DPOP_CELLS = 2 * 10**7
+_QUICK_DPOP_CELLS = 10**6
 _DPOP_CELLS_PER_SECOND = 2 * 10**8
 _LONGEST_DPOP_SECONDS = 600
+_SHARE_FOR_QUICK_DPOP = 0.3
+_TRIAL_SECONDS, _TRIAL_SECONDS_PER_CONSTRAINT = 0.5, 1e-4
 _MOST_AFB_VARIABLES = 400
 
 
@@ -35,43 +39,64 @@ def solve(
     if algorithm != "auto" and algorithm not in ALGORITHMS:
         raise ValueError(f"unknown algorithm {algorithm!r}; choose from auto, {', '.join(ALGORITHMS)}")
     budget = budget or Budget()
-    run = stop = None
     try:
         prepared = Prepared(problem, budget)
-        for run in _candidates(algorithm, prepared):
-            run.seed, run.on_progress = seed, on_progress
-            try:
-                if prepared.constant != FORBIDDEN:
-                    run.run()
-                break
-            except (TooWide, NotACapacityProblem):
-                if algorithm != "auto":
-                    raise
+    except STOPS as error:
+        return as_stop(error).result(algorithm).timed(budget.elapsed)
+
+    def run(kind: Callable[..., Algorithm]) -> tuple[Result, bool]:
+        return _run(kind(prepared, seed=seed, on_progress=on_progress))
+
+    result = _choose(prepared, run) if algorithm == "auto" else run(ALGORITHMS[algorithm])[0]
+    return result.timed(budget.elapsed)
+
+
+def _choose(prepared: Prepared, run: Callable[[Callable[..., Algorithm]], tuple[Result, bool]]) -> Result:
+    """DPOP for a narrow problem, `prices` for one of its kind, DPOP again if its tables fit, and else a search."""
+    budget = prepared.budget
+    # Measuring the width of a huge graph must not take all the time there is.
+    with budget.at_most(budget.remaining * _SHARE_FOR_QUICK_DPOP):
+        result, _ = run(partial(Dpop, most_cells=_QUICK_DPOP_CELLS))
+    if result.status.is_proved or result.status.has_solution or result.detail == INTERRUPTED:
+        return result
+    result, declined = run(partial(Prices, needs_competition=True))
+    if not declined:
+        return result
+    # AFB sends a message to every later node at each step, which a long chain cannot afford.
+    search = AFB if len(prepared.sizes) <= _MOST_AFB_VARIABLES else SyncBB
+    # DPOP has nothing to show until it ends, so a short search goes first.
+    with budget.at_most(_TRIAL_SECONDS + _TRIAL_SECONDS_PER_CONSTRAINT * len(prepared.factors)):
+        trial, _ = run(search)
+    if trial.status.is_proved or trial.detail == INTERRUPTED or not budget.remaining:
+        return trial
+    seconds = min(budget.remaining, _LONGEST_DPOP_SECONDS)
+    result, declined = run(partial(Dpop, most_cells=seconds * _DPOP_CELLS_PER_SECOND))
+    if declined:
+        result, _ = run(search)
+    sign = prepared.problem.sign
+    if trial.objective is not None and (result.objective is None or sign * trial.objective < sign * result.objective):
+        return replace(trial, detail=result.detail)
+    return result
+
+
+def _run(algorithm: Algorithm) -> tuple[Result, bool]:
+    """The result, and whether the algorithm declined the problem."""
+    prepared, problem = algorithm.prepared, algorithm.prepared.problem
+    stop = None
+    try:
+        if prepared.constant != FORBIDDEN:
+            algorithm.run()
     except STOPS as error:
         stop = as_stop(error)
-
-    best = run.best() if run else None
-    floor = run.floor() if run and stop else None
-    return conclude(
+    best = algorithm.best()
+    floor = algorithm.floor() if stop else None
+    result = conclude(
         problem,
-        run.name if run else algorithm,
+        algorithm.name,
         None if best is None else prepared.assignment(best),
         stopped=stop.status if stop else None,
         bound=None if floor is None else problem.sign * (floor + prepared.constant),
-        metrics=run.network.metrics() if run else None,
+        metrics=algorithm.network.metrics(),
         detail=stop.detail if stop else None,
-    ).timed(budget.elapsed)
-
-
-def _candidates(algorithm: str, prepared: Prepared) -> Iterator[Algorithm]:
-    """For `auto`, the algorithms in the order of preference. One that does not suit declines at once."""
-    if algorithm != "auto":
-        yield ALGORITHMS[algorithm](prepared)
-        return
-    if all(factor.cells <= _QUICK_DPOP_CELLS for factor in prepared.factors):
-        yield Dpop(prepared, most_cells=_QUICK_DPOP_CELLS)
-    yield Prices(prepared, needs_competition=True)
-    seconds = min(prepared.budget.remaining, _LONGEST_DPOP_SECONDS)
-    yield Dpop(prepared, most_cells=seconds * _DPOP_CELLS_PER_SECOND)
-    # AFB sends a message to every later node at each step, which a long chain cannot afford.
-    yield (AFB if len(prepared.sizes) <= _MOST_AFB_VARIABLES else SyncBB)(prepared)
+    )
+    return result, isinstance(stop, Declined)

@@ -25,6 +25,7 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 CODE_PAGE_VARIABLE = "VRPP_CODE_PAGE"
+_ADVICE = f"save it as UTF-8, or set {CODE_PAGE_VARIABLE} to its code page, such as cp1250"
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -51,22 +52,22 @@ def decode(data: bytes, source: str) -> str:
             try:
                 return _tidy(data.decode("utf-8"))
             except UnicodeDecodeError:
-                encoding = os.environ.get(CODE_PAGE_VARIABLE) or _assume_western(source)
+                encoding = os.environ.get(CODE_PAGE_VARIABLE) or _guess(data, source)
         return _tidy(data.decode(encoding))
     except LookupError:
         raise InputError(f"{source}: unknown text encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{source}, line {line}: not {encoding} text; save the file as UTF-8") from None
+        raise InputError(f"{source}, line {line}: not {encoding} text; {_ADVICE}") from None
 
 
-def _assume_western(source: str) -> str:
-    log.warning(
-        "%s is not UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8, "
-        "or set %s to its code page, such as cp1250.",
-        source,
-        CODE_PAGE_VARIABLE,
-    )
+def _guess(data: bytes, source: str) -> str:
+    """Mostly valid UTF-8 is damaged UTF-8, and is then refused."""
+    text = data.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) - damaged > damaged:
+        return "utf-8"
+    log.warning("%s is not UTF-8, so it is read as Windows-1252. If names look wrong, %s", source, _ADVICE)
     return "cp1252"
 
 

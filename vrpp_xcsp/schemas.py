@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
+import unicodedata
 from collections.abc import Sequence
-from typing import Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from .errors import InputError, nearest, quoted
 
@@ -14,6 +15,15 @@ from .errors import InputError, nearest, quoted
 class Schema(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
+
+def _normalised(name: str) -> str:
+    if not name.strip():
+        raise ValueError("should hold some text")
+    return unicodedata.normalize("NFC", name)
+
+
+Name = Annotated[str, Field(max_length=1000), AfterValidator(_normalised)]
+"""Free text. An accented letter is the same however it was composed."""
 
 S = TypeVar("S", bound=BaseModel)
 

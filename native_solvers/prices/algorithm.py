@@ -15,16 +15,16 @@ import random
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
 from ..algorithm import Algorithm, Progress
-from .ascent import Ascent, hold_round
+from .ascent import Ascent
 from .capacity import NotACapacityProblem
 from .ledger import Finished, Ledger
 from .market import Market
-from .plans import Negotiator, book_in_turn
+from .negotiation import Negotiator, book_in_turn
 from .tree import Tree
 
 _ROUNDS_PER_TURN = 40
@@ -75,23 +75,24 @@ class _Turns:
         self._market = market
         self._ledger = ledger
         self._ascent = Ascent(market, ledger, np.zeros(len(market.room)), {}, _FIRST_STRIDE)
-        self._unpriced_bound = self._ascent.best.bound
         self._negotiator = Negotiator(market, ledger, rng, self._ascent.best)
 
     def take(self) -> None:
         """Ends only by Finished, or by a limit."""
         market, ledger = self._market, self._ledger
-        ledger.prove(self._unpriced_bound)
+        ledger.prove(self._ascent.best.bound)
         book_in_turn(market, ledger, self._ascent.best)
         talks = self._negotiator.work()
+        insistence = self._negotiator.insist(ledger.to_beat - ledger.bound)
         tree = None
         is_rising = True
         for turn in count(1):
             is_long_shot = turn % _TURNS_BETWEEN_LONG_SHOTS == 0
             if is_rising or (is_long_shot and turn & (turn - 1) == 0) or not self._ascent.best.bids:
                 is_rising = self._raise_bound()
-            if ledger.plan is None and turn & (turn - 1) == 0:
-                self._look_for_overbooking()
+            if ledger.plan is None and self._ascent.best.bids:
+                for _ in islice(insistence, _ROUNDS_PER_TURN * min(turn, 4)):
+                    pass
             requests = _ROUNDS_PER_TURN * len(market.agents) // (3 if is_rising and ledger.plan else 1)
             until = market.requests + requests
             while market.requests < until and self._ascent.best.bids:
@@ -125,14 +126,3 @@ class _Turns:
             or len(self._market.agents) <= _FEW_AGENTS
             or ledger.is_close(self._ascent.best.typical_price)
         )
-
-    def _look_for_overbooking(self) -> None:
-        """Put a prohibitive price on the dearest cells. If they are wanted all the same, no plan exists."""
-        market, ledger, current = self._market, self._ledger, self._ascent.best.prices
-        prohibitive = 2 * (ledger.to_beat - self._unpriced_bound)
-        dearest = sorted(market.groups, key=lambda cells: -current[cells].sum())[:3]
-        for cells in [*dearest, slice(1, None)]:
-            for share in (0, 0.25, 0.5):
-                prices = np.zeros(len(market.room))
-                prices[cells] = prohibitive * (current[cells] >= share * current[cells].max(initial=0))
-                ledger.prove(hold_round(market, ledger, prices, {}).bound)

@@ -12,9 +12,11 @@ from ..constraints import FORBIDDEN, Costs, Integers
 from ..network import COST_BYTES, INTEGER_BYTES, Network, Node
 from ..prepared import Factor, Prepared
 from ..result import EXACT_IN_FLOAT64
+from .assigner import Assigner
+from .beam import MOST_JOBS, Beam
 from .local_search import LocalSearch
-from .planners import Assigner, Sequencer
 from .schedule import Recogniser, Schedule
+from .sequencer import Sequencer
 
 
 class Request(NamedTuple):
@@ -92,17 +94,18 @@ class Bidder(Node):
         return self._solver.redeem(ticket)
 
 
-def _planner(schedule: Schedule, prepared: Prepared) -> Assigner | Sequencer | None:
-    """The quickest that is exact for this schedule."""
-    has_gaps = schedule.earliest is not None
-    if (has_gaps or schedule.finish is not None) and Sequencer.suits(schedule):
-        return Sequencer(schedule)
-    return None if has_gaps else Assigner(schedule, prepared.budget)
+def _planner(schedule: Schedule, prepared: Prepared) -> Assigner | Sequencer | Beam | None:
+    """The quickest that is right for this schedule."""
+    if schedule.earliest is None and not (schedule.finish is not None and Sequencer.fits(schedule)):
+        return Assigner(schedule, prepared.budget)
+    if len(schedule.jobs) <= MOST_JOBS and schedule.is_sequential():
+        return Sequencer(schedule) if Sequencer.fits(schedule) else Beam(schedule, prepared.budget)
+    return Assigner(schedule, prepared.budget) if schedule.earliest is None else None
 
 
 class _ScheduleSolver:
     def __init__(
-        self, prepared: Prepared, schedule: Schedule, shared: list[int], planner: Assigner | Sequencer
+        self, prepared: Prepared, schedule: Schedule, shared: list[int], planner: Assigner | Sequencer | Beam
     ) -> None:
         self._schedule = schedule
         self._planner = planner
@@ -118,11 +121,14 @@ class _ScheduleSolver:
         else:
             costs = schedule.costs.copy()
             costs[self._rows] += request.prices.take(self._price_cells)
-        value, slots = self._planner.fill(costs, request.cutoff)
+        value, slots, floor = self._planner.fill(costs, request.cutoff, request.effort)
         if value >= request.cutoff:
-            return Offer(None, FORBIDDEN, request.cutoff, None)
+            return Offer(None, FORBIDDEN, min(request.cutoff, floor), None)
         return Offer(
-            schedule.positions[self._rows, slots if self._all_shared else slots[self._rows]], value, value, slots
+            schedule.positions[self._rows, slots if self._all_shared else slots[self._rows]],
+            value,
+            min(value, floor),
+            slots,
         )
 
     def redeem(self, slots: Integers) -> dict[int, int]:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..budget import Stop
+from ..budget import Declined
 from ..constraints import FORBIDDEN, Constraint, Costs, Integers
 from ..global_constraints import AllDifferent, Cumulative, Task, WeightedSum
 from ..prepared import Factor, Prepared
@@ -21,7 +21,7 @@ Use = tuple[Integers, Costs | float]
 """The cells that each value of a variable uses, a row per cell, and how much of each. Cell 0 is no cell."""
 
 
-class NotACapacityProblem(Stop):
+class NotACapacityProblem(Declined):
     def __init__(self, reason: str) -> None:
         super().__init__(
             Status.ERROR,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,57 @@ class Schedule:
     """A private variable that each job pushes up, and whose cost never falls as it rises."""
     finish_positions: Integers | None = None
     finish_costs: Costs | None = None
+
+    @property
+    def cost_of_finishing(self) -> Costs:
+        return np.zeros(self.costs.shape) if self.finish_costs is None else self.finish_costs
+
+    def _gaps(self) -> Integers:
+        return _next_slots(*self.costs.shape) if self.earliest is None else self.earliest
+
+    def slots_before(self) -> Integers:
+        """[m, n, k]: how many slots job m has to choose from, if job n is to follow it in slot k."""
+        slots = np.arange(self.costs.shape[1])
+        return np.array([[row.searchsorted(slots, side="right") for row in rows] for rows in self._gaps()], np.int32)
+
+    def is_sequential(self) -> bool:
+        """Whether it is enough to check each job against the one before it, and the finish against the last."""
+        jobs, width = self.costs.shape
+        usable = self.positions >= 0
+        next_usable = np.minimum.accumulate(np.where(usable, np.arange(width), width)[:, ::-1], axis=1)[:, ::-1]
+        job = np.arange(jobs)
+        after = padded(next_usable, width)[job[:, None], self._gaps()]
+        after[job, job] = width
+        later = padded(after, width)
+        finish = padded(self.cost_of_finishing, FORBIDDEN)
+        for m in job:
+            direct = after[m][:, usable[m]]
+            by_way_of = later[job[:, None, None], job[:, None], direct[:, None]]
+            if (direct > by_way_of)[:, job != m].any() or (
+                finish[m, :-1][usable[m]] > finish[job[:, None], direct]
+            ).any():
+                return False
+        return True
+
+
+class Filled(NamedTuple):
+    cost: float
+    slots: Any
+    """Of each job, or None."""
+    floor: float = FORBIDDEN
+    """A lower bound on whatever was not looked at."""
+
+
+NOTHING = Filled(FORBIDDEN, None)
+
+
+def padded(array: Any, value: float) -> Any:
+    """With one more column."""
+    return np.concatenate([array, np.full((*array.shape[:-1], 1), value, dtype=array.dtype)], axis=-1)
+
+
+def _next_slots(jobs: int, width: int) -> Integers:
+    return np.tile(np.arange(1, width + 1, dtype=np.int32), (jobs, jobs, 1))
 
 
 class Recogniser:
@@ -61,7 +112,7 @@ class Recogniser:
             return None
 
         prepared, width = self._prepared, len(self._slots)
-        if len(jobs) ** 2 * width > _LARGEST_TABLE:
+        if len(jobs) ** (2 if pairs else 1) * width > _LARGEST_TABLE:
             return None
         positions = np.full((len(jobs), width), -1)
         costs = np.full(positions.shape, FORBIDDEN)
@@ -79,7 +130,7 @@ class Recogniser:
                 if gaps is None:
                     return None
                 if earliest is None:
-                    earliest = np.tile(np.arange(1, width + 1), (len(jobs), len(jobs), 1))
+                    earliest = _next_slots(len(jobs), width)
                 for m, n, first in (row[a], row[b], gaps[0]), (row[b], row[a], gaps[1]):
                     np.maximum(earliest[m, n], first, out=earliest[m, n])
             else:

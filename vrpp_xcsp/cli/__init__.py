@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -25,6 +27,9 @@ class _Vrpp(click.Group):
         for stream in sys.stdout, sys.stderr:
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
+        # A large problem is millions of objects, which the collector would scan often, and once more at exit.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         handler = _ToStandardError()
         log.addHandler(handler)
         try:

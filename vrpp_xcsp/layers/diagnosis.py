@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import heapq
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import accumulate
 
 import native_solvers
 from native_solvers import Budget, Status
@@ -29,12 +30,18 @@ def why_infeasible(port: Port, options: Translation, budget: Budget) -> list[str
     doctor = _Doctor(port, options, Budget(min(max(budget.remaining, _LEAST_SECONDS), _SECONDS)))
     reasons: list[str] = []
     with suppress(*STOPS):
-        for look in (doctor.calls_without_a_slot, doctor.crowded_terminals, doctor.lone_vessels, doctor.small_group):
+        for look in (
+            doctor.calls_without_a_slot,
+            doctor.crowded_terminals,
+            doctor.lone_vessels,
+            doctor.lone_terminals,
+            doctor.small_group,
+        ):
             for reason in look():
                 reasons.append(reason)
             if reasons:
                 break
-    return reasons or ["no small cause was found: the calls only clash in larger groups"]
+    return reasons or ["no single call, vessel or terminal, and no small group of vessels, was found to be the cause"]
 
 
 class _Doctor:
@@ -84,22 +91,24 @@ class _Doctor:
                     edges = self._port.edges[terminal.name]
                     when = f" that must start from {self._time(edges[low])} to {self._time(edges[high])},"
                     has = count(len(within), "call") + (when if (low, high) != (1, self._port.slots) else "")
-                    yield f"{terminal.name} has {has} and room for {room}"
+                    is_exact = all(
+                        slots == within[0][1] and len(held_slots(self._port, call, slot)) == 1
+                        for call, slots in within
+                        for slot in slots
+                    )
+                    yield f"{terminal.name} has {has} and room for {'' if is_exact else 'at most '}{room}"
                     break
 
     def _room(self, terminal: str, calls: Sequence[tuple[Call, list[int]]]) -> int:
-        """An upper bound on how many of the calls fit: the shortest first, into the slots that they could hold."""
-        reach: set[int] = set()
-        needs = []
-        for call, slots in calls:
-            held = [held_slots(self._port, call, slot) for slot in slots]
-            reach.update(*held)
-            needs.append(min(map(len, held)))
-        free = sum(self._port.berths[terminal][slot - 1] for slot in reach)
-        heapq.heapify(needs)
-        while needs and needs[0] <= free:
-            free -= heapq.heappop(needs)
-        return len(calls) - len(needs)
+        """An upper bound on how many of the calls fit.
+
+        A call that runs past the last slot holds fewer slots than its length needs, but only as many calls can do
+        so as that slot has berths. So the count is also made without such starts.
+        """
+        berths, last = self._port.berths[terminal], self._port.slots
+        holdings = [[held_slots(self._port, call, slot) for slot in slots] for call, slots in calls]
+        before_last = [kept for each in holdings if (kept := [held for held in each if last not in held])]
+        return min(_most_that_fit(holdings, berths), _most_that_fit(before_last, berths) + berths[-1])
 
     def lone_vessels(self) -> Iterator[str]:
         for vessel in self._port.vessels:
@@ -112,6 +121,18 @@ class _Doctor:
                     f"{vessel.name} cannot fit its {count(len(vessel.calls), 'call')} into the port's "
                     f"{count(self._port.slots, 'slot')} even alone"
                 )
+
+    def lone_terminals(self) -> Iterator[str]:
+        """For what counting misses."""
+        for terminal in self._port.terminals:
+            callers = [
+                vessel.model_copy(update={"calls": [call]})
+                for vessel in self._port.vessels
+                for call in vessel.calls
+                if call.terminal == terminal.name
+            ]
+            if len(callers) > 1 and self._is_infeasible(callers):
+                yield f"{terminal.name} cannot fit its {len(callers)} calls, even if the vessels called nowhere else"
 
     def small_group(self) -> Iterator[str]:
         """Leave out vessels, many at a time and then fewer, for as long as the rest still have no plan."""
@@ -146,3 +167,9 @@ class _Doctor:
         if result.detail == INTERRUPTED:
             raise KeyboardInterrupt
         return result.status
+
+
+def _most_that_fit(holdings: Sequence[Sequence[range]], berths: Sequence[int]) -> int:
+    """Shortest first, into all the slots that any could hold. Each call has a range of slots for each start."""
+    free = sum(berths[slot - 1] for slot in {slot for each in holdings for held in each for slot in held})
+    return bisect_right(list(accumulate(sorted(min(map(len, each)) for each in holdings))), free)

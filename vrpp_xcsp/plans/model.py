@@ -9,14 +9,14 @@ from pydantic import Field
 from native_solvers import Status
 
 from ..options import Model, Objective
-from ..schemas import Schema
+from ..schemas import Name, Schema
 
 AnyStatus = Annotated[Status, Field(strict=False)]
 Step = Annotated[int, Field(ge=-(10**9), le=10**9)]
 
 
 class PlannedCall(Schema):
-    terminal: str
+    terminal: Name
     slot: int
     arrival: Step
     wait: Step
@@ -25,7 +25,7 @@ class PlannedCall(Schema):
 
 
 class Rotation(Schema):
-    name: str
+    name: Name
     calls: list[PlannedCall]
     """In visiting order."""
 

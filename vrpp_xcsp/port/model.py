@@ -10,20 +10,14 @@ from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from .. import limits
 from ..errors import InputError, count, nearest, quoted
 from ..options import Model, Objective
-from ..schemas import Schema
+from ..schemas import Name, Schema
 from ..text import digest
 from .clock import Clock
-
-
-def _not_blank(name: str) -> str:
-    if not name.strip():
-        raise ValueError("should hold some text")
-    return name
 
 
 def _moment(value: object) -> object:
@@ -33,7 +27,6 @@ def _moment(value: object) -> object:
         raise ValueError("should be a date and time such as 2026-03-14T06:00") from None
 
 
-Name = Annotated[str, Field(max_length=1000), AfterValidator(_not_blank)]
 Time = Annotated[int, Field(ge=0, le=limits.LARGEST_TIME)]
 Duration = Annotated[int, Field(ge=1, le=limits.LARGEST_TIME)]
 Berths = Annotated[int, Field(ge=0, le=limits.VESSELS)]

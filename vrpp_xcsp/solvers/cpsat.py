@@ -15,13 +15,14 @@ from .cpsat_model import CpModel
 from .settings import Settings
 
 _POLL_SECONDS = 0.05
-_FEWEST_WORKERS = int(os.environ.get("CW", 8))
+_FEWEST_SCHEDULING_WORKERS = 4
+"""With fewer, CP-SAT leaves out the searches that suit scheduling."""
 
 
 def solve_with_cpsat(problem: Problem, settings: Settings, budget: Budget) -> Result:
     model = CpModel(problem, budget)
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = max(os.cpu_count() or 1, _FEWEST_WORKERS)
+    solver.parameters.num_workers = max(os.cpu_count() or 1, _FEWEST_SCHEDULING_WORKERS if model.has_intervals else 1)
     solver.parameters.random_seed = settings.seed % 2**31
     solver.parameters.catch_sigint_signal = False
     stop = None

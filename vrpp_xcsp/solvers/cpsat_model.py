@@ -1,4 +1,8 @@
-"""A problem as a CP-SAT model. Wherever domains are small it uses a literal per value, for a tight relaxation."""
+"""A problem as a CP-SAT model.
+
+Variables whose values have costs get a literal per value, for a tight linear relaxation. The others stay
+integers under CP-SAT's own global constraints, which suits scheduling.
+"""
 
 from __future__ import annotations
 
@@ -6,9 +10,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from itertools import combinations, product
+from itertools import combinations, compress, product
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from native_solvers import (
@@ -34,6 +39,7 @@ from .cpsat_terms import Bounded, Terms
 _MOST_LITERALS_PER_VARIABLE = 2000
 _MOST_COMPLETED_TUPLES = 1024
 _LONGEST_SLOTTED_TASK = 50
+_BAND_CELLS = range(50, 10_000)
 
 
 class CpModel:
@@ -45,6 +51,9 @@ class CpModel:
         self._literals: dict[str, dict[int, Any]] = {}
         self._costs: list[tuple[Any, float]] = []
         self._constant = problem.initial_cost
+        tables = [each for each in problem.constraints if isinstance(each, Table)]
+        self._priced = {name for table in tables if len(table.relation.finite_costs) > 1 for name in table.scope}
+        self.has_intervals = False
 
         decimals = max(-int(Decimal(repr(cost)).normalize().as_tuple().exponent) for cost in problem.finite_table_costs)
         room = int(math.log10(EXACT_IN_FLOAT64 / (problem.magnitude + 1)))
@@ -93,6 +102,9 @@ class CpModel:
     def _is_small(self, names: Iterable[str]) -> bool:
         return all(len(self._problem.domains[name]) <= _MOST_LITERALS_PER_VARIABLE for name in names)
 
+    def _is_priced(self, scope: Sequence[str]) -> bool:
+        return self._is_small(scope) and not self._priced.isdisjoint(scope)
+
     def _takes(self, name: str, value: int) -> Any:
         return (
             self._one_hot(name)[value]
@@ -105,13 +117,15 @@ class CpModel:
         match constraint:
             case Table():
                 self._add_table(constraint)
+            case Formula() if self._is_band(constraint):
+                self._add_band(constraint)
             case Formula(expression=expression, arguments=arguments):
                 result = self._terms.of(expression, [self._bounded(term) for term in arguments])
                 if expression.is_condition:
                     model.add(result.value != 0)
                 else:
                     self._costs.append((result.value, 1))
-            case AllDifferent(items=items) if self._is_small(constraint.scope):
+            case AllDifferent(items=items) if self._is_priced(constraint.scope):
                 self._add_slotted([Task(item, 1, 1) for item in items], 1)
             case AllDifferent(items=items):
                 model.add_all_different([integer(item) for item in items])
@@ -155,6 +169,20 @@ class CpModel:
                 chosen = self._terms.all_of(literals)
                 self._costs += [(chosen, cost), (chosen, -default)]
 
+    def _is_band(self, formula: Formula) -> bool:
+        """A choice between two variables, such as which goes first, has a poor relaxation as a disjunction."""
+        expression, sizes = formula.expression, [len(self._problem.domains[name]) for name in formula.scope]
+        is_pair = len(sizes) == 2 and math.prod(sizes) in _BAND_CELLS
+        return is_pair and expression.is_condition and "or" in expression.operators and self._is_priced(formula.scope)
+
+    def _add_band(self, formula: Formula) -> None:
+        """Each value excludes all the other variable's values that it conflicts with, in one constraint."""
+        forbidden = formula.table([np.array(self._problem.domains[name]) for name in formula.scope]) == FORBIDDEN
+        first, second = (list(self._one_hot(name).values()) for name in formula.scope)
+        for literals, others, rows in (first, second, forbidden), (second, first, forbidden.T):
+            for literal, row in zip(literals, rows, strict=True):
+                self.model.add_at_most_one([literal, *compress(others, row)])
+
     def _choose_one(self, scope: Sequence[str], costs: dict[tuple[int, ...], float]) -> None:
         """A literal per allowed tuple. Those that share a value add up to that value's literal."""
         if len(scope) == 1:
@@ -188,7 +216,7 @@ class CpModel:
             isinstance(duration, int) and isinstance(height, int) and duration <= _LONGEST_SLOTTED_TASK
             for _, duration, height in tasks
         )
-        if has_fixed_sizes and isinstance(limit, int) and self._is_small(constraint.scope):
+        if has_fixed_sizes and isinstance(limit, int) and self._is_priced(constraint.scope):
             self._add_slotted(tasks, limit)
         else:
             ends = [
@@ -198,6 +226,7 @@ class CpModel:
                 model.new_interval_var(integer(task.start), integer(task.duration), end, "")
                 for task, end in zip(tasks, ends, strict=True)
             ]
+            self.has_intervals = True
             model.add_cumulative(intervals, [integer(task.height) for task in tasks], integer(limit))
         if constraint.comparison == "eq":
             loads = [self._load_at(integer(task.start), tasks) for task in tasks]

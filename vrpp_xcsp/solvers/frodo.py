@@ -68,8 +68,7 @@ def solve_with_frodo(file: XcspFile, solver: str, settings: Settings, budget: Bu
         status = Status.OUT_OF_MEMORY if isinstance(error, HeapFull) else Status.ERROR
         result = Result(solver=name, status=status, detail=str(error))
     except STOPS as error:
-        stop = as_stop(error)
-        result = Result(solver=name, status=stop.status, detail=stop.detail)
+        result = as_stop(error).result(name)
     return replace(result, rewritten=rewritten)
 
 

@@ -22,8 +22,7 @@ def solve_text(text: str, source: str, solver: str, settings: Settings) -> tuple
         file = read_xcsp(text, source, budget)
         result = _solve(file, solver, settings, budget)
     except STOPS as error:
-        stop = as_stop(error)
-        result = Result(solver=solver, status=stop.status, detail=stop.detail)
+        result = as_stop(error).result(solver)
     return result.timed(budget.elapsed), file
 
 

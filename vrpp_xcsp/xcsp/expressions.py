@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from native_solvers.expression import ARITY, Expression, Parameter, Step
 
@@ -79,8 +80,17 @@ def expression(text: str, parameters: str) -> Expression:
 
 
 def format_expression(expression: Expression, parameters: Sequence[str]) -> str:
-    return expression.fold(
-        parameters,
-        lambda constant: str(constant).lower(),
-        lambda operator, *operands: f"{operator}({','.join(operands)})",
-    )
+    """The text is joined once, at the end, since joining at each level would be quadratic in the depth."""
+
+    def call(operator: str, first: Any, *others: Any) -> Any:
+        return [f"{operator}(", first, *[part for other in others for part in (",", other)], ")"]
+
+    waiting = [expression.fold(parameters, lambda constant: str(constant).lower(), call)]
+    words = []
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, str):
+            words.append(part)
+        else:
+            waiting += reversed(part)
+    return "".join(words)

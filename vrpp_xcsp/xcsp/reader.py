@@ -59,7 +59,7 @@ class _Reader:
         self._agents: set[str] = set()
         self._domains: dict[str, Sequence[int]] = {}
         self._variables: dict[str, Variable] = {}
-        self._values_in_all = 0
+        self._values_in_all = self._listed_values = 0
         self._ranges: dict[str, tuple[int, int]] = {}
         self._relations: dict[str, Relation] = {}
         self._expressions: dict[str, tuple[Expression, int]] = {}
@@ -175,6 +175,11 @@ class _Reader:
         name = self._new_name(element, self._domains)
         text = "".join(element.itertext())  # type: ignore[arg-type]
         self._domains[name], in_order = parse_domain(text)
+        if not isinstance(self._domains[name], range):
+            self._listed_values += len(self._domains[name])
+            if self._listed_values > limits.VALUES_IN_BROKEN_DOMAINS:
+                most = f"{limits.VALUES_IN_BROKEN_DOMAINS:,} values"
+                raise Unclear(f"the domains that are not one interval pass the limit of {most} together")
         self._check_count(element, "nbValues", len(self._domains[name]))
         if not in_order or re.search(r"\s\.|\.\s|\+|(?<!\.)\.(?!\.)", text):
             self.stray("domain values that are unsorted, repeated or oddly spelt")

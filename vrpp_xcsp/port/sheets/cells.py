@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from datetime import datetime, time, timedelta
+from decimal import Decimal
 from typing import Any
 
 from ...errors import quoted
@@ -21,14 +22,22 @@ def plain(cell: Any) -> str:
     return " ".join(str(cell).casefold().replace("\u2212", "-").split())
 
 
+def _without_exponent(cell: Any) -> str:
+    """A spreadsheet's scientific format, such as 1.5E+00, spelt out."""
+    text = plain(cell)
+    is_scientific = re.fullmatch(r"-?\d([.,]\d+)?e[-+]?\d\d?", text)
+    return format(Decimal(text.replace(",", ".")).normalize(), "f") if is_scientific else text
+
+
 def name(cell: Any) -> str:
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
 def whole_number(cell: Any) -> int:
-    if not re.fullmatch(r"[-+]?\d{1,9}([.,]0{1,2})?", plain(cell)):
+    text = _without_exponent(cell)
+    if not re.fullmatch(r"[-+]?\d{1,9}([.,]0{1,2})?", text):
         raise ValueError(f"{quoted(cell)} is not a whole number")
-    return int(re.split("[.,]", plain(cell))[0])
+    return int(re.split("[.,]", text)[0])
 
 
 def count(cell: Any) -> int:
@@ -48,7 +57,7 @@ def duration(cell: Any, unit: str | None) -> timedelta:
     if isinstance(cell, time):
         cell = _since_midnight(cell)
     if not isinstance(cell, timedelta):
-        cell = _typed_duration(plain(cell), unit or "hours")
+        cell = _typed_duration(_without_exponent(cell), unit or "hours")
     if cell < timedelta(0):
         raise ValueError("is negative")
     return timedelta(seconds=round(cell.total_seconds()))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ...errors import log, nearest, quoted
-from .layout import Layout, recognise, words_of
+from .layout import TERMINALS, Layout, recognise, words_of
 from .sources import HEADER_WITHIN_ROWS, Sheet
 
 T = TypeVar("T")
@@ -80,7 +80,7 @@ def rows_of(sheet: Sheet, layout: Layout, faults: list[str]) -> list[Row] | None
         row = Row(
             sheet.place, number, {name: cells[at] for name, at in columns.items() if at < len(cells)}, units, faults
         )
-        if not row.cells or cells == header or _is_remark(cells, row, layout):
+        if not row.cells or cells == header or _is_remark(cells, row, layout, number == sheet.rows[-1][0]):
             continue
         if sheet.is_csv and any(cell is not None for cell in cells[len(header) :]):
             faults.append(f"{sheet.place}, row {number}: more cells than the header; a value such as 1,5 needs quotes")
@@ -95,8 +95,10 @@ def _resembles(heading: object, layout: Layout) -> str | None:
     return next((name for name in layout.optional if name in words or name in close), None)
 
 
-def _is_remark(cells: list[Any], row: Row, layout: Layout) -> bool:
-    """A comment or a total, which lacks what a real row needs."""
+def _is_remark(cells: list[Any], row: Row, layout: Layout, is_last: bool) -> bool:
+    """A comment or a total."""
     first = str(next(cell for cell in cells if cell is not None))
     is_incomplete = any(row.cells.get(name) is None for name in layout.required)
-    return is_incomplete and (first.startswith("#") or words_of(first)[:1] in (["total"], ["totals"], ["sum"]))
+    is_total = words_of(first) in (["total"], ["totals"], ["sum"], ["grand", "total"])
+    # A terminal's row is only a name and a number, so there a total can be told by its place alone.
+    return (is_incomplete and (is_total or first.startswith("#"))) or (is_total and is_last and layout is TERMINALS)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .ascent import Round
+from ..constraints import Costs
+from .ascent import Round, hold_round
 from .ledger import Ledger
 from .market import Bid, Market
 
@@ -17,7 +18,8 @@ _FIRST_SWEEPS, _MOST_SWEEPS, _MORE_PATIENCE = 6, 250, 1.5
 _GROUP_SWEEPS = 16
 _GROUP_SIZES = 6, 14
 _GROUP_SHARE = 0.5
-_FULL_PRESSURE = 1.0
+_FIRM_SHARE_WHEN_CLOSE = 0.25
+_SWEEPS_BETWEEN_BOUNDS = 5
 
 
 class Manner(NamedTuple):
@@ -97,37 +99,75 @@ class Negotiator:
         return group
 
     def _talk(self, bids: list[Bid], group: list[int], sweeps: float) -> Iterator[None]:
-        """Only the group may change its bids. The pressure should reach the level that last fitted in `sweeps`."""
-        market, ledger, rng = self._market, self._ledger, self._rng
+        """Only the group may change its bids. The pressure takes `sweeps` to reach the level that should fit."""
+        market = self._market
         prices = base = self.latest.prices
-        is_everyone = len(group) == len(bids)
         free = None
-        if not is_everyone:
+        if len(group) < len(bids):
             free = market.room - market.load(bids) + market.load([bids[agent] for agent in group])
-            for agent, (bid, _) in zip(
-                group, market.ask_all(group, [market.quote(a, base, free) for a in group]), strict=True
-            ):
+            answers = market.ask_all(group, [market.quote(agent, base, free) for agent in group])
+            for agent, (bid, _) in zip(group, answers, strict=True):
                 bids[agent] = bid or bids[agent]
-        excess = market.load(bids) - market.room
-        manner, aim = _GENTLE, _FULL_PRESSURE * (self.latest.typical_price or ledger.step or 1)
-        if self._fitting_pressure and (not ledger.is_close(self.latest.typical_price) or rng.random() < 0.25):
-            manner, aim = _FIRM, self._fitting_pressure
-        pressure = aim / manner.pressure_range * rng.uniform(0.3, 1) ** (manner is _GENTLE)
+        table = _Table(market, bids, group, free, self._rng)
+        manner, pressure = self._opening()
         for _ in range(int(3 * sweeps) + 20):
-            if excess.max() <= 0:
-                self._fitting_pressure = pressure if is_everyone else self._fitting_pressure
-                ledger.offer(bids)
+            if table.fits:
+                self._fitting_pressure = pressure if free is None else self._fitting_pressure
+                self._ledger.offer(bids)
                 break
-            rng.shuffle(group)
-            for agent in group:
-                if rng.random() < manner.resting and excess.take(bids[agent].cells).max(initial=0) <= 0:
-                    continue
-                bids[agent].book(excess, -1)
-                bid, _ = market.ask(agent, market.quote_under_pressure(agent, prices, excess, pressure, free))
-                bids[agent] = bid or bids[agent]
-                bids[agent].book(excess)
-            prices = np.maximum(prices + pressure * np.where(excess > 0, _PRICE_RISE, manner.price_fall) * excess, 0)
+            prices = table.sweep(prices, pressure, manner)
             prices += manner.forgetting * (base - prices)
             pressure *= manner.pressure_range ** (1 / sweeps)
             yield
         yield
+
+    def _opening(self) -> tuple[Manner, float]:
+        ledger, typical = self._ledger, self.latest.typical_price
+        if self._fitting_pressure and (not ledger.is_close(typical) or self._rng.random() < _FIRM_SHARE_WHEN_CLOSE):
+            return _FIRM, self._fitting_pressure / _FIRM.pressure_range
+        return _GENTLE, (typical or ledger.step or 1) / _GENTLE.pressure_range * self._rng.uniform(0.3, 1)
+
+    def insist(self, pressure: float) -> Iterator[None]:
+        """Talks under a pressure that drowns the agents' own costs, until the bids fit. Yields after each sweep.
+
+        If not even fractions of bids can fit, the prices grow along a direction in which the bound has no end.
+        """
+        market, ledger = self._market, self._ledger
+        table = _Table(market, list(self.latest.bids), list(market.agents), None, self._rng)
+        prices = np.zeros(len(market.room))
+        while not ledger.offer(table.bids):
+            for _ in range(_SWEEPS_BETWEEN_BOUNDS):
+                prices = prices if table.fits else table.sweep(prices, pressure, _GENTLE)
+                yield
+            ledger.prove(hold_round(market, ledger, prices, {}).bound)
+
+
+class _Table:
+    """The bids on the table, and by how much they overload each cell."""
+
+    def __init__(
+        self, market: Market, bids: list[Bid], group: list[int], free: Costs | None, rng: random.Random
+    ) -> None:
+        self.bids = bids
+        self._market = market
+        self._group = group
+        self._free = free
+        self._rng = rng
+        self._excess = market.load(bids) - market.room
+
+    @property
+    def fits(self) -> bool:
+        return bool(self._excess.max() <= 0)
+
+    def sweep(self, prices: Costs, pressure: float, manner: Manner) -> Costs:
+        """Each agent of the group answers the others' bids. Returns the prices for the next sweep."""
+        market, bids, excess = self._market, self.bids, self._excess
+        self._rng.shuffle(self._group)
+        for agent in self._group:
+            if self._rng.random() < manner.resting and excess.take(bids[agent].cells).max(initial=0) <= 0:
+                continue
+            bids[agent].book(excess, -1)
+            bid, _ = market.ask(agent, market.quote_under_pressure(agent, prices, excess, pressure, self._free))
+            bids[agent] = bid or bids[agent]
+            bids[agent].book(excess)
+        return np.maximum(prices + pressure * np.where(excess > 0, _PRICE_RISE, manner.price_fall) * excess, 0)

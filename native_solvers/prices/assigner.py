@@ -1,0 +1,38 @@
+"""Fills a schedule whose jobs need only be in different slots, as an assignment problem."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..budget import Budget
+from ..constraints import FORBIDDEN, Costs
+from .schedule import NOTHING, Filled, Schedule
+
+
+class Assigner:
+    def __init__(self, schedule: Schedule, budget: Budget) -> None:
+        with budget.starting_up():
+            from scipy.optimize import linear_sum_assignment
+
+        self._match = linear_sum_assignment
+        self._finish = schedule.finish_costs
+
+    def fill(self, costs: Costs, cutoff: float, effort: int) -> Filled:
+        unhurried = self._assign(costs)
+        if self._finish is None or unhurried.slots is None:
+            return unhurried
+        best = NOTHING
+        for finish in np.unique(self._finish[self._finish >= self._finish.min(axis=1).max()]).tolist():
+            if unhurried.cost + finish >= min(best.cost, cutoff):
+                break
+            cost, slots, _ = self._assign(np.where(self._finish <= finish, costs, FORBIDDEN))
+            if cost + finish < best.cost:
+                best = Filled(cost + finish, slots)
+        return best
+
+    def _assign(self, costs: Costs) -> Filled:
+        try:
+            jobs, slots = self._match(costs)
+        except ValueError:
+            return NOTHING
+        return Filled(sum(costs[jobs, slots].tolist()), slots) if len(jobs) == len(costs) else NOTHING
