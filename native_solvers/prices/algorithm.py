@@ -31,6 +31,8 @@ _ROUNDS_PER_TURN = 40
 _FIRST_STRIDE, _LEAST_STRIDE = 0.1, 0.05
 _TURNS_BETWEEN_LONG_SHOTS = 8
 _FEW_AGENTS = 8
+_MOST_EFFORT = 2**30
+_MOST_SWEEPS_PER_TURN = 10 * _ROUNDS_PER_TURN
 
 
 @dataclass
@@ -87,6 +89,7 @@ class _Turns:
         tree = None
         is_rising = True
         for turn in count(1):
+            market.network.budget.check()
             is_long_shot = turn % _TURNS_BETWEEN_LONG_SHOTS == 0
             if is_rising or (is_long_shot and turn & (turn - 1) == 0) or not self._ascent.best.bids:
                 is_rising = self._raise_bound()
@@ -95,12 +98,14 @@ class _Turns:
                     pass
             requests = _ROUNDS_PER_TURN * len(market.agents) // (3 if is_rising and ledger.plan else 1)
             until = market.requests + requests
-            while market.requests < until and self._ascent.best.bids:
-                next(talks)
+            # A sweep may ask nothing of anyone, so sweeps are limited too.
+            for _ in islice(talks, _MOST_SWEEPS_PER_TURN):
+                if market.requests >= until:
+                    break
             if not is_rising and (self._can_branch() or is_long_shot):
                 tree = tree or Tree(market, ledger, self._ascent.best)
                 tree.explore_one()
-            market.effort += market.effort // 8
+            market.effort = min(market.effort + market.effort // 8, _MOST_EFFORT)
 
     def _raise_bound(self) -> bool:
         """Returns whether that closed a fair share of the gap."""

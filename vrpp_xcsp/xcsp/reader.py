@@ -62,6 +62,7 @@ class _Reader:
         self._values_in_all = self._listed_values = 0
         self._ranges: dict[str, tuple[int, int]] = {}
         self._relations: dict[str, Relation] = {}
+        self._without_default: set[str] = set()
         self._expressions: dict[str, tuple[Expression, int]] = {}
         self._constraints: list[Constraint] = []
         self._costs: dict[str, float] = {}
@@ -220,6 +221,8 @@ class _Reader:
         default = forbidding if written is None else parse_cost(written)
         if written is not None and not re.fullmatch(r"-?(infinity|[0-9.]+)", written):
             self.stray("a relation that is empty or oddly spelt")
+        if written is None:
+            self._without_default.add(name)
         has_infinity = "i" in text or "I" in text
         if default == -forbidding or (has_infinity and -forbidding in costs):
             self._warn(element, "an infinity of the wrong sign", "it is read as forbidding")
@@ -296,7 +299,17 @@ class _Reader:
             relation = Relation.of({}, len(scope), relation.default)
         if (arity := relation.tuples.shape[1]) != len(scope):
             raise Unclear(f"its scope has {count(len(scope), 'variable')}, but {reference} has arity {arity}")
-        return Table.over(name, scope, relation)
+        table = Table.over(name, scope, relation)
+        if reference in self._without_default and not self._lists_every_tuple(table):
+            self.stray("unlisted tuples without a defaultCost")
+        return table
+
+    def _lists_every_tuple(self, table: Table) -> bool:
+        domains = [self._variables[name].domain for name in table.scope]
+        if math.prod(map(len, domains)) > len(table.relation.costs):
+            return False
+        marks = Relation(table.relation.tuples, np.zeros(len(table.relation.costs)), 1)
+        return not Table("", table.scope, marks).table([np.array(domain) for domain in domains]).any()
 
     def _formula(self, name: str, reference: str, words: list[str]) -> Constraint:
         parsed, expected = self._expressions[reference]

@@ -1,0 +1,28 @@
+"""python -m tests.benchmarks [frodo] [prices] [day] [large] [growth] [batch]
+
+Prints Markdown tables. Run it while the machine does nothing else. With no name it runs them all.
+"""
+
+import sys
+
+from vrpp_xcsp.experiments.machine import machine, versions
+
+from . import batches, growth, solvers
+
+SECTIONS = {
+    "frodo": solvers.against_frodo,
+    "prices": solvers.against_cpsat,
+    "day": solvers.time_in_port,
+    "large": solvers.large_files,
+    "growth": growth.tenfold,
+    "batch": batches.batches,
+}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(SECTIONS)
+    if not set(names) <= SECTIONS.keys():
+        sys.exit(__doc__)
+    print(machine(), versions(), sep="\n")
+    for name in names:
+        print(f"\n## {name}\n", flush=True)
+        SECTIONS[name]()

@@ -1,0 +1,74 @@
+"""Time and peak memory as the input grows tenfold."""
+
+import time
+from statistics import median
+
+from vrpp_xcsp import Settings, generate, plan, translate
+from vrpp_xcsp.xcsp.reader import read_xcsp
+
+from ..samples import constraint, relation, xcsp
+from .measuring import header, in_new_process, row, spread
+
+CLOSE_ENOUGH = 0.001
+
+
+def _timed(function, *arguments):
+    started = time.perf_counter()
+    function(*arguments)
+    return time.perf_counter() - started
+
+
+def _port(vessels, preset="port100", **sizes):
+    """Terminals grow with the vessels, so that each is as busy."""
+    return generate(preset, vessels=vessels, terminals=vessels // 10, **sizes)
+
+
+def translating(vessels):
+    return _timed(translate, _port(vessels, slots=1000))
+
+
+def reading_a_port(vessels):
+    return _timed(read_xcsp, translate(_port(vessels, slots=1000))["upper.xml"])
+
+
+def reading_a_chain(size):
+    constraints = "".join(constraint("R", scope=f"x{i} x{i + 1}", name=f"c{i}") for i in range(size - 1))
+    return _timed(read_xcsp, xcsp(constraints, relation("1:1 1"), variables=" ".join(f"x{i}" for i in range(size))))
+
+
+def planning(vessels):
+    def stop_when_close(progress):
+        if (
+            progress.objective
+            and progress.bound
+            and progress.bound - progress.objective <= CLOSE_ENOUGH * progress.objective
+        ):
+            raise KeyboardInterrupt
+
+    port, started = _port(vessels), time.perf_counter()
+    assert plan(port, settings=Settings(on_progress=stop_when_close)).vessels
+    return time.perf_counter() - started
+
+
+def planning_a_day(vessels):
+    return plan(_port(vessels, "day25"), settings=Settings(time_limit=115))
+
+
+def tenfold():
+    header("Work", "Sizes", "Small, s", "Large, s", "Ratio", "Peak MB")
+    for title, function, small, unit in (
+        ("Translate a port of 1,000 slots", translating, 100, "vessels"),
+        ("Read its XCSP", reading_a_port, 100, "vessels"),
+        ("Read a chain of variables", reading_a_chain, 10_000, "variables"),
+        ("Plan both layers to a gap of 0.1%", planning, 100, "vessels"),
+    ):
+        runs = [[in_new_process(function, size) for _ in range(3)] for size in (small, 10 * small)]
+        times = [[seconds for seconds, _ in each] for each in runs]
+        peaks = " to ".join(f"{max(peak for _, peak in each):,.0f}" for each in runs)
+        ratio = f"{median(times[1]) / median(times[0]):.1f}x"
+        row(title, f"{small:,} and {10 * small:,} {unit}", *(spread(each, 2) for each in times), ratio, peaks)
+    day, peak = in_new_process(planning_a_day, 1000)
+    print(
+        f"\nTime in port for 1,000 vessels, with a limit of 115 s: {day.upper.objective:,}, bound {day.upper.bound:,}, "
+        f"first come, first served {day.summary.first_come_time_in_port:,}; {peak:,.0f} MB."
+    )

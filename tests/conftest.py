@@ -1,0 +1,41 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from vrpp_xcsp.cli import main
+from vrpp_xcsp.solvers.registry import why_missing
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "frodo: needs a real FRODO")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("frodo") and (reason := why_missing("frodo:dpop")):
+        pytest.skip(reason)
+
+
+@pytest.fixture
+def vrpp(tmp_path, monkeypatch):
+    """Runs the command in an empty folder, and requires an exit code. With --json it returns the document."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0):
+        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return json.loads(result.stdout) if "--json" in arguments and code != 2 else result.output
+
+    return run
+
+
+@pytest.fixture
+def no_frodo(tmp_path, monkeypatch):
+    monkeypatch.delenv("FRODO_HOME", raising=False)
+    monkeypatch.setattr("frodo_runner.installation.data_folder", lambda: tmp_path / "data földer" / "frodo")

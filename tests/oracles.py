@@ -1,0 +1,162 @@
+"""Brute force, written from the definitions and sharing no logic with the product."""
+
+import math
+import operator
+from fractions import Fraction
+from itertools import combinations, pairwise, permutations, product
+
+from native_solvers import AllDifferent, Cumulative, Element, Formula, Table, WeightedSum
+from native_solvers.expression import Parameter
+
+OPERATORS = {
+    **{
+        name: getattr(operator, name)
+        for name in ("neg", "abs", "add", "sub", "mul", "eq", "ne", "lt", "le", "gt", "ge")
+    },
+    "div": lambda a, b: math.trunc(Fraction(a, b)),
+    "mod": lambda a, b: a - b * math.trunc(Fraction(a, b)),
+    "pow": lambda a, b: math.trunc(Fraction(a) ** b),
+    "min": min,
+    "max": max,
+    "if": lambda test, a, b: a if test else b,
+    "not": operator.not_,
+    "and": lambda a, b: bool(a and b),
+    "or": lambda a, b: bool(a or b),
+    "xor": lambda a, b: bool(a) != bool(b),
+    "iff": lambda a, b: bool(a) == bool(b),
+}
+
+
+def formula_cost(formula, value):
+    stack = []
+    for step in formula.expression.steps:
+        if isinstance(step, Parameter):
+            stack.append(value(formula.arguments[step.position]))
+        elif isinstance(step, str):
+            count = 1 if step in ("neg", "abs", "not") else 3 if step == "if" else 2
+            try:
+                stack[-count:] = [OPERATORS[step](*stack[-count:])]
+            except ZeroDivisionError:
+                return None
+        else:
+            stack.append(step)
+    return (0 if stack[0] else None) if isinstance(stack[0], bool) else stack[0]
+
+
+def global_holds(constraint, value):
+    if isinstance(constraint, AllDifferent):
+        return len(set(map(value, constraint.items))) == len(constraint.items)
+    if isinstance(constraint, WeightedSum):
+        total = sum(weight * value(term) for weight, term in constraint.summands)
+        return OPERATORS[constraint.comparison](total, constraint.limit)
+    if isinstance(constraint, Cumulative):
+        tasks = [list(map(value, task)) for task in constraint.tasks]
+        peak = max(sum(h for s, d, h in tasks if s <= t < s + d) for t in range(-10, 20))
+        return OPERATORS[constraint.comparison](peak, value(constraint.limit))
+    if isinstance(constraint, Element):
+        item = dict(enumerate(constraint.items, start=1)).get(value(constraint.index), range(0))
+        return value(constraint.result) in (item if isinstance(item, range) else [value(item)])
+    boxes = [list(map(value, rectangle)) for rectangle in constraint.rectangles]
+    return not any(
+        x < p + w2 and p < x + w and y < q + h2 and q < y + h for (x, y, w, h), (p, q, w2, h2) in combinations(boxes, 2)
+    )
+
+
+def total_cost(problem, assignment):
+    """None where it is forbidden."""
+
+    def value(term):
+        return assignment.get(term, term)
+
+    total = Fraction(0)
+    for constraint in problem.constraints:
+        if isinstance(constraint, Table):
+            listed = zip(constraint.relation.tuples.tolist(), constraint.relation.costs.tolist(), strict=True)
+            wanted = list(map(value, constraint.variables))
+            cost = [constraint.relation.default, *(cost for values, cost in listed if values == wanted)][-1]
+        elif isinstance(constraint, Formula):
+            cost = formula_cost(constraint, value)
+        else:
+            cost = 0 if global_holds(constraint, value) else None
+        if cost is None or cost == math.inf:
+            return None
+        total += Fraction(str(cost))
+    return float(total)
+
+
+def all_costs(problem):
+    names = [variable.name for variable in problem.variables]
+    rows = product(*[variable.domain for variable in problem.variables])
+    return [total_cost(problem, dict(zip(names, values, strict=True))) for values in rows]
+
+
+def optimum(problem):
+    costs = [cost for cost in all_costs(problem) if cost is not None]
+    return (max if problem.maximize else min)(costs, default="infeasible")
+
+
+def edges(port, name):
+    terminal = next(each for each in port.terminals if each.name == name)
+    return terminal.windows or [slot * port.slot_length for slot in range(port.slots + 1)]
+
+
+def sailing_time(port, origin, destination):
+    names = [terminal.name for terminal in port.terminals]
+    others = set(names) - {origin, destination}
+    routes = ([origin, *via, destination] for size in range(len(others) + 1) for via in permutations(others, size))
+    return min(sum(port.travel[names.index(a)][names.index(b)] for a, b in pairwise(route)) for route in routes)
+
+
+def rotations(port, vessel, model):
+    """Each way to give a vessel its slots, as (call, slot, start) in visiting order."""
+    for slots in permutations(range(1, port.slots + 1), len(vessel.calls)):
+        visits = [(call, k, edges(port, call.terminal)[k]) for call, k in zip(vessel.calls, slots, strict=True)]
+        visits.sort(key=lambda visit: visit[1])
+        due = math.inf if vessel.due is None else vessel.due
+        if all(vessel.ready <= start <= due - call.service for call, _, start in visits) and (
+            model == "paper"
+            or all(
+                first + m.service + sailing_time(port, m.terminal, n.terminal) <= second
+                for (m, _, first), (n, _, second) in combinations(visits, 2)
+            )
+        ):
+            yield visits
+
+
+def fits_berths(port, visits):
+    return all(
+        sum(call.terminal == terminal.name and start <= moment < start + call.service for call, _, start in visits)
+        <= (terminal.capacity if isinstance(terminal.capacity, int) else terminal.capacity[slot])
+        for terminal in port.terminals
+        for slot, moment in enumerate(edges(port, terminal.name)[1:])
+    )
+
+
+def upper_optimum(port, model, objective):
+    def worth(vessel, visits):
+        if objective == "preference":
+            return sum(call.preferences[slot - 1] for call, slot, _ in visits if call.preferences)
+        return vessel.ready - max(start + call.service for call, _, start in visits)
+
+    choices = [[(worth(vessel, each), each) for each in rotations(port, vessel, model)] for vessel in port.vessels]
+    for choice in sorted(product(*choices), key=lambda choice: -sum(value for value, _ in choice)):
+        if fits_berths(port, [visit for _, visits in choice for visit in visits]):
+            total = sum(value for value, _ in choice)
+            return total if objective == "preference" else -total
+    return None
+
+
+def lower_optimum(port, vessel, planned):
+    """The best sum of waiting utilities for a vessel's slots, under the sailable model."""
+    calls = {call.terminal: call for call in vessel.calls}
+    total, previous = 0, None
+    for visit in planned:
+        opens, start = edges(port, visit.terminal)[visit.slot - 1 : visit.slot + 1]
+        earliest = max(opens, vessel.ready)
+        if previous:
+            earliest = max(opens, previous.departure + sailing_time(port, previous.terminal, visit.terminal))
+        arrivals = [earliest] if previous and visit.slot == previous.slot + 1 else range(earliest, start + 1)
+        listed = calls[visit.terminal].waiting_utility
+        total += max(listed[min(start - a, len(listed) - 1)] if listed else a - start for a in arrivals)
+        previous = visit
+    return total

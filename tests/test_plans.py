@@ -1,0 +1,165 @@
+"""The checker, the explanations, and what a plan is shown and saved as."""
+
+import csv
+import re
+
+import pytest
+from lxml import etree
+from matplotlib.figure import Figure
+
+from vrpp_xcsp import Plan, Port, Translation, check, draw_chart, plan, read_plan
+from vrpp_xcsp.plans.chart import plot_berths
+
+from .samples import DATA, PORTS, changed, port_data, sample_port
+
+
+@pytest.fixture(scope="module")
+def port():
+    return Port.model_validate(port_data())
+
+
+def edited(planned, edit):
+    data = planned.model_dump()
+    edit(data)
+    return Plan.model_validate(data)
+
+
+def call(data, position):
+    return data["vessels"][0]["calls"][position]
+
+
+@pytest.mark.parametrize(
+    ("edit", "fault"),
+    [
+        (lambda p: p["vessels"][0].update(name="Anna"), "Zoë: missing from the plan"),
+        (lambda p: p["vessels"].append(p["vessels"][0]), "planned twice"),
+        (lambda p: p["vessels"][0]["calls"].pop(), "its call at Delta Oost is missing"),
+        (lambda p: p["vessels"][0]["calls"].reverse(), "slot 1 does not come after slot 4"),
+        (lambda p: call(p, 0).update(slot=0), "slot 0 is not from 1 to 4"),
+        (lambda p: call(p, 0).update(start=5), "starts at 5, but slot 1 starts at 6"),
+        (lambda p: call(p, 0).update(wait=1), "waits 1, but arrives at 6"),
+        (lambda p: call(p, 0).update(departure=7), "its service ends at 8"),
+        (lambda p: call(p, 1).update(arrival=9, wait=5), "outside the window from 10 to 14"),
+        (lambda p: call(p, 1).update(slot=2, arrival=6, start=6, departure=7), "cannot be there before 10"),
+        (
+            lambda p: call(p, 1).update(slot=3, arrival=10, start=10, departure=11),
+            "slot 3: has room for 0, but serves Zoë",
+        ),
+        (lambda p: p["upper"].update(objective=9), "upper objective is given as 9, but the calls add up to 5"),
+        (lambda p: p["lower"].update(objective=9), "lower objective is given as 9"),
+        (lambda p: p.update(vessels=[]), "has no vessels"),
+    ],
+)
+def test_the_checker_finds_each_kind_of_fault_in_a_plan(port, edit, fault):
+    assert fault in "\n".join(check(port, edited(plan(port), edit)))
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda p: p["vessels"][0].update(ready=7), "before it is ready at 7"),
+        (lambda p: p["vessels"][0].update(due=14), "after it is due at 14"),
+        (lambda p: p.update(travel=[[0, 7], [2, 0]]), "cannot be there before 15"),
+    ],
+)
+def test_the_checker_finds_what_a_changed_port_no_longer_allows(port, change, fault):
+    assert fault in "\n".join(check(changed(port, change), plan(port)))
+
+
+def test_the_papers_model_allows_a_leg_across_an_empty_slot_that_cannot_be_sailed(port):
+    far = changed(port, lambda p: p.update(travel=[[0, 7], [7, 0]]))
+    assert check(far, plan(port), "paper") == [] != check(far, plan(port), "sailable")
+
+
+def test_a_plan_that_fails_the_check_is_not_shown(port, monkeypatch):
+    monkeypatch.setattr("vrpp_xcsp.layers.upper.open_slots", lambda port, _: [True] * port.slots)
+    wants_closed_slot = changed(port, lambda p: p["vessels"][0]["calls"][1].update(preferences=[0, 0, 9, 0]))
+    result = plan(wants_closed_slot)
+    assert (result.status, result.vessels) == ("error", [])
+    assert "has room for 0" in result.reasons[0]
+
+
+def test_time_in_port_is_split_and_compared_with_first_come_first_served(vrpp, tmp_path):
+    (tmp_path / "p.json").write_text(Port.model_validate(port_data()).model_dump_json(), encoding="utf-8")
+    output = vrpp("plan", "p.json")
+    assert "Zoë: 15 steps in port = 3 handling + 2 sailing + 10 waiting" in output
+    assert "First come, first served: 14 steps in port; this plan takes 7.1% more" in output
+
+
+def crowd(calls_of, slots=3, capacity=1, **vessel):
+    """`calls_of` has each vessel's calls as letters, of one step each."""
+    names = sorted(set("".join(calls_of)))
+    return Port.model_validate(
+        {
+            "slots": slots,
+            "slot_length": 2,
+            "terminals": [{"name": name, "capacity": capacity} for name in names],
+            "travel": [[int(a != b) for b in names] for a in names],
+            "vessels": [
+                {"name": f"V{n}", "calls": [{"terminal": name, "service": 1} for name in calls], **vessel}
+                for n, calls in enumerate(calls_of, start=1)
+            ],
+        }
+    )
+
+
+def far_apart(data):
+    data["travel"] = [[3 * time for time in row] for row in data["travel"]]
+
+
+@pytest.mark.parametrize(
+    ("infeasible", "reason"),
+    [
+        (sample_port("overbooked-1"), "T1 has 7 calls and room for 6"),
+        (sample_port("awkward-5"), "Zoë cannot make its due time (24) even alone"),
+        (crowd(["A"], due=2), "V1 cannot be served at A even alone"),
+        (crowd(["A"] * 3, slots=9, due=5), "A has 3 calls that must start from 2 to 4, and room for 2"),
+        (crowd(["ABCD"]), "V1 cannot fit its 4 calls into the port's 3 slots even alone"),
+        (changed(crowd(["AB", "C", "AB", "AB"]), far_apart), "V1, V3 and V4 cannot all be served"),
+    ],
+    ids=range(6),
+)
+def test_a_port_without_a_plan_gets_a_reason_in_a_planners_terms(infeasible, reason):
+    result = plan(infeasible)
+    assert result.status == "infeasible"
+    assert result.reasons[0].startswith(reason)
+
+
+def test_check_exits_with_1_on_a_fault(vrpp):
+    vrpp("plan", PORTS / "case1-1.json", "-o", "plan.json")
+    assert vrpp("check", PORTS / "case1-1.json", "plan.json", "--json")["valid"]
+    assert vrpp("check", PORTS / "case1-2.json", "plan.json", "--json", code=1)["faults"]
+
+
+def test_a_stored_plan_of_format_1_still_opens_and_checks():
+    assert check(sample_port("awkward-1"), read_plan(DATA / "stored" / "plan-1.json")) == []
+
+
+def test_the_csv_export_keeps_names_as_text_and_gives_clock_times(vrpp, tmp_path):
+    vrpp("convert", PORTS / "awkward-1.json", "-o", "port.xlsx")
+    assert re.search(r"Mon 05 \d\d:\d0", vrpp("plan", "port.xlsx", "-o", "plan.csv"))
+    rows = list(csv.DictReader((tmp_path / "plan.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [row["vessel"] for row in rows[::2]] == ["Zoë", "'=Deo Volente", "3 Gebroeders"]
+    hours, halves = divmod(int(rows[0]["start"]), 2)
+    assert rows[0]["start_time"] == f"2026-01-05 {hours:02}:{30 * halves:02}"
+
+
+@pytest.mark.parametrize(("suffix", "signature"), [("svg", b"<?xml"), ("PNG", b"\x89PNG"), ("pdf", b"%PDF")])
+def test_the_chart_is_written_in_each_format(vrpp, tmp_path, suffix, signature):
+    vrpp("plan", PORTS / "awkward-1.json", "--chart", f"chart.{suffix}")
+    assert (tmp_path / f"chart.{suffix}").read_bytes().startswith(signature)
+
+
+def test_names_stay_text_in_the_chart(port, tmp_path):
+    name = r"_$\frac{$ <script>&"
+    odd = changed(port, lambda p: p["vessels"][0].update(name=name))
+    draw_chart(odd, plan(odd), tmp_path / "chart.svg")
+    texts = [each.text for each in etree.parse(tmp_path / "chart.svg").iter("{*}text")]
+    assert any(text.startswith(name) for text in texts)
+
+
+def test_the_berth_view_hatches_exactly_the_closed_periods(port):
+    ax = Figure().subplots()
+    plot_berths(port, plan(port, options=Translation()), ax)
+    hatched = [path.get_extents() for bars in ax.collections if bars.get_hatch() for path in bars.get_paths()]
+    assert [(box.x0, box.x1) for box in hatched] == [(10, 14)]

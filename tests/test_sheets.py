@@ -1,0 +1,255 @@
+"""Ports from workbooks and CSV files."""
+
+import random
+from datetime import UTC, date, datetime, time, timedelta
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+
+from vrpp_xcsp import InputError, Translation, plan, read_port, write_port
+
+from .samples import PORTS, ROOT, changed, sample_port
+from .strategies import ports, seeds
+
+CLEAN = {
+    "calls": (
+        "vessel,terminal,handling,ready,due\n"
+        "Zoë,Euromax,1:30,2026-03-14 06:00,2026-03-15 06:00\n"
+        "Zoë,Café Süd,0:40,,\n"
+        "Anna,Euromax,2:00,2026-03-14 07:10,\n"
+    ),
+    "terminals": "terminal,berths,opening hours\nEuromax,2,\nCafé Süd,1,08:00-22:00\n",
+    "closures": "terminal,from,until,berths\nEuromax,2026-03-14 08:10,2026-03-14 11:50,1\n",
+    "sailing": "from,to,time\nEuromax,Café Süd,0:20\n",
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_tables(encoding="utf-8", **changes):
+        folder = tmp_path / "port"
+        folder.mkdir(exist_ok=True)
+        for file in folder.iterdir():
+            file.unlink()
+        for name, text in {**CLEAN, **changes}.items():
+            if text is not None:
+                (folder / f"{name}.csv").write_bytes(text.encode(encoding))
+        return read_port(folder)
+
+    return read_tables
+
+
+def calls_with(old, new):
+    assert old in CLEAN["calls"]
+    return {"calls": CLEAN["calls"].replace(old, new)}
+
+
+def test_times_are_rounded_to_the_safe_side(read):
+    port = read()
+    assert (port.start, port.step_minutes, port.slot_length) == (datetime(2026, 3, 14, 5, 30), 15, 2)
+    assert [(vessel.ready, vessel.due) for vessel in port.vessels] == [(2, 98), (7, None)]
+    assert [call.service for call in port.vessels[0].calls] == [6, 3]
+    assert port.travel == [[0, 2], [2, 0]]
+    # Slots start at 06:00, 06:30 and so on. The closure touches those from 08:00 to 11:30.
+    assert port.berths["Euromax"][:14] == [2] * 4 + [1] * 8 + [2] * 2
+    assert port.berths["Café Süd"][:34] == [0] * 4 + [1] * 28 + [0] * 2
+
+
+SAME = {
+    **{encoding: {"encoding": encoding} for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")},
+    "semicolons and decimal commas": {"calls": CLEAN["calls"].replace(",", ";").replace("1:30", "1,5")},
+    "tabs and CRLF": {"calls": CLEAN["calls"].replace(",", "\t").replace("\n", "\r\n")},
+    "sep line": {"calls": "sep=|\n" + CLEAN["calls"].replace(",", "|")},
+    "title and empty rows": {"calls": "Calls, week 11\n\n,,\n" + CLEAN["calls"].replace("\nAnna", "\n,,,,\n\nAnna")},
+    "other headings": calls_with("vessel,terminal,handling,ready", " BARGE ,Terminal_Name,Handling time (h),ETA"),
+    "columns reversed, one extra": {"sailing": "Remark,TIME,To,From\nfar,0:20,Café Süd,Euromax\n"},
+    "minutes in the heading": {"sailing": "from,to,time (min)\nEuromax,Café Süd,20\n"},
+    "sailing matrix": {"sailing": "Sailing times\n,Euromax,Café Süd\nEuromax,-,0:20\nCafé Süd,,0\n"},
+    "opens and closes": {
+        "terminals": "name,capacity,opens,closes\nEuromax,2.0,,\nCafé Süd,1E+00,8 am,22.00\nTotal,3,,\n"
+    },
+    "total row": {"calls": CLEAN["calls"] + "Total,,4:10,,\n"},
+    "other case and composition": calls_with("Zoë,Café Süd", "zoe\u0308 , CAFÉ\xa0SÜD"),
+    "vessel left blank below": calls_with("Zoë,Café Süd", ",Café Süd"),
+    **{
+        text: calls_with("1:30", text)
+        for text in ("1.5", '"1,5"', "90 min", "1h30", "1 h 30 min", "01:30:00", "1.5E+00")
+    },
+    **{
+        text: calls_with("2026-03-14 06:00", text)
+        for text in (
+            "14-03-2026 06:00",
+            "3/14/26 6:00 AM",
+            "14.03.2026 06.00",
+            "Sat 14 March 2026 6:00",
+            "2026-03-14T06:00:00",
+            "46095.25",
+        )
+    },
+}
+
+
+@pytest.mark.parametrize("name", SAME)
+def test_files_as_people_save_them_give_the_same_port(read, name):
+    assert read(**SAME[name]) == read()
+
+
+def test_excels_own_cells_give_the_same_port(read, tmp_path):
+    workbook = openpyxl.Workbook()
+    for name, text in CLEAN.items():
+        sheet = workbook.create_sheet(name.title())
+        sheet.append(["A title"])
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    calls = workbook["Calls"]
+    calls["C3"], calls["C4"], calls["C5"] = time(1, 30), timedelta(minutes=40), 2
+    calls["D3"] = datetime(2026, 3, 14, 6, 0, 0, 2000)
+    workbook.save(tmp_path / "port.xlsx")
+    assert read_port(tmp_path / "port.xlsx") == read()
+    calls["E3"] = "=D3+1"
+    workbook.save(tmp_path / "port.xlsx")
+    with pytest.raises(InputError, match="sheet 'Calls', cell E3: a formula without a value"):
+        read_port(tmp_path / "port.xlsx")
+
+
+def test_all_faults_come_in_one_report(read):
+    calls = CLEAN["calls"].replace("Café Süd", "Cafe Sud").replace("2:00", "soon").replace("2026-03-15", "04/03/2026")
+    with pytest.raises(InputError) as caught:
+        read(calls=calls, terminals=CLEAN["terminals"].replace(",2,", ",two,"))
+    assert [fault.split("port")[-1][1:] for fault in caught.value.faults] == [
+        "terminals.csv, row 2, berths: 'two' is not a whole number",
+        "calls.csv, row 2, due: '04/03/2026 06:00' could be 4 March or 3 April; "
+        "write it year first, or give the date order in settings",
+        "calls.csv, row 3, terminal: unknown terminal 'Cafe Sud'; the nearest is 'Café Süd'",
+        "calls.csv, row 4, handling: 'soon' is not a duration such as 1:30, 1,5 or 90 min",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (calls_with("0:40,,", "0,4,,,x"), "row 3: more cells than the header"),
+        (calls_with("0:40,,", "0:40,2026-03-14 09:00,"), "row 3, ready: differs from row 2"),
+        (calls_with("Café Süd", "Euromax"), "Zoë already calls at Euromax in row 2"),
+        (calls_with("handling", "handlng"), "row 1: no column 'handling'; the nearest is 'handlng'"),
+        (calls_with("2026-03-14 07:10", "07:10"), "has no date"),
+        (calls_with("2026-03-14 07:10", "14 March 07:10"), "is not a date and time"),
+        (calls_with("2026-03-14 07:10", "2026-03-14 07:10+01:00"), "some times have an offset"),
+        (calls_with("Anna", '"Anna'), "is a quote left open"),
+        ({"sailing": "from,to,time\n"}, "no time from 'Café Süd' to 'Euromax'"),
+        ({"sailing": None}, "has no sailing.csv"),
+        ({"settings": "setting,value\nstepp,5\n"}, "unknown setting 'stepp'; the nearest is 'step'"),
+        ({"settings": "setting,value\nslot length,20\n"}, "must be a multiple of 15 min"),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_explained(read, changes, message):
+    with pytest.raises(InputError, match=message):
+        read(**changes)
+
+
+def test_the_order_of_day_and_month_comes_from_a_setting_or_from_other_dates(read):
+    calls = CLEAN["calls"].replace("2026-03-15", "04/03/2026")
+    by_setting = read(calls=calls, settings="setting,value\ndate order,month first\n")
+    by_evidence = read(calls=calls.replace("2026-03-14", "03/14/2026"))
+    assert by_setting == by_evidence
+    assert by_setting.clock.moment(by_setting.vessels[0].due).date() == date(2026, 4, 3)
+
+
+def test_a_column_that_is_nearly_known_is_warned_of(read, caplog):
+    read(**calls_with("due", "due by"))
+    assert "the column 'due by' is ignored; name it 'due'" in caplog.text
+
+
+def test_a_preferred_time_is_met_where_it_can_be(read):
+    port = read(calls="vessel,terminal,handling,preferred\nAnna,Euromax,1:00,2026-03-14 15:00\n")
+    assert port.clock.time(plan(port).vessels[0].calls[0].start) == "Sat 14 15:00"
+
+
+def test_steps_are_elapsed_time_when_the_clocks_change(read):
+    zone = "setting,value\ntime zone,Europe/Amsterdam\n"
+    spring = "vessel,terminal,handling,ready,due\nAnna,Euromax,2:00,2026-03-29 01:00,2026-03-29 04:00\n"
+    port = read(calls=spring, settings=zone)
+    assert port.vessels[0].due - port.vessels[0].ready == 8
+    assert port.clock.time(plan(port).vessels[0].calls[0].departure) == "Sun 29 04:00"
+    with pytest.raises(InputError, match="02:30 does not exist in Europe/Amsterdam"):
+        read(calls=spring.replace("01:00", "02:30"), settings=zone)
+    autumn = spring.replace("03-29", "10-25").replace("01:00", "02:30")
+    with pytest.raises(InputError, match=r"comes twice .* write 2026-10-25 02:30\+02:00 or"):
+        read(calls=autumn, settings=zone)
+    port = read(calls=autumn.replace("02:30", "02:30+02:00"), settings=zone)
+    assert port.vessels[0].due - port.vessels[0].ready == 10
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_a_plan_in_steps_can_be_sailed_in_real_minutes(tmp_path_factory, seed):
+    rng, folder, midnight = random.Random(seed), tmp_path_factory.mktemp("port"), datetime(2026, 3, 14)
+
+    def minutes(low, high):
+        return timedelta(minutes=rng.randint(low, high))
+
+    handling = {(vessel, terminal): minutes(5, 100) for vessel in "VW" for terminal in "AB"}
+    ready = {vessel: midnight + minutes(300, 500) for vessel in "VW"}
+    leg, closed, opens = minutes(1, 50), midnight + minutes(400, 600), minutes(350, 550)
+    reopens, due = closed + minutes(1, 90), midnight + minutes(1300, 1400)
+    tables = {
+        "calls": [
+            "vessel,terminal,handling,ready,due",
+            *(f"{v},{t},{h},{ready[v]},{due}" for (v, t), h in handling.items()),
+        ],
+        "terminals": ["terminal,berths,opening hours", "A,1,", f"B,1,{opens}-23:00"],
+        "closures": ["terminal,from,until", f"A,{closed},{reopens}"],
+        "sailing": ["from,to,time", f"A,B,{leg}"],
+        "settings": ["setting,value", f"step,{rng.choice([10, 15, 20, 30])}"],
+    }
+    for name, lines in tables.items():
+        (folder / f"{name}.csv").write_text("\n".join(lines))
+    port = read_port(folder)
+    busy = {"A": [(closed, reopens)], "B": [(midnight, midnight + opens)]}
+    for rotation in plan(port, "prices").vessels:
+        free = ready[rotation.name]
+        for call in rotation.calls:
+            start = port.clock.moment(call.start)
+            end = start + handling[rotation.name, call.terminal]
+            assert free <= start < end <= due
+            assert all(end <= first or last <= start for first, last in busy[call.terminal])
+            busy[call.terminal].append((start, end))
+            free = end + leg
+    assert len(busy["A"]) == 3
+
+
+@settings(max_examples=20)
+@given(ports, seeds)
+def test_any_port_survives_the_round_trip_through_sheets(tmp_path_factory, port, seed):
+    path = tmp_path_factory.mktemp("port") / ("port.xlsx" if seed % 2 else "port")
+    autumn = {"start": datetime(2026, 10, 24, 22, tzinfo=UTC), "step_minutes": 20, "timezone": "Europe/Amsterdam"}
+    port = changed(port, lambda data: data.update(autumn if seed % 3 else {}))
+    write_port(port, path)
+    back = read_port(path)
+    assert (back.vessels, back.travel, back.berths, back.edges) == (port.vessels, port.travel, port.berths, port.edges)
+
+
+@pytest.mark.parametrize("name", ["awkward-1", "case2-1"])
+def test_json_csv_and_workbook_give_the_same_plan(vrpp, name):
+    vrpp("convert", PORTS / f"{name}.json", "-o", "port.xlsx")
+    vrpp("convert", "port.xlsx", "-o", "tables")
+    vrpp("convert", "tables", "-o", "port.json")
+    expected = vrpp("plan", PORTS / f"{name}.json", "--json")["vessels"]
+    assert [vrpp("plan", form, "--json")["vessels"] for form in ("port.xlsx", "tables", "port.json")] == [expected] * 3
+
+
+def test_a_name_is_never_written_as_a_formula(tmp_path):
+    for path in ("port.xlsx", "tables"):
+        write_port(sample_port("awkward-1"), tmp_path / path)
+    cell = openpyxl.load_workbook(tmp_path / "port.xlsx")["calls"]["A4"]
+    assert (cell.value, cell.data_type) == ("=Deo Volente", "s")
+    assert "\n'=Deo Volente," in (tmp_path / "tables" / "calls.csv").read_text(encoding="utf-8")
+
+
+def test_the_rotterdam_day_is_what_the_readme_says(caplog):
+    port = read_port(ROOT / "instances" / "rotterdam-day")
+    assert (len(port.vessels), len(port.terminals), sum(len(vessel.calls) for vessel in port.vessels)) == (25, 15, 202)
+    assert caplog.text == ""
+    result = plan(port, options=Translation(objective="preference"))
+    assert result.summary.first_come_time_in_port * port.step_minutes == 403 * 60 + 45
