@@ -90,7 +90,8 @@ def _solve(document: Any, agent: Any) -> dict[str, Any] | None:
     }
     if root.getAttributeValue("measureMsgs") == "true":
         answer["traffic"] = {
-            str(kind).strip("[]").replace(", ", "/"): (int(counts[kind]), int(sizes[kind])) for kind in counts
+            str(kind).strip("[]").removeprefix("ALL, ").replace(", ", "/"): (int(counts[kind]), int(sizes[kind]))
+            for kind in counts
         }
         answer["largest_message"] = int(factory.getOverallMaxMsgSize())
     if root.getAttributeValue("measureTime") != "false":

@@ -19,6 +19,7 @@ _GROUP_SWEEPS = 16
 _GROUP_SIZES = 6, 14
 _GROUP_SHARE = 0.5
 _FIRM_SHARE_WHEN_CLOSE = 0.25
+_LOWEST_OPENING = 0.05
 _SWEEPS_BETWEEN_BOUNDS = 5
 
 
@@ -125,7 +126,7 @@ class Negotiator:
         ledger, typical = self._ledger, self.latest.typical_price
         if self._fitting_pressure and (not ledger.is_close(typical) or self._rng.random() < _FIRM_SHARE_WHEN_CLOSE):
             return _FIRM, self._fitting_pressure / _FIRM.pressure_range
-        return _GENTLE, (typical or ledger.step or 1) / _GENTLE.pressure_range * self._rng.uniform(0.3, 1)
+        return _GENTLE, (typical or ledger.step or 1) / _GENTLE.pressure_range * _LOWEST_OPENING ** self._rng.random()
 
     def insist(self, pressure: float) -> Iterator[None]:
         """Talks under a pressure that drowns the agents' own costs, until the bids fit. Yields after each sweep.

@@ -12,7 +12,15 @@ from vrpp_xcsp.experiments.grid import Grid
 from ..samples import ROOT, TRAPS
 from .measuring import header, in_new_process, row, spread
 
-LONG_RUNS = "[[generate]]\npreset = 'port100'\nvessels = 160\nseeds = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]"
+LONG_RUNS = """
+repetitions = 12
+upper = "syncbb"
+agent_per_variable = true
+[[generate]]
+preset = "case3"
+vessels = 10
+seeds = 2
+"""
 
 
 def timed_batch(experiment, jobs):
