@@ -27,10 +27,6 @@ def translating(vessels):
     return _timed(translate, _port(vessels, slots=1000))
 
 
-def reading_a_port(vessels):
-    return _timed(read_xcsp, translate(_port(vessels, slots=1000))["upper.xml"])
-
-
 def reading_a_chain(size):
     constraints = "".join(constraint("R", scope=f"x{i} x{i + 1}", name=f"c{i}") for i in range(size - 1))
     return _timed(read_xcsp, xcsp(constraints, relation("1:1 1"), variables=" ".join(f"x{i}" for i in range(size))))
@@ -58,7 +54,6 @@ def tenfold():
     header("Work", "Sizes", "Small, s", "Large, s", "Ratio", "Peak MB")
     for title, function, small, unit in (
         ("Translate a port of 1,000 slots", translating, 100, "vessels"),
-        ("Read its XCSP", reading_a_port, 100, "vessels"),
         ("Read a chain of variables", reading_a_chain, 10_000, "variables"),
         ("Plan both layers to a gap of 0.1%", planning, 100, "vessels"),
     ):
