@@ -7,7 +7,13 @@ import hashlib
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from native_solvers import Result
+
+    from .plans.model import LayerResult
 
 BYTE_ORDER_MARK = "\ufeff"
 """Without it, Excel does not read a CSV file as UTF-8."""
@@ -59,6 +65,16 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 def gap(objective: float, bound: float) -> str:
     """As a share of the objective."""
     return f"{abs(objective - bound) / abs(objective):.2%}" if objective else f"{abs(bound):g}"
+
+
+def outcome(result: Result | LayerResult, measure: str, show: Callable[[float], str]) -> str:
+    """Such as `feasible, objective 9, bound 8, gap 11.11% (interrupted)`."""
+    parts = [str(result.status)]
+    if result.objective is not None:
+        parts.append(f"{measure} {show(result.objective)}")
+        if result.bound is not None and result.bound != result.objective:
+            parts.append(f"bound {show(result.bound)}, gap {gap(result.objective, result.bound)}")
+    return ", ".join(parts) + (f" ({printable(result.detail)})" if result.detail else "")
 
 
 def compact(value: float) -> str:

@@ -12,7 +12,7 @@ from native_solvers import Result
 from ..errors import log
 from ..files import read_text, write_text
 from ..solvers.settings import Settings
-from ..text import gap, printable
+from ..text import outcome, printable
 from . import options as shared
 from .output import EXIT_CODES, show, showing_progress
 
@@ -44,12 +44,7 @@ def solve(
 
 def _lines(result: Result) -> Iterator[str]:
     yield from (f"{name} = {value}" for name, value in (result.assignment or {}).items())
-    parts = [str(result.status)]
-    if result.objective is not None:
-        parts.append(f"objective {result.objective}")
-        if result.bound is not None and result.bound != result.objective:
-            parts.append(f"bound {result.bound}, gap {gap(result.objective, result.bound)}")
-    yield f"{result.solver}: {', '.join(parts)}" + (f" ({result.detail})" if result.detail else "")
+    yield f"{result.solver}: {outcome(result, 'objective', str)}"
     if result.rewritten:
         yield f"Rewritten for FRODO because of: {'; '.join(result.rewritten)}"
     metrics = result.metrics

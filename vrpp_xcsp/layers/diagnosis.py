@@ -58,6 +58,9 @@ class _Doctor:
             k for k in (open_slots(self._port, call).nonzero()[0] + 1).tolist() if vessel.ready <= edges[k] <= latest
         ]
 
+    def _calls_at(self, terminal: str) -> list[tuple[Vessel, Call]]:
+        return [(vessel, call) for vessel in self._port.vessels for call in vessel.calls if call.terminal == terminal]
+
     def calls_without_a_slot(self) -> Iterator[str]:
         for vessel in self._port.vessels:
             self._budget.check()
@@ -76,12 +79,7 @@ class _Doctor:
 
     def crowded_terminals(self) -> Iterator[str]:
         for terminal in self._port.terminals:
-            calls = [
-                (call, self._slots(vessel, call))
-                for vessel in self._port.vessels
-                for call in vessel.calls
-                if call.terminal == terminal.name
-            ]
+            calls = [(call, self._slots(vessel, call)) for vessel, call in self._calls_at(terminal.name)]
             spans = {(first[0], last[-1]) for _, first in calls for _, last in calls if first[0] <= last[-1]}
             for low, high in sorted(spans, key=lambda span: (span[0] - span[1], span)):
                 self._budget.check()
@@ -125,12 +123,7 @@ class _Doctor:
     def lone_terminals(self) -> Iterator[str]:
         """For what counting misses."""
         for terminal in self._port.terminals:
-            callers = [
-                vessel.model_copy(update={"calls": [call]})
-                for vessel in self._port.vessels
-                for call in vessel.calls
-                if call.terminal == terminal.name
-            ]
+            callers = [vessel.model_copy(update={"calls": [call]}) for vessel, call in self._calls_at(terminal.name)]
             if len(callers) > 1 and self._is_infeasible(callers):
                 yield f"{terminal.name} cannot fit its {len(callers)} calls, even if the vessels called nowhere else"
 

@@ -57,7 +57,8 @@ def _fault(upper: UpperLayer, solution: Solution) -> str | None:
     return None
 
 
-def _valuations(upper: UpperLayer, assignment: Mapping[str, int]) -> list[float]:
-    """Its value in the files of both senses, since a solution does not say which of them it is for."""
+def _valuations(upper: UpperLayer, assignment: Mapping[str, int]) -> Iterator[float]:
+    """Its value in either sense, since a solution does not say which. The other layer is only built if needed."""
+    yield upper.builder.problem().total(assignment)
     other = UpperLayer(upper.port, replace(upper.options, sense="max" if upper.options.sense == "min" else "min"))
-    return [each.builder.problem().total(assignment) for each in (upper, other)]
+    yield other.builder.problem().total(assignment)

@@ -9,7 +9,7 @@ from rich.cells import cell_len
 from ..errors import count
 from ..port.clock import Clock
 from ..port.model import Port
-from ..text import aligned, gap, printable
+from ..text import aligned, outcome, printable
 from .figures import Stay, legs, stay_of, with_vessels
 from .model import LayerResult, Plan, Summary
 
@@ -49,14 +49,7 @@ def summary_lines(port: Port, plan: Plan) -> Iterator[str]:
 
 def _layer_lines(layer: str, measure: str, result: LayerResult, clock: Clock) -> Iterator[str]:
     show = clock.duration if measure == "time in port" else "{:,}".format
-    parts = [str(result.status)]
-    if result.objective is not None:
-        parts.append(f"{measure} {show(result.objective)}")
-        if result.bound is not None and result.bound != result.objective:
-            parts.append(f"bound {show(result.bound)}, gap {gap(result.objective, result.bound)}")
-    yield f"{layer} layer, {result.solver}: {', '.join(parts)}" + (
-        f" ({printable(result.detail)})" if result.detail else ""
-    )
+    yield f"{layer} layer, {result.solver}: {outcome(result, measure, show)}"
     if result.rewritten:
         yield f"  Rewritten for FRODO because of: {'; '.join(result.rewritten)}"
 
