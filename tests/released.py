@@ -8,6 +8,7 @@ import inspect
 import json
 import sys
 import tempfile
+from functools import cache
 from importlib import import_module
 from itertools import product
 from pathlib import Path
@@ -21,6 +22,8 @@ DATA = Path(__file__).parent / "data"
 RECORDS = DATA / "released"
 PRESETS = ("case1", "case2", "case3", "port22", "busy22", "tight22", "port100", "day25")
 PORTS = ("case1-1", "case3-2", "tight-1", "awkward-1", "awkward-2", "awkward-3", "awkward-4", "odd-1", "odd-2")
+PORTS += ("rules-1", "rules-5")
+FAMILIES = ("random", "scale-free", "lattice", "colouring", "meetings")
 EXPERIMENT = """
 time_limit = 9
 repetitions = 2
@@ -78,9 +81,12 @@ def _spellings(parameter):
     return [*parameter.opts, *(f"{parameter.opts[-1]}={choice}" for choice in choices)]
 
 
+@cache
 def digests():
     found = {f"generate {preset}": _digest(_run("generate", "--preset", preset, "--seed", 7)) for preset in PRESETS}
     found["generate with sizes"] = _digest(_run("generate", "--preset", "day25", "--vessels", 9, "--calls", 3))
+    found["generate with days and rules"] = _digest(_run("generate", "--preset", "day25", "--days", 2, "--rules"))
+    found |= {f"generate {family}": _digest(_run("generate", "--family", family, "--seed", 7)) for family in FAMILIES}
     forms = {"model": ("sailable", "paper"), "objective": ("preference", "port-time")}
     forms |= {"encoding": ("global", "tables"), "sense": ("min", "max")}
     for name in PORTS:

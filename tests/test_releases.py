@@ -1,10 +1,16 @@
 """Programs and files of each release keep working. Never edit a record: a failure here is a broken promise."""
 
 import json
+import shutil
+from importlib.metadata import EntryPoint
 
 import pytest
 
+from native_solvers.registry import ENTRY_POINT_GROUP
 from tests import released
+from vrpp_xcsp import read_plan, read_port
+
+STORED = released.DATA / "stored" / "f3f1221"
 
 each_release = pytest.mark.parametrize(
     "record", [pytest.param(json.loads(file.read_text()), id=file.stem) for file in sorted(released.RECORDS.iterdir())]
@@ -31,4 +37,44 @@ def test_each_command_still_has_its_flags_and_choices(record):
 
 @each_release
 def test_generated_ports_fingerprints_exports_and_batch_keys_are_the_same(record):
-    assert released.digests() == record["digests"]
+    assert {name: released.digests()[name] for name in record["digests"]} == record["digests"]
+
+
+def holds(whole, part):
+    """A later release may add keys, and nothing else."""
+    if isinstance(part, dict):
+        return all(key in whole and holds(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("form", ["port.json", "port.xlsx", "sheets", "written-sheets"])
+def test_a_stored_port_opens_whole_in_each_form(form, caplog):
+    assert holds(read_port(STORED / form).model_dump(mode="json"), json.loads((STORED / "port.json").read_bytes()))
+    assert caplog.messages == []
+
+
+@pytest.mark.parametrize(("port", "plan"), [("port.json", "plan.json"), ("later-port.json", "replanned.json")])
+def test_a_stored_plan_opens_whole_and_can_be_checked_shown_and_replanned(vrpp, port, plan):
+    port, plan = STORED / port, STORED / plan
+    assert holds(read_plan(plan).model_dump(mode="json"), json.loads(plan.read_bytes()))
+    assert vrpp("check", port, plan, "--json")["valid"]
+    assert "Warning" not in vrpp("show", port, plan, "-o", "plan.html")
+    assert vrpp("replan", port, plan, "--now", "09:00", "--json")["changes"] == []
+
+
+def test_a_stored_batch_with_labels_and_traces_resumes_and_reports(vrpp, tmp_path):
+    shutil.copytree(STORED / "batch", tmp_path / "out")
+    tally = vrpp("batch", STORED / "batch.toml", "-o", "out", "--jobs", 1, "--json")
+    assert (tally["runs"], tally["new"]) == (4, 0)
+    assert "DSA-C probability=0.7" in vrpp("report", "out")
+
+
+def test_a_stored_plug_in_gives_the_answer_that_it_gave(vrpp, monkeypatch):
+    point = EntryPoint("stored", "best_response:BestResponse", ENTRY_POINT_GROUP)
+    monkeypatch.syspath_prepend(STORED)
+    monkeypatch.setattr("native_solvers.registry._entry_points", lambda: {point.name: point})
+    (problem,) = (STORED / "batch" / "problems").iterdir()
+    result = vrpp("solve", problem, "--solver", "stored", "--param", "rounds=7", "--json")
+    assert (result["status"], result["objective"], result["metrics"]["messages"]) == ("feasible", 660, 294)
