@@ -160,6 +160,51 @@ def port_of_any_shape(seed):
     return Port.model_validate(port)
 
 
+ODD_SHAPES = ("own quay", "own quays only", "long calls", "closed terminal", "one call left", "pinned calls")
+
+
+def odd_port(seed, shape):
+    """A crowded day of single berths, with what is left of such a day after some replanning."""
+    rng, names = random.Random(f"{shape} {seed}"), ["A", "B", "C"]
+    slots = 70 if shape == "long calls" else 30
+    terminals = [{"name": name, "capacity": 1} for name in names]
+    vessels = [
+        {
+            "name": f"V{number}",
+            "ready": rng.randint(0, 4),
+            "calls": [
+                {"terminal": name, "service": rng.randint(1, 3)} for name in rng.sample(names, 3 if number < 1 else 2)
+            ],
+        }
+        for number in range(4)
+    ]
+    for call in (call for vessel in vessels for call in vessel["calls"]):
+        call["preferences"] = [rng.randint(0, 5) for _ in range(slots)]
+    odd = vessels if shape == "own quays only" else rng.sample(vessels[1:], rng.randint(1, 2))
+    for vessel in odd:
+        first = vessel["calls"][0]
+        if shape.startswith("own quay"):
+            terminals.append({"name": f"Quay of {vessel['name']}", "capacity": rng.randint(1, 2)})
+            vessel["calls"] = [
+                {**call, "terminal": terminals[-1]["name"], "id": call["terminal"]} for call in vessel["calls"]
+            ]
+        elif shape == "long calls":
+            first["service"] = [16, 17, 9, 24][seed % 4]
+        elif shape == "closed terminal":
+            closes = rng.randint(0, 6)
+            closed = [int(not closes <= slot < closes + 9) for slot in range(slots)]
+            terminals[names.index(first["terminal"])]["capacity"] = closed
+            terminals.append({"name": f"Lock of {vessel['name']}", "capacity": 0})
+            vessel["entry"] = terminals[-1]["name"]
+        elif shape == "one call left":
+            vessel.update(calls=[first], entry=rng.choice(names))
+        else:
+            first["earliest"] = 8 + 6 * odd.index(vessel)
+            first["latest"] = first["earliest"] + first["service"]
+    travel = [[0 if a is b else rng.randint(1, 2) for b in terminals] for a in terminals]
+    return Port(slots=slots, slot_length=1, terminals=terminals, travel=travel, vessels=vessels)
+
+
 def graph_problem(edges, size, values=3, seed=0, costs=range(10), maximize=False):
     rng = random.Random(seed)
     variables = tuple(Variable(f"x{i}", range(values), f"a{i}") for i in range(size))

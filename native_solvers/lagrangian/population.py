@@ -40,7 +40,7 @@ def _copies(values: NDArray[np.generic]) -> NDArray[np.generic]:
 
 
 class Population:
-    """Its tables are by cell and replica."""
+    """Its tables are by cell and replica. An agent that competes with no other holds no cell, and so may a group."""
 
     def __init__(
         self, master: Master, columns: Mapping[int, Column], free: Costs, prices: Costs, rng: np.random.Generator
@@ -83,7 +83,7 @@ class Population:
     def _rests(self, agent: int) -> bool:
         if not self._offers[agent] or self._rng.random() >= _RESTING:
             return False
-        in_conflict = np.count_nonzero(self._overload[self._cells[agent], _each].max(axis=0) > 0)
+        in_conflict = np.count_nonzero(self._overload[self._cells[agent], _each].max(axis=0, initial=0) > 0)
         return bool(in_conflict < _REPLICAS * self._rng.random())
 
     def _answer(self, agent: int, penalty: float, leeway: int) -> None:
@@ -113,7 +113,7 @@ class Population:
     def costs(self) -> tuple[Costs, Costs]:
         """Of each replica: the group's, and the same but FORBIDDEN where the columns do not fit."""
         costs: Costs = sum(self._costs.values(), np.zeros(_REPLICAS))
-        return costs, np.where(self._overload[self._active].max(axis=0) > 0, FORBIDDEN, costs)
+        return costs, np.where(self._overload[self._active].max(axis=0, initial=0) > 0, FORBIDDEN, costs)
 
     def select(self, penalty: float, temperature: float) -> None:
         """Draw the next replicas from these, each with a weight of exp(-cost with penalties / temperature)."""
