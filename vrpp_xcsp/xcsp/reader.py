@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import ChainMap, Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from native_solvers import FORBIDDEN, Budget, Constraint, Formula, Problem, Relation, Table, Variable
+from native_solvers.model.constraints import Intensional, Ranges
 from native_solvers.model.expression import Expression
 
 from ..common import limits
@@ -17,7 +19,7 @@ from .expressions import parse_expression
 from .global_syntax import parse_global, parse_term
 from .markup import Element, Unclear, parse_xml, refusal, required
 from .unread import Misplaced, unread_parts
-from .values import parse_cost, parse_domain, parse_integer, parse_tuples
+from .values import is_integer, parse_cost, parse_domain, parse_integer, parse_tuples
 
 _MOST_WARNINGS = 50
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
@@ -68,6 +70,8 @@ class _Reader:
         self._variables: dict[str, Variable] = {}
         self._values_in_all = self._listed_values = 0
         self._ranges: dict[str, tuple[int, int]] = {}
+        self._ranges_of_words: dict[str, tuple[int, int]] = {}
+        """Without the variables whose names are integers."""
         self._relations: dict[str, Relation] = {}
         self._expressions: dict[str, tuple[Expression, int]] = {}
         self._constraints: list[Constraint] = []
@@ -187,6 +191,8 @@ class _Reader:
             raise Unclear(f"past the limit of {limits.VARIABLES:,} variables or {limits.VALUES_IN_ALL:,} values")
         self._variables[name] = Variable(name, domain, element.get("agent") or f"owner_of_{name}")
         self._ranges[name] = domain[0], domain[-1]
+        if not is_integer(name):
+            self._ranges_of_words[name] = self._ranges[name]
 
     def _read_relation(self, element: Element) -> None:
         name = self._new_name(element, self._relations)
@@ -237,18 +243,18 @@ class _Reader:
         for variable in scope:
             if variable not in self._ranges:
                 raise Unclear(f"undeclared variable {quoted(variable)}{nearest(variable, self._ranges)}")
-        text = given_parameters(element)
+        text, ranges = given_parameters(element), self._variables_seen_from(scope)
 
         if reference.lower().startswith("global:"):
             if not (text or "").strip() and reference.lower() == "global:alldifferent":
                 text = " ".join(scope)
-            constraint = parse_global(name, reference[7:], text or "", self._ranges)
+            constraint = parse_global(name, reference[7:], text or "", ranges)
         elif reference in self._relations and (text is None or reference not in self._expressions):
             constraint = self._table(name, reference, scope)
             if text is not None and text.split() not in ([], scope):
                 self._ignore(element, "a relation follows the scope, so <parameters>")
         elif reference in self._expressions:
-            constraint = self._formula(name, reference, scope if text is None else text.split())
+            constraint = self._formula(name, reference, scope if text is None else text.split(), ranges)
         else:
             known = [*self._relations, *self._expressions]
             raise Unclear(f"undeclared reference {quoted(reference)}{nearest(reference, known)}")
@@ -257,6 +263,22 @@ class _Reader:
         if scope and text is not None and (outside := set(constraint.scope).difference(scope)):
             what = f"the parameter {quoted(min(outside))} is not in its scope"
             self._warn(element, "a parameter outside the scope", f"{what}, and the constraint holds on it too")
+        if ranges is not self._ranges and text and isinstance(constraint, Intensional):
+            self._doubt_numbers(element, constraint, scope)
+
+    def _variables_seen_from(self, scope: list[str]) -> Ranges:
+        """Variables may be named 1, 2, 3. Such a word is a variable only within the scope, and else a constant."""
+        if len(self._ranges_of_words) == len(self._ranges):
+            return self._ranges
+        return ChainMap({name: self._ranges[name] for name in scope}, self._ranges_of_words)
+
+    def _doubt_numbers(self, element: Element, constraint: Intensional, scope: list[str]) -> None:
+        for term, times in Counter(constraint.terms()).items():
+            if not scope and isinstance(term, int) and str(term) in self._ranges:
+                raise Unclear(f"has no scope, so {term} could be the number or the variable of that name")
+            if times > 1 and isinstance(term, str) and is_integer(term):
+                reading = f"each {term} is taken for the variable of that name, and not for the number"
+                self._warn(element, "a number in the scope that is a parameter twice", reading)
 
     def _table(self, name: str, reference: str, scope: list[str]) -> Constraint:
         relation = self._relations[reference]
@@ -273,9 +295,9 @@ class _Reader:
                 )
         return Table.over(name, scope, relation)
 
-    def _formula(self, name: str, reference: str, words: list[str]) -> Constraint:
+    def _formula(self, name: str, reference: str, words: list[str], ranges: Ranges) -> Constraint:
         parsed, expected = self._expressions[reference]
-        arguments = tuple([parse_term(word, self._ranges) for word in words])
+        arguments = tuple([parse_term(word, ranges) for word in words])
         if len(arguments) != expected:
             raise Unclear(f"{count(len(arguments), 'parameter')} given, {reference} takes {expected}")
         formula = Formula(name, parsed, arguments)

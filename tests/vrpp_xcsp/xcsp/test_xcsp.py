@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -287,3 +288,34 @@ def test_deep_nesting_within_the_limit_does_not_recurse():
 def test_any_usual_encoding_gives_the_same_result(encode, tmp_path):
     (tmp_path / "p.xml").write_bytes(encode(CHEAP.replace('"x', '"é')))
     assert solve(tmp_path / "p.xml").assignment == {"é": 1, "y": 2}
+
+
+APART = formula("gt(abs(sub(X,Y)),GAP)", parameters="int X int Y int GAP")
+
+
+def test_a_constant_is_not_taken_for_the_variable_of_that_name(vrpp):
+    assert "optimal, objective 0" in (output := vrpp("solve", FAULTS / "numeric-names.xml"))
+    assert "Warning" not in output
+
+
+@settings(max_examples=150)
+@given(problems)
+def test_variables_that_are_named_after_the_constants_of_other_constraints_change_no_cost(problem):
+    """Each takes the least number that none of its own constraints has as a constant."""
+    text, taken = write_xcsp(problem), set()
+    for name in problem.domains:
+        own = re.findall(rf'scope="[^"]*\b{name}\b[^"]*"[^>]*>\s*<parameters>(.*?)</parameters>', write_xcsp(problem))
+        words = set(re.findall(r"\w+", " ".join(own))) | taken
+        taken.add(number := next(str(each) for each in range(999) if str(each) not in words))
+        text = re.sub(rf"\b{name}\b", number, text)
+    numbered = read_xcsp(text).problem
+    assert set(numbered.domains) == taken
+    assert all_costs(numbered) == all_costs(problem)
+
+
+def test_a_number_that_could_be_either_is_named(caplog):
+    read_xcsp(xcsp(constraint("P", "1 2 2", scope="1 2"), APART, variables="1 2 3"))
+    assert "line 6" in caplog.text
+    assert "each 2 is taken for the variable" in caplog.text
+    with pytest.raises(InputError, match="has no scope, so 1 could be the number or the variable"):
+        read_xcsp(xcsp(constraint("P", "1 2 9", scope=""), APART, variables="1 2 3"))
