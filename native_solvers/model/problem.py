@@ -105,6 +105,10 @@ class Problem:
             exact = sum(Decimal(str(cost)) for cost in costs)
         return int(exact) if exact == int(exact) else float(exact)
 
+    def if_solution(self, total: float | None) -> float | None:
+        """None for a total that `maximal_cost` rules out."""
+        return None if total is None or total >= self.maximal_cost else total
+
     def fault(self, assignment: Mapping[str, int]) -> str | None:
         """Why the assignment does not give each variable one of its values, if it does not."""
         for name, domain in self.domains.items():

@@ -59,7 +59,8 @@ class Algorithm(ABC):
 
     def report_progress(self) -> None:
         if self.on_progress:
-            objective, bound = map(self.prepared.objective, (self.best_cost(), self.lower_bound()))
+            total, bound = map(self.prepared.objective, (self.best_cost(), self.lower_bound()))
+            objective = self.prepared.problem.if_solution(total)
             network, wall_ms = self.network, round(1000 * self.prepared.budget.elapsed, 3)
             self.on_progress(Progress(objective, bound, network.rounds or None, network.messages, wall_ms))
 

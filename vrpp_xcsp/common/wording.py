@@ -21,9 +21,13 @@ class Outcome(Protocol):
     def detail(self) -> str | None: ...
 
 
+def gap_percent(objective: float, bound: float) -> float:
+    """As a share of the objective or, where that is 0, of the bound."""
+    return 100 * abs(objective - bound) / (abs(objective) or abs(bound) or 1)
+
+
 def gap(objective: float, bound: float) -> str:
-    """As a share of the objective."""
-    return f"{abs(objective - bound) / abs(objective):.2%}" if objective else f"{abs(bound):g}"
+    return f"{gap_percent(objective, bound):.2f}%"
 
 
 def outcome(result: Outcome, measure: str, show: Callable[[float], str]) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from native_solvers import Progress
 
+from ..common.wording import gap_percent
 from .settings import Settings
 
 _LEAST_SECONDS, _SECONDS_PER_PERCENT = 3, 8
@@ -25,8 +26,8 @@ class StoppingRule:
         """In percent, from each of those times on."""
 
     def note(self, progress: Progress) -> None:
-        if progress.objective and progress.bound is not None:
-            self._gaps.append(100 * abs(progress.objective - progress.bound) / abs(progress.objective))
+        if progress.objective is not None and progress.bound is not None:
+            self._gaps.append(gap_percent(progress.objective, progress.bound))
             self._times.append(self._elapsed())
 
     def why_enough(self) -> str | None:

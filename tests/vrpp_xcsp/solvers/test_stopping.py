@@ -4,8 +4,10 @@ import pytest
 
 from native_solvers import Progress
 from tests.samples import PORT_ANSWERS, PORTS, sample_port
-from vrpp_xcsp import Settings, check, plan
+from vrpp_xcsp import Settings, check, plan, solve
+from vrpp_xcsp.common.wording import gap
 from vrpp_xcsp.solvers.stopping import StoppingRule
+from vrpp_xcsp.xcsp.families import generate_xcsp
 
 
 def stops_at(gaps, **settings):
@@ -38,6 +40,27 @@ def test_a_run_stops_when_its_second_half_has_gained_little_and_later_if_the_gap
 
 def test_a_gap_is_met_exactly():
     assert stops_at({1: 5, 7: 2.1, 9: 2}, gap=2) == 9
+
+
+@pytest.mark.parametrize(("bound", "percent"), [(0, 0), (-0.001, 100), (7, 100)])
+def test_at_an_objective_of_0_the_gap_is_a_share_of_the_bound(bound, percent):
+    for wanted in 0, 99, 100:
+        rule = StoppingRule(Settings(gap=wanted), lambda: 0)
+        rule.note(Progress(0, bound))
+        assert bool(rule.why_enough()) == (wanted >= percent)
+    assert gap(0, bound) == f"{percent}.00%"
+
+
+@pytest.mark.parametrize("solver", ["syncbb", "afb", "minibucket", "cpsat"])
+def test_a_total_that_reaches_the_maximal_cost_is_no_solution_to_stop_at(solver, monkeypatch):
+    monkeypatch.setattr("native_solvers.runtime.budget._SECONDS_BETWEEN_MEMORY_CHECKS", 0)
+    text, seen = generate_xcsp("random", variables=9, values=4, density=0.6), []
+    best = solve(text).objective
+    text = text.replace("<presentation", '<presentation type="WCSP"')
+    text = text.replace("<constraints", f'<constraints maximalCost="{best + 1}"')
+    result = solve(text, solver, settings=Settings(gap=100, on_progress=seen.append))
+    assert result.objective == best
+    assert {each.objective for each in seen} <= {None, best}
 
 
 @pytest.mark.parametrize("solver", ["auto", "cpsat"])

@@ -29,12 +29,16 @@ def _use_threads(solver: cp_model.CpSolver, share: int | None, is_scheduling: bo
         solver.parameters.subsolvers.append("no_lp")
 
 
-def _reporter(model: CpModel, report: Callable[[Progress], None], budget: Budget) -> Any:
-
+def _reporter(problem: Problem, model: CpModel, report: Callable[[Progress], None], budget: Budget) -> Any:
     class Reporter(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        best: float | None = None
+
         def on_solution_callback(self) -> None:
-            bound = model.objective(math.floor(self.best_objective_bound))
-            report(Progress(model.objective(self.value(model.cost)), bound, wall_ms=round(1000 * budget.elapsed, 3)))
+            self.best = problem.if_solution(model.objective(self.value(model.cost)))
+            self.on_bound(self.best_objective_bound)
+
+        def on_bound(self, bound: float) -> None:
+            report(Progress(self.best, model.objective(math.floor(bound)), wall_ms=round(1000 * budget.elapsed, 3)))
 
     return Reporter()
 
@@ -48,7 +52,8 @@ def solve_with_cpsat(problem: Problem, settings: Settings, budget: Budget) -> Re
     stop = None
     # It runs on a thread so that the limits and Ctrl-C work as they do for the other solvers.
     with ThreadPoolExecutor(1) as pool:
-        reporter = _reporter(model, settings.on_progress, budget) if settings.on_progress else None
+        reporter = _reporter(problem, model, settings.on_progress, budget) if settings.on_progress else None
+        solver.best_bound_callback = reporter and reporter.on_bound
         search = pool.submit(solver.solve, model.model, reporter)
         while not search.done():
             try:
