@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from ..model.constraints import FORBIDDEN, Costs
+from ..model.problem import Assignment
 from ..runtime.algorithm import Algorithm
 from ..runtime.cost_network import CostNetwork
 from ..runtime.network import INTEGER_BYTES, Network
@@ -178,6 +179,12 @@ class Annealing(Algorithm):
     def best(self) -> Mapping[int, int] | None:
         positions = self._incumbent.positions
         return self._reduced.expand(positions) if self._reduced and positions is not None else None
+
+    def nearest_miss(self) -> Assignment | None:
+        positions = self._incumbent.nearest_miss
+        if not self._reduced or positions is None:
+            return None
+        return self.prepared.assignment(self._reduced.expand(positions))
 
     def best_cost(self) -> float | None:
         return None if self._incumbent.positions is None else self._incumbent.cost

@@ -25,6 +25,13 @@ class Incumbent:
         self._on_change = on_change
         self.cost = FORBIDDEN
         self.positions: Integers | None = None
+        self.nearest_miss: Integers | None = None
+        """While there is none, the state with the least violation."""
+        self._least_violation = FORBIDDEN
+
+    def offer_miss(self, violation: float, positions: Integers) -> None:
+        if violation < self._least_violation:
+            self._least_violation, self.nearest_miss = violation, positions.copy()
 
     def offer(self, cost: float, positions: Integers) -> None:
         if cost < self.cost:
@@ -87,4 +94,6 @@ class CostTree:
         valid = np.where(violations > 0, FORBIDDEN, totals)
         best = int(valid.argmin())
         incumbent.offer(float(valid[best]), states[:, best])
+        if incumbent.positions is None:
+            incumbent.offer_miss(float(violations.min()), states[:, violations.argmin()])
         return totals, violations

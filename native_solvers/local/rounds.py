@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.constraints import FORBIDDEN, Costs, Integers
+from ..model.problem import Assignment
 from ..runtime.algorithm import Algorithm
 from ..runtime.cost_network import CostNetwork
 from ..runtime.network import Batch
@@ -85,6 +86,10 @@ class LocalSearch(Algorithm):
     def best(self) -> Mapping[int, int] | None:
         positions = self._incumbent.positions
         return None if positions is None else dict(enumerate(positions.tolist()))
+
+    def nearest_miss(self) -> Assignment | None:
+        positions = self._incumbent.nearest_miss
+        return None if positions is None else self.prepared.assignment(dict(enumerate(positions.tolist())))
 
     def best_cost(self) -> float | None:
         return None if self._incumbent.positions is None else self._incumbent.cost

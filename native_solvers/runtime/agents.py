@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from typing import Any, ClassVar
 
 from ..model.constraints import FORBIDDEN, Constraint
+from ..model.problem import Assignment
 from .algorithm import Algorithm
 from .budget import STOPS, Stop
 from .network import COST_BYTES, INTEGER_BYTES, Node
@@ -139,6 +140,9 @@ class AgentProgram(Algorithm):
         return {
             each: int(prepared.domains[each].searchsorted(assignment[name])) for name, each in prepared.number.items()
         }
+
+    def nearest_miss(self) -> Assignment | None:
+        return self._assignment()
 
     def believed(self) -> float | None:
         problem = self.prepared.problem

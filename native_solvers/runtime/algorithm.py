@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
+from ..model.problem import Assignment
 from .network import INTEGER_BYTES, Network, Node
 from .parameters import Parameter, Value, resolve
 from .prepared import Prepared
@@ -44,6 +45,10 @@ class Algorithm(ABC):
     @abstractmethod
     def best_cost(self) -> float | None:
         """What the agents themselves take `best` to cost, without the problem's constant."""
+
+    def nearest_miss(self) -> Assignment | None:
+        """Of an incomplete algorithm without a solution: the state that came closest."""
+        return None
 
     def lower_bound(self) -> float | None:
         """A lower bound on the cost to minimise, without the problem's constant."""

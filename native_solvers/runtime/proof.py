@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..model.constraints import FORBIDDEN
 from ..model.problem import EXACT_IN_FLOAT64, Assignment, Problem
-from .result import Metrics, Result, Status
+from .result import INCOMPLETE, Metrics, Result, Status
 
 _NEGLIGIBLE_SHARE = 1e-3
 """Of the smallest cost. Costs with all the digits of a float have no unit that rounding could be compared with."""
@@ -61,6 +61,22 @@ def conclude(
     if stopped:
         return replace(result, status=Status.FEASIBLE, bound=bound, detail=detail)
     return replace(result, status=Status.OPTIMAL, bound=objective, detail=None)
+
+
+def why_no_solution(problem: Problem, state: Assignment | None, rounds: int = 0) -> str:
+    """The detail of an incomplete run that came to its own end. `state` is the best of its rounds, or else its last."""
+    if state is None:
+        return f"it stopped before its first round, since the hard constraints rule out every value; {INCOMPLETE}"
+    if fault := problem.fault(state):
+        miss = f"was no assignment: {fault}"
+    elif broken := [each for each in problem.constraints if each.cost(state) == FORBIDDEN]:
+        miss = f"broke {len(broken):,} constraint{'s, such as' if broken[1:] else ','} {broken[0].name}"
+    else:
+        miss = f"cost {problem.total(state)}, which reaches maximalCost"
+    which = (
+        f"no round was feasible, and the best of {rounds:,}" if rounds else "it found no solution, and its last state"
+    )
+    return f"{which} {miss}; {INCOMPLETE}"
 
 
 def _is_negligible(problem: Problem, rounding: float) -> bool:

@@ -12,7 +12,12 @@ import numpy as np
 from ..model.problem import Assignment
 
 INCOMPLETE = "an incomplete algorithm proves nothing"
-"""The detail of such a run that came to its own end."""
+"""How the detail ends, of such a run that came to its own end."""
+
+
+def ended_by_itself(detail: str | None) -> bool:
+    """Whether an incomplete algorithm did all its rounds."""
+    return (detail or "").endswith(INCOMPLETE)
 
 
 class PlainNumbers:

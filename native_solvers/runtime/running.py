@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..model.constraints import FORBIDDEN
 from .algorithm import Algorithm
 from .budget import STOPS, Declined, Stop, as_stop
-from .proof import conclude
+from .proof import conclude, why_no_solution
 from .result import INCOMPLETE, Result, Status
 
 
@@ -26,10 +27,11 @@ def run(algorithm: Algorithm) -> Outcome:
     except STOPS as error:
         stop = as_stop(error)
     best = algorithm.best()
+    assignment = None if best is None else prepared.assignment(best)
     result = conclude(
         prepared.problem,
         algorithm.name,
-        None if best is None else prepared.assignment(best),
+        assignment,
         stopped=stop.status if stop else None,
         believed=algorithm.believed(),
         rounding=algorithm.rounding(),
@@ -37,4 +39,7 @@ def run(algorithm: Algorithm) -> Outcome:
         metrics=algorithm.network.metrics(),
         detail=stop.detail if stop else None,
     )
+    if result.detail == INCOMPLETE and result.assignment is None:
+        state = algorithm.nearest_miss() if assignment is None else assignment
+        result = replace(result, detail=why_no_solution(prepared.problem, state, algorithm.network.rounds))
     return Outcome(result, isinstance(stop, Declined))

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from native_solvers import Result, Status
-from native_solvers.runtime.result import INCOMPLETE, Claim
+from native_solvers.runtime.result import Claim, ended_by_itself
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,6 @@ def judge(results: Mapping[str, Result], maximize: bool) -> Verdict:
     proved = [name for name, result in results.items() if claim_of(result).status.is_proved]
     if wrong:
         return Verdict(dict.fromkeys([*proved, *wrong], "disagreed"), wrong, witness)
-    unbeaten = [name for name, result in results.items() if proved and result.detail == INCOMPLETE]
+    unbeaten = [name for name, result in results.items() if proved and ended_by_itself(result.detail)]
     outcomes = dict.fromkeys([*proved, *unbeaten] if unbeaten else [], "consistent")
     return Verdict(outcomes | dict.fromkeys(proved if len(proved) > 1 else [], "agreed"), {}, witness)

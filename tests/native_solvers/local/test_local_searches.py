@@ -1,7 +1,8 @@
 """DSA, MGM, Max-Sum and annealing, against plain agents and brute force."""
 
 import math
-from itertools import islice
+import re
+from itertools import combinations, islice
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from native_solvers.runtime.network import Network
 from native_solvers.runtime.prepared import Prepared
 from tests.native_solvers.local import message_by_message as plain
 from tests.oracles import optimum, total_cost
+from tests.samples import FAULTS
 from tests.strategies import clique, graph_problem, problems, seeds
 
 INCOMPLETE = ("dsa", "mgm", "maxsum", "anneal")
@@ -117,3 +119,33 @@ def test_a_seed_repeats_a_run_and_another_seed_changes_it(name):
     problem = clique(30, values=5, costs=[0] * 400 + [1])
     first, again, other = (solve(problem, name, seed=seed, parameters={"rounds": 5}).assignment for seed in (1, 1, 2))
     assert first == again != other
+
+
+def colouring(size, **changes):
+    """A clique with three colours: 4 variables break at least 1 constraint, and 6 at least 3."""
+    variables = tuple(Variable(f"x{number}", range(3), f"a{number}") for number in range(size))
+    pairs = combinations([each.name for each in variables], 2)
+    return Problem(variables, tuple(AllDifferent("-".join(pair), pair) for pair in pairs), **changes)
+
+
+@pytest.mark.parametrize("name", ["dsa", "mgm", "anneal"])
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        (colouring(4), "no round was feasible, and the best of 50 broke 1 constraint, x"),
+        (colouring(6), "no round was feasible, and the best of 50 broke 3 constraints, such as x"),
+        (colouring(3, initial_cost=5, maximal_cost=5), "the best of 50 cost 5, which reaches maximalCost"),
+        (Problem(colouring(1).variables, (AllDifferent("twice", ("x0", "x0")),)), "before its first round"),
+    ],
+)
+def test_a_run_without_a_solution_says_how_near_it_came(name, problem, words):
+    result = solve(problem, name, parameters={"rounds": 50})
+    assert (result.status, result.assignment) == ("timeout", None)
+    assert words in result.detail
+
+
+@pytest.mark.parametrize("name", [*INCOMPLETE, pytest.param("frodo:dsa", marks=pytest.mark.frodo)])
+def test_such_a_run_keeps_its_exit_code_and_is_consistent_with_a_proof(vrpp, name):
+    file = FAULTS / "no-colouring.xml"
+    assert re.search(r"timeout \(.* broke \d constraint", vrpp("solve", file, "--solver", name, code=4))
+    assert vrpp("crosscheck", file, "--solvers", f"dpop,{name}", "--json")["solvers"][name]["consistent"] == 1

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from native_solvers import Result, Status
-from native_solvers.runtime.result import INCOMPLETE
+from native_solvers.runtime.result import ended_by_itself
 
 from ..batch.folder import Row
 from ..verdicts import judge
@@ -58,7 +58,7 @@ def is_proved(row: Row) -> bool:
 
 def is_finished(row: Row) -> bool:
     """Whether it came to its own end, as an incomplete solver does without a proof."""
-    return is_proved(row) or row.get("detail") == INCOMPLETE
+    return is_proved(row) or ended_by_itself(row.get("detail"))
 
 
 def best_objectives(rows: Sequence[Row]) -> dict[str, float]:

@@ -23,7 +23,7 @@ from frodo_runner import (
 )
 from native_solvers import FORBIDDEN, Budget, Metrics, Problem, Result, Status, Traffic
 from native_solvers.runtime.budget import STOPS, as_stop
-from native_solvers.runtime.proof import conclude
+from native_solvers.runtime.proof import conclude, why_no_solution
 from native_solvers.runtime.result import INCOMPLETE, Claim
 
 from ...common.errors import InputError
@@ -114,7 +114,10 @@ def _judge(problem: Problem, name: str, agent: Agent, given: FrodoInput, answer:
     if doubt is None:
         if agent.is_complete:
             return outcome()
-        return outcome(stopped=Status.TIMEOUT, detail=INCOMPLETE)
+        is_solution = worth < problem.maximal_cost
+        return outcome(
+            stopped=Status.TIMEOUT, detail=INCOMPLETE if is_solution else why_no_solution(problem, assignment)
+        )
     result = outcome(stopped=Status.ERROR, detail=f"FRODO is not believed: {doubt}")
     if claimed >= problem.maximal_cost:
         return replace(result, claim=Claim(Status.INFEASIBLE, None) if agent.is_complete else None)
