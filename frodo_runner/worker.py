@@ -98,7 +98,7 @@ def _solve(document: Any, agent: Any) -> dict[str, Any] | None:
     # P1.5-DPOP and P2-DPOP report to a module of their own.
     private_collector = jpype.JClass("frodo2.algorithms.dpop.privacy.RerootRequester")(no_settings, problem)
     private_collector.setSilent(True)
-    gatherers = jpype.JClass("java.util.List").of(collector, private_collector)
+    gatherers = jpype.JClass("java.util.ArrayList")([collector, private_collector])
     # FRODO overruns its own time limit, so it gets none, and the parent keeps the time.
     no_limit = jpype.JClass("java.lang.Long").valueOf(0)
     factory = jpype.JClass("frodo2.algorithms.AgentFactory")(problem, agent, gatherers, no_limit)
