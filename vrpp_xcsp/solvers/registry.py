@@ -49,7 +49,8 @@ def _run_ours(file: XcspFile, name: str, settings: Settings, budget: Budget) -> 
 def _run_frodo(file: XcspFile, name: str, settings: Settings, budget: Budget) -> Result:
     with budget.starting_up():
         from .frodo.solver import solve_with_frodo
-    return solve_with_frodo(file, name, settings, budget)
+    parameters = resolve(name, SOLVERS[name].parameters, settings.parameters)
+    return solve_with_frodo(file, name, replace(settings, parameters=parameters), budget)
 
 
 def _run_cpsat(file: XcspFile, name: str, settings: Settings, budget: Budget) -> Result:
@@ -89,6 +90,8 @@ def _frodos(name: str, title: str, *parameters: Parameter, can_prove: bool = Tru
     return Solver(f"frodo:{name}", f"FRODO's {title}", _run_frodo, can_prove, parameters, _why_no_frodo)
 
 
+_FRODOS_ROUNDS = replace(rounds_parameter(200), most=2e9)
+"""It counts them in a Java int."""
 _FRODOS_VARIANT = Parameter("variant", "A", "A moves only to gain, and C also at no gain.", choices="AC")
 SOLVERS = {
     solver.name: solver
@@ -99,9 +102,9 @@ SOLVERS = {
         _frodos("syncbb", "SynchBB"),
         _frodos("afb", "AFB"),
         _frodos("adopt", "ADOPT"),
-        _frodos("dsa", "DSA", rounds_parameter(200), PROBABILITY, _FRODOS_VARIANT, can_prove=False),
-        _frodos("mgm", "MGM", rounds_parameter(200), can_prove=False),
-        _frodos("maxsum", "Max-Sum, which has no damping", rounds_parameter(200), can_prove=False),
+        _frodos("dsa", "DSA", _FRODOS_ROUNDS, PROBABILITY, _FRODOS_VARIANT, can_prove=False),
+        _frodos("mgm", "MGM", _FRODOS_ROUNDS, can_prove=False),
+        _frodos("maxsum", "synchronous Max-Sum, which has no damping", _FRODOS_ROUNDS, can_prove=False),
         Solver("cpsat", "OR-Tools' CP-SAT, a central solver", _run_cpsat, why_missing=_why_no_cpsat),
     )
 }

@@ -226,14 +226,17 @@ def test_the_private_dpops_give_their_assignment(vrpp, name):
     assert (result["status"], result["objective"]) == ("feasible", 1)
 
 
-@pytest.mark.parametrize("name", ["dsa", "mgm", "maxsum"])
-def test_frodos_local_searches_run_by_name_with_our_parameters(name):
-    text = generate_xcsp("random", variables=6, values=3)
-    short, long = (
-        solve(text, f"frodo:{name}", settings=Settings(time_limit=60, parameters={"rounds": n})) for n in (2, 20)
-    )
-    assert (short.status, long.status, long.bound) == ("feasible", "feasible", None)
-    assert short.metrics.messages < long.metrics.messages
+@pytest.mark.parametrize(
+    ("name", "ours", "theirs"),
+    [("dsa", "VALUE", "DSA/VALUE"), ("mgm", "VALUE", "MGM/ok"), ("maxsum", "R", "Max-Sum/FunctionToVar")],
+)
+@pytest.mark.parametrize("rounds", [1, 20])
+def test_frodos_local_searches_run_as_many_synchronous_rounds_as_ours(name, ours, theirs, rounds):
+    text = generate_xcsp("random", variables=6, values=3, density=0.6)
+    given = Settings(time_limit=60, parameters={"rounds": rounds})
+    own, result = (solve(text, solver, settings=given) for solver in (name, f"frodo:{name}"))
+    assert (result.status, result.bound) == ("feasible", None)
+    assert result.metrics.by_type[theirs].messages == own.metrics.by_type[ours].messages
 
 
 def test_adopt_runs_by_name_and_measuring_can_be_turned_off(vrpp):

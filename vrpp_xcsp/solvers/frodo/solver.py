@@ -32,6 +32,9 @@ from ...xcsp.reader import XcspFile
 from ..settings import Settings
 from .given import FrodoInput, frodo_input
 
+_IDLE_CYCLES = {"frodo:dsa": 2, "frodo:mgm": 1, "frodo:maxsum": 1}
+"""How many of the cycles that FRODO counts change no value. Given only one cycle, its DSA never ends."""
+
 _of_this_thread = threading.local()
 
 
@@ -78,11 +81,10 @@ def solve_with_frodo(file: XcspFile, solver: str, settings: Settings, budget: Bu
 
 def _stock_agent(installation: Installation, solver: str, settings: Settings) -> Agent:
     given = settings.parameters
-    attributes = {
-        "nbrCycles": given.get("rounds"),
-        "maxNbrIter": given.get("rounds"),
-        "probability": given.get("probability"),
-    }
+    attributes = {"probability": given.get("probability")}
+    if solver in _IDLE_CYCLES:
+        cycles = int(given["rounds"]) + _IDLE_CYCLES[solver]
+        attributes |= {"nbrCycles": cycles, "maxNbrIter": cycles, "synchronous": "true"}
     if "variant" in given:
         attributes["strategy"] = f"frodo2.algorithms.localSearch.dsa.DSA${given['variant']}"
     if solver in ("frodo:dsa", "frodo:mgm"):
