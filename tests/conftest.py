@@ -1,10 +1,12 @@
 import json
+import logging
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from vrpp_xcsp.cli import main
+from vrpp_xcsp.common.errors import log
 from vrpp_xcsp.solvers.registry import why_missing
 
 settings.register_profile(
@@ -39,3 +41,23 @@ def vrpp(tmp_path, monkeypatch):
 def no_frodo(tmp_path, monkeypatch):
     monkeypatch.delenv("FRODO_HOME", raising=False)
     monkeypatch.setattr("frodo_runner.installation.data_folder", lambda: tmp_path / "data földer" / "frodo")
+
+
+class CoveredFailures(logging.Handler):
+    def __init__(self):
+        super().__init__()
+        self.errors = []
+
+    def emit(self, record):
+        if record.exc_info:
+            self.errors.append(record.exc_info[1])
+
+
+@pytest.fixture(autouse=True)
+def covered_failures():
+    """The planner covers for a solver that crashes. That fails any test which does not take the error off this list."""
+    log.addHandler(handler := CoveredFailures())
+    yield handler.errors
+    log.removeHandler(handler)
+    if handler.errors:
+        raise handler.errors[0]

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 from ..model.constraints import FORBIDDEN, Constraint
 from ..model.problem import Assignment
+from . import interrupts
 from .algorithm import Algorithm
 from .budget import STOPS, Stop
 from .network import COST_BYTES, INTEGER_BYTES, Node
@@ -102,8 +103,9 @@ class AgentProgram(Algorithm):
 
     def run(self) -> None:
         try:
-            self._create_agents()
-            self.network.run()
+            with interrupts.at_once():
+                self._create_agents()
+                self.network.run()
         except STOPS:
             raise
         except Exception as error:

@@ -9,6 +9,7 @@ from time import perf_counter
 
 import psutil
 
+from .interrupts import raise_pending
 from .machine import memory
 from .result import Result, Status
 
@@ -105,6 +106,7 @@ class Budget:
             )
 
     def check_time(self) -> None:
+        raise_pending()
         if perf_counter() >= self.deadline:
             raise Stop(Status.TIMEOUT, "the time limit was reached")
 

@@ -17,7 +17,7 @@ from typing import Any, NoReturn
 
 import click
 
-from ..common.errors import InputError, log
+from ..common.errors import InputError, in_one_line, log
 from ..common.text import printable
 from .output import BAD_INPUT, FAILED, LIMIT_REACHED, OutputLost, tell
 
@@ -25,7 +25,13 @@ _TRACEBACK = "vrpp.traceback"
 
 
 class _ToStandardError(logging.Handler):
+    def __init__(self, context: click.Context) -> None:
+        super().__init__()
+        self._context = context
+
     def emit(self, record: logging.LogRecord) -> None:
+        if record.exc_info and self._context.meta.get(_TRACEBACK):
+            tell("".join(traceback.format_exception(*record.exc_info)))
         tell(f"Warning: {printable(record.getMessage())}")
 
 
@@ -59,7 +65,7 @@ class GuardedGroup(click.Group):
         # A large problem is millions of objects, which the collector would scan often, and once more at exit.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-        handler = _ToStandardError()
+        handler = _ToStandardError(ctx)
         log.addHandler(handler)
         try:
             with _as_exit_code(ctx), _sigterm_as_ctrl_c():
@@ -94,9 +100,8 @@ def _report(error: Exception, with_traceback: bool) -> int:
     else:
         if with_traceback:
             tell("".join(traceback.format_exception(error)))
-        cause = " ".join(str(error).split())[:300]
         hint = "" if with_traceback else " (unforeseen; --traceback shows where)"
-        lines, code = [f"{type(error).__name__}: {cause}{hint}"], FAILED
+        lines, code = [in_one_line(error) + hint], FAILED
     for line in lines:
         tell(f"Error: {printable(line)}")
     return code

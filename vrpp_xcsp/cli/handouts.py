@@ -62,6 +62,7 @@ class Handouts:
     def hand_out(self, port: Port, plan: Plan, in_force: Path | None = None) -> None:
         """A plan `in_force` that is also an output is first copied to another name."""
         from ..plans.display import change_lines, summary_lines, table_lines
+        from ..plans.files import HANDOUTS
         from ..plans.timetable import Timetable
 
         def display() -> None:
@@ -80,7 +81,12 @@ class Handouts:
         if self.chart:
             files |= dict.fromkeys(self.chart, partial(vrpp_xcsp.draw_chart, port, plan, selection=self._selection))
         if plan.vessels:
-            deliver(files, display, ("plan.json", write))
+            deliver(
+                files,
+                display,
+                ("plan.json", write),
+                [path for path in self.output if path.suffix.lower() not in HANDOUTS],
+            )
             return
         display()
         for path in files:

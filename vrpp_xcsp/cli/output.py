@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
+import math
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from pathlib import Path
 import click
 
 from native_solvers import Progress, Status
+from native_solvers.runtime import interrupts
 
 from ..common.wording import gap
 from ..solvers.settings import Settings
@@ -60,36 +62,50 @@ def deliver(
     files: Mapping[Path, Callable[[Path], None]],
     show: Callable[[], None],
     spare: tuple[str, Callable[[Path], None]] | None = None,
+    whole: Collection[Path] = (),
 ) -> None:
-    """Write the files and then show the result, whichever of these fail. After any failure, write a `spare` copy."""
+    """Write the files and then show the result, whichever of these fail.
+
+    The files that hold the `whole` result come first, and no signal stops them. If none is stored and anything fails
+    or is interrupted, a `spare` copy is written.
+    """
     errors: list[Exception] = []
 
-    def attempt(step: Callable[..., None], *arguments: object) -> None:
+    def attempt(step: Callable[..., None], *arguments: object) -> bool:
         try:
             step(*arguments)
         except Exception as error:
             errors.append(error)
+            return False
+        return True
 
     def write_spare(name: str, write: Callable[[Path], None]) -> None:
         path = Path(tempfile.mkdtemp(prefix="vrpp-"), name)
         write(path)
         tell(f"The result is kept in {path}")
 
-    for path, write in files.items():
-        attempt(write, path)
-    stored = set() if errors else {path.suffix.lower() for path in files}
-    attempt(show)
+    written = [path for path in whole if attempt(files[path], path)]
+    is_stored, is_interrupted = bool(written), False
+    try:
+        with interrupts.at_once():
+            written.extend(path for path in files if path not in whole and attempt(files[path], path))
+            attempt(show)
+    except KeyboardInterrupt:
+        is_interrupted = True
+    if spare and not is_stored and (errors or is_interrupted):
+        attempt(write_spare, *spare)
+    if is_interrupted:
+        missing = ", ".join(str(path) for path in files if path not in written)
+        tell(f"Interrupted, so not written: {missing}" if missing else "Interrupted.")
     if errors:
-        if spare and Path(spare[0]).suffix not in stored:
-            attempt(write_spare, *spare)
         raise ExceptionGroup("the result was not handed over whole", errors)
+    if is_interrupted:
+        raise click.exceptions.Exit(LIMIT_REACHED)
 
 
 def time_left(settings: Settings, since: float) -> Settings:
     """Reading the input counts against the time limit."""
-    if settings.time_limit is None:
-        return settings
-    return replace(settings, time_limit=max(settings.time_limit - (time.monotonic() - since), 1e-9))
+    return settings.within((settings.time_limit or math.inf) - (time.monotonic() - since))
 
 
 @contextmanager

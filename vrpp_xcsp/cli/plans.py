@@ -13,6 +13,7 @@ import click
 from click.core import ParameterSource
 
 import vrpp_xcsp
+from native_solvers.runtime import interrupts
 
 from ..common.errors import InputError, count, log
 from ..options import Translation
@@ -88,9 +89,11 @@ def _solve(
     port = vrpp_xcsp.read_port(path, late_cost=options.late_cost)
     handouts.check_selection(port)
     in_time = (options.objective or port.default_objective) == "port-time"
-    with showing_progress(time_left(settings, started), port.clock.duration if in_time else "{:,}".format) as settings:
-        result = solve(port, upper=upper, lower=lower, solution=solution, options=options, settings=settings)
-    handouts.hand_out(port, result, in_force)
+    format_value = port.clock.duration if in_time else "{:,}".format
+    with interrupts.deferred():
+        with showing_progress(time_left(settings, started), format_value) as settings:
+            result = solve(port, upper=upper, lower=lower, solution=solution, options=options, settings=settings)
+        handouts.hand_out(port, result, in_force)
     if result.vessels and result.model == "paper" and (faults := vrpp_xcsp.check(port, result, "sailable")):
         log.warning("this plan keeps the paper's rules, but not those of the sailable model: %s", faults[0])
     context.exit(EXIT_CODES[result.status])

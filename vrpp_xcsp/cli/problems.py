@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from native_solvers import Result
+from native_solvers.runtime import interrupts
 
 from ..common.errors import InputError, log
 from ..common.files import read_text, write_text
@@ -46,28 +47,28 @@ def solve(
     if output and output.resolve() == xcsp.resolve():
         raise InputError(f"{output}: the solution would overwrite the problem")
     solver = shared.for_agent_file(settings, solver)
-    points = Trace()
-    with showing_progress(settings) as settings:
-        settings = points.watching(settings) if trace else settings
-        result, file = solve_text(read_text(xcsp), str(xcsp), solver, settings)
+    text, points = read_text(xcsp), Trace()
+    with interrupts.deferred():
+        with showing_progress(settings) as settings:
+            result, file = solve_text(text, str(xcsp), solver, points.watching(settings) if trace else settings)
 
-    def display() -> None:
-        show(as_json, result.to_dict(), map(printable, _lines(result)))
+        def display() -> None:
+            show(as_json, result.to_dict(), map(printable, _lines(result)))
 
-    def write(path: Path) -> None:
-        write_text(path, format_solution(result, file.presentation.get(FINGERPRINT) if file else None))
+        def write(path: Path) -> None:
+            write_text(path, format_solution(result, file.presentation.get(FINGERPRINT) if file else None))
 
-    files = (
-        {trace: lambda path: write_text(path, points.text(result.objective, result.bound, asdict(result.metrics)))}
-        if trace
-        else {}
-    )
-    if result.assignment is not None:
-        deliver({output: write, **files} if output else files, display, ("solution.xml", write))
-    else:
-        deliver(files, display)
-        if output:
-            log.warning("%s is not written, since there is no solution", output)
+        def write_trace(path: Path) -> None:
+            write_text(path, points.text(result.objective, result.bound, asdict(result.metrics)))
+
+        files = {trace: write_trace} if trace else {}
+        if result.assignment is not None:
+            whole = [output] if output else []
+            deliver(dict.fromkeys(whole, write) | files, display, ("solution.xml", write), whole)
+        else:
+            deliver(files, display)
+            if output:
+                log.warning("%s is not written, since there is no solution", output)
     context.exit(EXIT_CODES[result.status])
 
 

@@ -44,5 +44,10 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def in_one_line(error: Exception) -> str:
+    """Of an error that nobody foresaw."""
+    return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
+
+
 def missing_extra(what: str, extra: str) -> str:
     return f"{what} needs the `{extra}` extra. In the project's folder, run: pip install '.[{extra}]'"

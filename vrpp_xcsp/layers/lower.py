@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..options import Translation
+from ..options import Model, Translation
 from ..plans.model import PlannedCall, Rotation
 from ..port.model import Call, Port, Vessel
 from ..port.rules import sailing_in
@@ -111,14 +111,17 @@ class LowerLayer:
         return f"{self.vessel.name} has no times that fit its slots"
 
 
-def just_in_time(port: Port, vessel: Vessel, slots: Sequence[int]) -> Rotation:
-    """Times that keep the sailable model's rules, without a solver: only a call in the very next slot waits."""
+def just_in_time(port: Port, vessel: Vessel, slots: Sequence[int], model: Model) -> Rotation | None:
+    """Times without a solver: only a call in the very next slot waits. The sailable model always has some."""
     calls: list[PlannedCall] = []
     for slot, call in sorted(zip(slots, vessel.calls, strict=True), key=lambda pair: pair[0]):
         opens, start = port.edges[call.terminal][slot - 1 : slot + 1]
         arrival = start
         if calls and calls[-1].slot == slot - 1:
-            arrival = max(calls[-1].departure + port.sailing(calls[-1].terminal, call.terminal), opens)
+            arrival = calls[-1].departure + port.sailing(calls[-1].terminal, call.terminal, model)
+            arrival = max(arrival, opens) if model == "sailable" else arrival
+        if not opens <= arrival <= start:
+            return None
         times = {"arrival": arrival, "wait": start - arrival, "start": start, "departure": start + call.service}
         calls.append(PlannedCall(terminal=call.terminal, call=call.id, slot=slot, **times))
     return Rotation(name=vessel.name, calls=calls)

@@ -23,9 +23,9 @@ class Replanner(Planner):
         self._commitments = remainder.commitments
         self._heading |= {"now": remainder.now, "change_cost": remainder.change_cost, "freeze": remainder.freeze}
 
-    def plan(self, upper_solver: str | Solution, lower_solver: str, explain: bool = True) -> Plan:
+    def plan(self, upper_solver: str | Solution, lower_solver: str) -> Plan:
         if self._port.vessels:
-            return super().plan(upper_solver, lower_solver, explain)
+            return super().plan(upper_solver, lower_solver)
         value = self._commitments.settled
         upper = LayerResult(solver=KEPT, status=Status.OPTIMAL, objective=value, bound=value, detail="no call is open")
         return self._completed(self._port, Plan(status=Status.OPTIMAL, upper=upper, **self._heading), [])

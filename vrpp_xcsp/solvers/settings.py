@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from native_solvers import Progress
 from native_solvers.runtime.parameters import Value
@@ -47,3 +48,7 @@ class Settings:
         for name, limit in ("time limit", self.time_limit), ("memory limit", self.memory_limit):
             if limit is not None and not limit > 0:
                 raise InputError(f"the {name} is {limit}; it must be above 0")
+
+    def within(self, seconds: float) -> Settings:
+        """With what is left of a longer time limit, which may be nothing, or infinite."""
+        return replace(self, time_limit=max(seconds, 1e-9) if math.isfinite(seconds) else None)

@@ -80,7 +80,7 @@ def _solve(task: Task, settings: Settings) -> Outcome:
 
 def _plan(task: Task, upper: Settings, lower: Settings) -> Outcome:
     port = validate(Port, parse_json(task.text, task.name), task.name)
-    plan = Planner(port, task.options, upper, lower).plan(task.solvers[0].solver, task.solvers[1].solver, explain=False)
+    plan = Planner(port, task.options, upper, lower, is_experiment=True).plan(*(each.solver for each in task.solvers))
     assert plan.upper
     layers = [plan.upper, plan.lower] if plan.lower else [plan.upper]
     row: dict[str, Any] = {
