@@ -108,6 +108,8 @@ def _is_frodo(jar: Path) -> bool:
 def install(release: Path) -> Installation:
     """Copy a release, as a zip, a folder or its jar, into the data folder. A failure leaves the earlier one."""
     target = data_folder()
+    if target.resolve() in release.resolve().parents and not _is_frodo(release):
+        raise FrodoError(f"{release}: lies in {target}, which installing replaces; move it elsewhere first")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target.parent) as scratch:

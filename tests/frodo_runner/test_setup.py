@@ -34,6 +34,12 @@ def test_a_release_is_installed_from_a_zip_or_a_folder_and_replaces_the_last(vrp
     assert [jar.name for jar in find_installation().classpath] == ["frodo2.19.1.jar", "jdom-9.jar"]
 
 
+def test_a_zip_in_the_folder_that_it_would_replace_is_not_deleted(vrpp, no_frodo, tmp_path):
+    inside = release(install(release(tmp_path / "a.zip")).home / "b.zip")
+    assert "which installing replaces" in vrpp("frodo", "install", inside, code=2)
+    assert inside.exists()
+
+
 def test_frodo_home_overrides_what_is_installed(no_frodo, tmp_path, monkeypatch):
     install(release(tmp_path / "a.zip"))
     zipfile.ZipFile(release(tmp_path / "b.zip", "2.18")).extractall(tmp_path / "home")

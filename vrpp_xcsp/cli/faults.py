@@ -18,6 +18,7 @@ from typing import Any, NoReturn
 import click
 
 from ..common.errors import InputError, in_one_line, log
+from ..common.guard import guarding
 from ..common.text import printable
 from .output import BAD_INPUT, FAILED, LIMIT_REACHED, OutputLost, tell
 
@@ -68,7 +69,7 @@ class GuardedGroup(click.Group):
         handler = _ToStandardError(ctx)
         log.addHandler(handler)
         try:
-            with _as_exit_code(ctx), _sigterm_as_ctrl_c():
+            with _as_exit_code(ctx), _sigterm_as_ctrl_c(), guarding():
                 return super().invoke(ctx)
         finally:
             log.removeHandler(handler)

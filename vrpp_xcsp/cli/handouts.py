@@ -13,6 +13,7 @@ import click
 
 import vrpp_xcsp
 
+from ..common import guard
 from ..common.errors import InputError, log
 from ..common.files import keep_copy
 from ..common.plotting import chart_format
@@ -40,7 +41,8 @@ class Handouts:
     def _selection(self) -> Selection:
         return vrpp_xcsp.Selection(vessels=self.vessel, terminals=self.terminal, since=self.since, until=self.until)
 
-    def check_paths(self, port: Path) -> None:
+    def check_paths(self, in_force: Path | None = None) -> None:
+        """Before any time goes into solving. The plan `in_force` may be an output, since a copy of it is kept."""
         from ..plans.files import HANDOUTS
 
         suffixes = (".json", *HANDOUTS)
@@ -49,9 +51,9 @@ class Handouts:
         for path in self.output:
             if path.suffix.lower() not in (*suffixes, ""):
                 raise InputError(f"{path}: a plan is written as {', '.join(suffixes[:-1])} or {suffixes[-1]}")
-            is_table = path.resolve().parent == port.resolve() and _names_a_table(path)
-            if path.resolve() == port.resolve() or is_table:
-                raise InputError(f"{path}: the plan would overwrite the port")
+        if in_force and any(guard.is_same_file(path, in_force) for path in self.output):
+            guard.may_rewrite(in_force)
+        guard.will_write([*self.output, *self.chart])
 
     def check_selection(self, port: Port) -> None:
         """Before any time goes into solving."""
@@ -73,7 +75,7 @@ class Handouts:
             show(self.as_json, plan.model_dump(mode="json"), lines)
 
         def write(path: Path) -> None:
-            if in_force and path.resolve() == in_force.resolve():
+            if in_force and guard.is_same_file(path, in_force):
                 tell(f"The plan that was in force is kept as {keep_copy(in_force)}")
             vrpp_xcsp.write_plan(port, plan, path, selection=self._selection)
 
@@ -91,12 +93,6 @@ class Handouts:
         display()
         for path in files:
             log.warning("%s is not written, since there is no plan", path)
-
-
-def _names_a_table(path: Path) -> bool:
-    from ..sheets.grid import layout_named
-
-    return path.suffix.lower() == ".csv" and layout_named(path.stem) is not None
 
 
 handouts = shared.bundled(

@@ -78,7 +78,7 @@ def _solve(
     settings: Settings,
 ) -> None:
     context = click.get_current_context()
-    handouts.check_paths(path)
+    handouts.check_paths(in_force)
     if solution:
         lower = shared.for_agent_file(settings, lower)
     else:
@@ -107,7 +107,7 @@ def show(port: Path, plan: Path, handouts: Handouts) -> None:
     """Print a stored plan, or write its handouts, without solving again."""
     from ..plans.checker import uncovered
 
-    handouts.check_paths(port)
+    handouts.check_paths()
     stored = vrpp_xcsp.read_plan(plan)
     content = vrpp_xcsp.read_port(port, late_cost=stored.late_cost)
     if faults := uncovered(content, stored):

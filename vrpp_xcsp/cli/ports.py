@@ -10,7 +10,7 @@ import click
 import vrpp_xcsp
 
 from ..common.errors import log
-from ..common.files import write_text
+from ..common.files import write_text, write_texts
 from ..common.text import printable
 from ..options import Translation
 from ..port.presets import PRESETS
@@ -116,8 +116,7 @@ def translate(
     files = vrpp_xcsp.translate(
         content, solution=solution, options=options, plan=plan, freeze=0 if freeze == "0" else freeze, **times
     )
-    for name, text in files.items():
-        write_text(output / name, text)
+    write_texts({output / name: text for name, text in files.items()})
     if stale := sorted(path.name for path in output.glob("lower-*.xml") if path.name not in files):
         log.warning("%s also holds lower layers that were not written now, such as %s", output, stale[0])
     written = [output / name for name in files]

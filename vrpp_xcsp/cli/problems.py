@@ -11,7 +11,8 @@ import click
 from native_solvers import Result
 from native_solvers.runtime import interrupts
 
-from ..common.errors import InputError, log
+from ..common import guard
+from ..common.errors import log
 from ..common.files import read_text, write_text
 from ..common.text import printable
 from ..common.wording import outcome
@@ -44,8 +45,7 @@ def solve(
     from ..solvers.registry import solve_text
     from ..xcsp.solution import FINGERPRINT, format_solution
 
-    if output and output.resolve() == xcsp.resolve():
-        raise InputError(f"{output}: the solution would overwrite the problem")
+    guard.will_write(filter(None, [output, trace]))
     solver = shared.for_agent_file(settings, solver)
     text, points = read_text(xcsp), Trace()
     with interrupts.deferred():

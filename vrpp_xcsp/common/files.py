@@ -6,13 +6,14 @@ import codecs
 import os
 import re
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+import stat
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
-from . import limits
+from . import guard, limits
 from .errors import InputError, log
 from .file_kinds import binary_kind
 
@@ -33,6 +34,7 @@ _ADVICE = f"save it as UTF-8, or set {CODE_PAGE_VARIABLE} to its code page, such
 def read_bytes(path: PathLike) -> bytes:
     try:
         with Path(path).open("rb") as file:
+            guard.reading(Path(path))
             too_large = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
             data = b"" if too_large else file.read(limits.FILE_BYTES + 1)
     except OSError as error:
@@ -95,18 +97,20 @@ def _tidy(text: str) -> str:
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is complete."""
+def replacing(path: PathLike, like: Path | None = None) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is complete. It has the mode of that file, or of `like`."""
+    guard.writing(Path(path))
     try:
         if Path(path).exists() and not Path(path).is_file():
             with Path(path).open("wb") as device:
                 yield device
             return
-        target = Path(path).resolve()
+        target = Path(os.path.realpath(path))
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{secrets.token_hex(6)}.part")
         try:
             with draft.open("xb") as file:
+                _copy_access(like or target, draft)
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
@@ -117,15 +121,32 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
 
 
+def _copy_access(source: Path, draft: Path) -> None:
+    """As far as the system allows: the source may be new, only root gives files away, and some disks have no modes."""
+    with suppress(OSError):
+        found = source.stat()
+        draft.chmod(stat.S_IMODE(found.st_mode))
+        if hasattr(os, "chown"):
+            os.chown(draft, -1, found.st_gid)
+            os.chown(draft, found.st_uid, -1)
+
+
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as file:
         file.write(text.encode())
 
 
+def write_texts(texts: Mapping[Path, str]) -> None:
+    """None is written if the guard refuses any."""
+    guard.will_write(texts)
+    for path, text in texts.items():
+        write_text(path, text)
+
+
 def keep_copy(path: Path) -> Path:
     """Copy `plan.json` to the first of `plan.1.json`, `plan.2.json`, ... that does not exist."""
     names = (path.with_name(f"{path.stem}.{number}{path.suffix}") for number in count(1))
-    copy = next(name for name in names if not name.exists())
-    with replacing(copy) as file:
+    copy = next(name for name in names if not os.path.lexists(name) and not guard.is_output(name))
+    with replacing(copy, like=path) as file:
         file.write(read_bytes(path))
     return copy

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..common.csv_cells import csv_text
 from ..common.errors import InputError, quoted
-from ..common.files import write_text
+from ..common.files import write_texts
 from ..common.workbooks import new_workbook, put, save_workbook
 from ..port.clock import Clock, comes_twice
 from ..port.model import Call, Port, Vessel
@@ -43,8 +43,9 @@ def write_sheets(port: Port, path: Path) -> None:
     if path.suffix.lower() == ".xlsx":
         _write_workbook(tables, path)
     else:
-        for name, rows in tables.items():
-            write_text(path / f"{name}.csv", csv_text([map(_as_text, row) for row in rows]))
+        write_texts(
+            {path / f"{name}.csv": csv_text([map(_as_text, row) for row in rows]) for name, rows in tables.items()}
+        )
 
 
 class _Tables:

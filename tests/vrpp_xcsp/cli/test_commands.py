@@ -48,7 +48,6 @@ def test_a_measure_that_a_solver_lacks_is_null(vrpp):
         (["solve", TRAPS / "wsum.xml", "--time-limit", "nan"], 2, "must be above 0"),
         (["solve", TRAPS / "wsum.xml", "--solver", "afb", "--agent-file", "a.xml"], 2, "is for FRODO"),
         (["plan", PORTS / "case1-1.json", "--chart", "chart.gif"], 2, ".svg, .png or .pdf"),
-        (["plan", PORTS / "case1-1.json", "-o", PORTS / "case1-1.json"], 2, "would overwrite the port"),
         (["plan", "."], 2, "has no calls.csv"),
         (["generate", "--count", "2"], 2, "needs -o with a folder"),
         (["generate", "--vessels", "0"], 2, "must be from 1"),

@@ -69,7 +69,7 @@ def test_narrowing_keeps_exactly_the_calls_asked_for(vrpp, replanned, tmp_path, 
         (["--vessel", "Nwe"], "the port has no vessel 'Nwe'; the nearest is 'New'"),
         (["--from", "12:00", "--until", "11:00"], "is not after --from"),
         (["-o", "plan.docx"], "a plan is written as .json, .csv, .xlsx or .html"),
-        (["-o", "port.json"], "would overwrite the port"),
+        (["-o", "port.json"], "would overwrite a file that this command reads"),
     ],
 )
 def test_what_cannot_be_shown_is_refused(vrpp, replanned, arguments, message):

@@ -15,6 +15,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from ...common import guard
 from ...common.csv_cells import BYTE_ORDER_MARK, csv_line
 from ...common.errors import InputError, log
 from ...common.files import read_text, replacing, write_text
@@ -67,7 +68,9 @@ class BatchFolder:
             lock.release()
 
     def begin(self, experiment: dict[str, Any], keys: list[str], launch: dict[str, Any]) -> None:
+        guard.will_write([self._manifest, self._journal, self.results])
         if self._manifest.exists():
+            guard.may_rewrite(self._manifest)
             launches = self.manifest().get("launches", [])
         elif self.results.exists() and not self._journal.exists():
             raise InputError(f"{self.results}: was not written by a batch; choose another folder")

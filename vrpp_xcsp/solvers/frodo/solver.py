@@ -26,6 +26,7 @@ from native_solvers.runtime.budget import STOPS, as_stop
 from native_solvers.runtime.proof import conclude, why_no_solution
 from native_solvers.runtime.result import INCOMPLETE, Claim
 
+from ...common import guard
 from ...common.errors import InputError
 from ...common.files import read_bytes
 from ...xcsp.reader import XcspFile
@@ -57,6 +58,8 @@ def solve_with_frodo(file: XcspFile, solver: str, settings: Settings, budget: Bu
     classpath = [str(Path(each).resolve()) for each in settings.classpath]
     if absent := [each for each in settings.classpath if not Path(each).exists()]:
         raise InputError(f"{absent[0]}: there is no such jar or folder of classes")
+    for each in settings.classpath:
+        guard.reading(Path(each))
     rewritten: tuple[str, ...] = ()
     try:
         runner = warm_runner()
