@@ -46,11 +46,13 @@ def _call(row: Row, vessel: VesselRecord, port: PortRecord) -> CallRecord | None
     starts = [fixed[0], *(moment(row, key, calendar, day) for key in ("earliest", "window start"))]
     earliest = max(filter(None, starts), default=None)
     day = calendar.local(earliest).date() if earliest else day
-    ends = [fixed[1], *(moment(row, key, calendar, day) for key in ("latest", "cut-off", "window end"))]
+    ready = vessel.ready.value if vessel.ready else None
+    since = earliest or ready
+    ends = [fixed[1], *(moment(row, key, calendar, day, since) for key in ("latest", "cut-off", "window end"))]
     latest = min(filter(None, ends), default=None)
     if earliest and latest and latest <= earliest:
         row.fault("latest", "is not after the call's earliest start")
-    accept_date(row, calendar, filter(None, [vessel.ready.value if vessel.ready else None, earliest, preferred]))
+    accept_date(row, calendar, filter(None, [ready, earliest, preferred]))
     own_id, sequence = row.optional("call id", cells.name), row.optional("sequence", cells.count)
     if not (terminal and handling):
         return None
@@ -61,6 +63,11 @@ def _handling(row: Row, terminal: str | None, port: PortRecord) -> timedelta | N
     """As it is given; else from the moves, or from those to discharge and to load, at the terminal's rate."""
     sources = (["handling"], ["moves"], ["discharge", "load"])
     names = next((filled for each in sources if (filled := list(filter(row.has, each)))), ["handling"])
+    counts = (name for each in sources for name in each if name not in names and not row.heading(name).refused)
+    if overruled := list(filter(row.has, counts)):
+        row.used.update(row.columns[name][0].position for name in overruled)
+        note = f"{names[0]} is given, and goes before {' and '.join(overruled)}"
+        row.report.reading.append(f"{row.place}, row {row.number}: {note}")
     amounts = [
         row.required(
             name, partial(cells.work, unit=row.heading(name).unit or ("hours" if name == "handling" else "moves"))

@@ -112,7 +112,7 @@ def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Colum
             if number > header.numbers[-1] and is_filled(cell := grid.cell(number, position))
         ]
         is_continued = column.text == left.text or (not column.text and not column.heading and bool(cells))
-        if is_continued and left.name == "window" and (column.text or is_time_of_day(str(cells[0])[-8:].split()[-1])):
+        if is_continued and left.name == "window" and (column.text or _ends_with_a_time(cells[0])):
             columns[position - 1] = left.read_as(name="window start")
             columns[position] = replace(column, heading=replace(left.heading, name="window end"))
         elif left.heading.part != "time" and (
@@ -121,3 +121,7 @@ def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Colum
             zone = (column.heading and column.heading.zone) or left.heading.zone
             columns[position] = replace(column, heading=replace(left.heading, part="time", zone=zone, is_guess=False))
     return columns
+
+
+def _ends_with_a_time(cell: Any) -> bool:
+    return is_time_of_day(cell) or is_time_of_day(str(cell)[-8:].split()[-1])

@@ -17,8 +17,13 @@ from .rows import Row
 _BETWEEN = (r"\s+(?:[-\u2013\u2014/]|to|until|tot|t/m|bis)\s+", r"(?<=\d[:.]\d\d)[-\u2013\u2014/](?=\d)")
 
 
-def moment(row: Row, name: str, calendar: Calendar, day: date | None = None) -> datetime | None:
-    """None if it is not given, or after a fault. A time alone is on the row's date, or else on `day`."""
+def moment(
+    row: Row, name: str, calendar: Calendar, day: date | None = None, since: datetime | None = None
+) -> datetime | None:
+    """None if it is not given, or after a fault. A time alone is on the row's date, or else on `day`.
+
+    If it ends a period that runs `since` a moment, 00:00 is the midnight after that.
+    """
     parts = [column for column in row.columns.get(name, []) if is_filled(row.cell(column))]
     if not parts:
         return None
@@ -31,7 +36,18 @@ def moment(row: Row, name: str, calendar: Calendar, day: date | None = None) -> 
         if day is None and first is not row.columns[name][0]:
             row.fault(name, f"{quoted(row.cell(first))} has no date in {quoted(row.columns[name][0].label)}")
             return None
-    return row.read(first, lambda cell: calendar.moment(cell, clock=clock, day=day, zone=zone))
+
+    def parse(cell: Any) -> datetime:
+        found = calendar.moment(cell, clock=clock, day=day, zone=zone)
+        if since and found <= since and clock is None and _is_midnight(cell):
+            return calendar.moment(cells.DAY, day=day, zone=zone)
+        return found
+
+    return row.read(first, parse)
+
+
+def _is_midnight(cell: Any) -> bool:
+    return cells.is_time_of_day(cell) and not cells.time_of_day(cell)
 
 
 def window(row: Row, calendar: Calendar, day: date | None) -> tuple[datetime, datetime] | None:
@@ -52,7 +68,8 @@ def window(row: Row, calendar: Calendar, day: date | None) -> tuple[datetime, da
         start = calendar.moment(ends[0], day=on, zone=zone)
         on = (start.astimezone(zone) if zone else calendar.local(start)).date()
         end = calendar.moment(ends[1], day=on, zone=zone)
-        return start, calendar.moment(ends[1], day=on + cells.DAY, zone=zone) if end < start else end
+        is_next_day = end < start or (end == start and _is_midnight(ends[1]))
+        return start, calendar.moment(ends[1], day=on + cells.DAY, zone=zone) if is_next_day else end
 
     return row.read(column, parse)
 

@@ -65,7 +65,7 @@ class Settings:
             calendar=calendar,
             timezone=zone.key if zone else None,
             start=start,
-            end=moment(self._rows["end"], "end", calendar) if "end" in self._rows else None,
+            end=moment(self._rows["end"], "end", calendar, since=start) if "end" in self._rows else None,
             step=step,
             slot_length=self._get("slot length", partial(self._multiple, "slot length", step))
             or max(_DEFAULT_SLOT // step, 1) * step,

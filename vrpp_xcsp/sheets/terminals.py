@@ -68,7 +68,7 @@ def read_closures(rows: list[Row], port: PortRecord) -> None:
             row.optional("berths", partial(cells.count, of="berths")),
         )
         start = moment(row, "from", port.calendar)
-        end = moment(row, "until", port.calendar, start and port.calendar.local(start).date())
+        end = moment(row, "until", port.calendar, start and port.calendar.local(start).date(), start)
         for key in ("from", "until"):
             if not row.has(key):
                 row.fault(key, "is empty")

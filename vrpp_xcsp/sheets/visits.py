@@ -92,7 +92,8 @@ def _visit(name: str, voyage: str, all_rows: list[Row], port: PortRecord) -> Ves
         return given[0] if given else None
 
     visit.ready = one("ready", lambda row: moment(row, "ready", port.calendar))
-    visit.due = one("due", lambda row: moment(row, "due", port.calendar, visit.day(port.calendar)))
+    ready = visit.ready.value if visit.ready else None
+    visit.due = one("due", lambda row: moment(row, "due", port.calendar, visit.day(port.calendar), ready))
     visit.entry = one("entry", lambda row: row.required("entry", cells.name), name_key)
     visit.exit = one("exit", lambda row: row.required("exit", cells.name), name_key)
     visit.late_cost = one("late cost", lambda row: row.required("late cost", cells.count))
