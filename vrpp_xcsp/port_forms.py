@@ -5,12 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 
 from .common.errors import InputError, log, quoted
+from .common.file_kinds import WORKBOOK_SUFFIXES
 from .common.files import PathLike, read_text, write_text
 from .common.schemas import parse_json, validate
 from .port.files import format_port
 from .port.model import Port
-
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_port(path: PathLike, *, late_cost: int | None = None) -> Port:

@@ -1,9 +1,12 @@
-"""Naming a file that is not of the kind that was asked for."""
+"""Telling what kind of file one is, above all if it is not of the kind that was asked for."""
 
 from __future__ import annotations
 
 import re
-from pathlib import PurePath
+import zipfile
+from pathlib import Path, PurePath
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 _BY_CONTENT = (
     (r'\A\s*\{.*"format"\s*:\s*"vrpp-plan', "a plan, which `vrpp check` reads"),
@@ -29,6 +32,14 @@ _BY_SIGNATURE = {
     b"\xd0\xcf\x11\xe0": "an old Office document",
     b"%PDF": "a PDF document",
 }
+_CSV_HANDOUT = re.compile(
+    rb"(\xef\xbb\xbf)?vessel.terminal.slot.arrival.wait.start.departure"
+    rb"(.(\w+_time|call|reachable|idle|leaves|late|change|was))*[\r\n]"
+)
+_WORKBOOK_HANDOUT = re.compile(
+    rb'<sheets>(<sheet [^>]*name="(Rotations|Line-ups|Summary|Changes)"[^>]*>){3,4}</sheets>'
+)
+_HEAD_BYTES = 10_000
 
 
 def other_kind(text: str, source: str, openings: str) -> str | None:
@@ -42,3 +53,15 @@ def other_kind(text: str, source: str, openings: str) -> str | None:
 
 def binary_kind(data: bytes) -> str | None:
     return next((kind for signature, kind in _BY_SIGNATURE.items() if data.startswith(signature)), None)
+
+
+def is_handout(path: Path) -> bool:
+    """Whether it is a plan's CSV file or workbook. A glance is not a reading, so the next handout may replace it."""
+    try:
+        if path.suffix.lower() == ".xlsx":
+            with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as part:
+                return bool(_WORKBOOK_HANDOUT.search(part.read(_HEAD_BYTES)))
+        with path.open("rb") as file:
+            return bool(_CSV_HANDOUT.match(file.read(_HEAD_BYTES)))
+    except Exception:  # Its reader will say what is wrong with it.
+        return False

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..common.errors import count, log
+from ..common.file_kinds import WORKBOOK_SUFFIXES, is_handout
 from ..common.files import read_text
-from ..port_forms import WORKBOOK_SUFFIXES
 from ..sheets.sources import holds_calls
 
 _PROBLEM_SUFFIXES = (".xml", ".xcsp")
@@ -17,7 +17,9 @@ def is_port(path: Path) -> bool:
     if path.is_dir():
         return holds_calls(path)
     suffix = path.suffix.lower()
-    return suffix in WORKBOOK_SUFFIXES or (suffix == ".json" and '"terminals"' in read_text(path))
+    if suffix in WORKBOOK_SUFFIXES:
+        return not is_handout(path)
+    return suffix == ".json" and '"terminals"' in read_text(path)
 
 
 def is_problem(path: Path) -> bool:

@@ -17,7 +17,6 @@ _NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _AMOUNT = re.compile(rf"{_NUMBER} ?(?:([^\W\d_]+)\.? ?|$)")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?([^\W\d_]+)\.?)?")
 _TIME_OF_DAY = re.compile(r"(\d{1,2})(?:[:.hu]([0-5]\d)(?::00)?)? ?(?:([ap])\.?m\.?|h|u|uur|uhr)?")
-_EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 
 
 def plain(cell: Any) -> str:
@@ -91,8 +90,6 @@ def work(cell: Any, unit: str) -> timedelta | int:
 
 def duration(cell: Any, unit: str | None) -> timedelta:
     """A bare number is in `unit`, by default hours."""
-    if isinstance(cell, datetime) and cell.year == 1900:
-        cell -= _EXCEL_DAY_ZERO
     if isinstance(cell, time):
         cell = _since_midnight(cell)
     if not isinstance(cell, timedelta):
@@ -131,7 +128,7 @@ def _typed_duration(text: str, unit: str) -> timedelta:
 
 
 def _since_midnight(moment: time) -> timedelta:
-    return datetime.combine(_EXCEL_DAY_ZERO, moment) - _EXCEL_DAY_ZERO
+    return datetime.combine(datetime.min, moment) - datetime.min
 
 
 def is_time_of_day(cell: Any) -> bool:
@@ -143,7 +140,7 @@ def is_time_of_day(cell: Any) -> bool:
 
 
 def time_of_day(cell: Any) -> timedelta:
-    """From 0:00 to 24:00."""
+    """From 0:00 to 24:00. A time cell may run on into the next day, as the sum of two does."""
     if isinstance(cell, float) and 0 < cell < 1:
         cell = timedelta(seconds=round(cell * DAY.total_seconds()))
     text = re.sub(r"^(\d?\d)(\d\d)$", r"\1:\2", plain(name(cell)))
@@ -154,6 +151,6 @@ def time_of_day(cell: Any) -> timedelta:
         since = timedelta(hours=hour, minutes=int(match[2] or 0))
     else:
         since = timedelta.max
-    if since > DAY:
+    if since >= 2 * DAY if isinstance(cell, timedelta) else since > DAY:
         raise ValueError(f"{quoted(cell)} is not a time of day such as 06:00")
     return since

@@ -2,96 +2,143 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..common import limits
-from ..common.errors import InputError, log
-from . import words
-from .layout import LAYOUTS, Layout
+from ..common.errors import InputError, log, quoted
+from .report import listed
 
 HEADER_WITHIN_ROWS = 30
+NOT_COMPUTED = object()
+"""A formula whose value was never stored."""
 
 _PLACEHOLDERS = frozenset({"-", "\u2013", "n/a", "na", "none", "null", "n.v.t.", "nvt"})
+_ERROR = re.compile(r"#(N/A|N/B|NV|(NAME|NAAM)\?|[A-Z]{3,12}(/0)?!)|(Err|Fout|Fehler):\d{3}")
+"""What a formula that failed shows, such as #REF! or #DIV/0!, in English, Dutch or German."""
+
+
+class Struck(NamedTuple):
+    """A cell that is struck through. If only a `part` of its text is, `value` is the rest."""
+
+    value: Any
+    part: str | None = None
+
+
+@dataclass
+class Arrangement:
+    """What a workbook says of a sheet besides its cells. Rows go by number from 1, and columns by position from 0."""
+
+    is_hidden: bool = False
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    merged: list[tuple[range, range]] = field(default_factory=list)
 
 
 @dataclass
 class Grid:
     place: str
-    rows: dict[int, list[Any]]
+    rows: dict[int, list[Any]] = field(default_factory=dict)
     """By number, each row that is not empty. An empty cell is None."""
     is_csv: bool = False
+    is_hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck: set[tuple[int, int]] = field(default_factory=set)
     """The row's number and the column's position of each cell that is struck through."""
+    struck_parts: list[str] = field(default_factory=list)
+    """Each cell of which only a part is, with that part."""
 
     @classmethod
-    def of(cls, place: str, rows: Iterable[list[Any]], is_csv: bool = False) -> Grid:
-        kept, cells = {}, 0
-        for number, row in enumerate(rows, start=1):
+    def of(cls, place: str, rows: Iterable[tuple[int, list[Any]]], arrangement: Arrangement | None = None) -> Grid:
+        """From rows with their numbers. Only a CSV file has no arrangement."""
+        grid, cells = cls(place, is_csv=arrangement is None), 0
+        for number, row in rows:
             cells += len(row) + 1
-            if cells > limits.SHEET_CELLS:
-                raise InputError(f"{place}, row {number}: more cells than the limit of {limits.SHEET_CELLS:,}")
-            row = [_clean(cell) for cell in row]
+            refuse_past_limit(place, number, cells)
+            row = [cell if cell is None else grid._taken(cell, number, at) for at, cell in enumerate(row)]
             if any(cell is not None for cell in row):
-                kept[number] = row
-        return cls(place, kept, is_csv)
+                grid.rows[number] = row
+        if arrangement:
+            grid._arrange(arrangement)
+        return grid
+
+    @property
+    def is_blank(self) -> bool:
+        return not any(is_filled(cell) for row in self.rows.values() for cell in row)
+
+    def only_text(self) -> str | None:
+        """If there is no more than a title or a note."""
+        texts = {str(cell) for row in self.rows.values() for cell in row if is_filled(cell)}
+        return texts.pop() if len(texts) == 1 else None
 
     def cell(self, number: int, position: int) -> Any:
         row = self.rows.get(number, [])
         return row[position] if position < len(row) else None
 
-    def merge(self, numbers: range, positions: range) -> None:
+    def warn_of_struck_parts(self) -> None:
+        if self.struck_parts:
+            log.warning("%s: struck through within a cell, so left out: %s", self.place, listed(self.struck_parts))
+
+    def _taken(self, cell: Any, number: int, position: int) -> Any:
+        if cell is NOT_COMPUTED:
+            cause = "a formula without a value; open and save the workbook"
+            raise InputError(f"{self.place}, cell {letter(position)}{number}: {cause}")
+        if isinstance(cell, Struck):
+            if cell.part:
+                self.struck_parts.append(f"{quoted(cell.part)} in {letter(position)}{number}")
+            else:
+                self.struck.add((number, position))
+            cell = cell.value
+        if isinstance(cell, str):
+            return unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "").strip() or None
+        return cell
+
+    def _arrange(self, arrangement: Arrangement) -> None:
+        width = max(map(len, self.rows.values()), default=0)
+        self.is_hidden = arrangement.is_hidden
+        self.hidden_rows = {number for numbers in arrangement.hidden_rows for number in self._filled_among(numbers)}
+        self.hidden_columns = {
+            at for each in arrangement.hidden_columns for at in range(each.start, min(each.stop, width))
+        }
+        for numbers, positions in arrangement.merged:
+            self._merge(numbers, range(positions.start, min(positions.stop, width + 1)))
+
+    def _filled_among(self, numbers: range) -> list[int]:
+        fewer, more = sorted((numbers, self.rows), key=len)
+        return [number for number in fewer if number in more]
+
+    def _merge(self, numbers: range, positions: range) -> None:
         """The first cell holds for all. A row with nothing of its own is only the lower half of a tall one."""
-        value = self.cell(numbers[0], positions[0])
-        if value is None:
-            return
-        for number in filter(self.rows.__contains__, numbers) if len(numbers) < len(self.rows) else self.rows:
-            if number in numbers:
-                row = self.rows[number]
-                row += [None] * (positions.stop - len(row))
-                row[positions.start : positions.stop] = [value] * len(positions)
-                if (numbers[0], positions[0]) in self.struck:
-                    self.struck.update((number, position) for position in positions)
+        value = self.cell(numbers.start, positions.start)
+        for number in () if value is None else self._filled_among(numbers):
+            row = self.rows[number]
+            row += [None] * (positions.stop - len(row))
+            row[positions.start : positions.stop] = [value] * len(positions)
+            if (numbers.start, positions.start) in self.struck:
+                self.struck.update((number, position) for position in positions)
 
 
-def _clean(cell: Any) -> Any:
-    if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "").strip() or None
-    return cell
+def refuse_past_limit(place: str, number: int, cells: int) -> None:
+    if cells > limits.SHEET_CELLS:
+        raise InputError(f"{place}, row {number}: more cells than the limit of {limits.SHEET_CELLS:,}")
 
 
 def is_filled(cell: Any) -> bool:
     return cell is not None and str(cell).casefold() not in _PLACEHOLDERS
 
 
+def is_error(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
+
+
+def is_comment(cell: Any) -> bool:
+    return str(cell).startswith("#") and not is_error(cell)
+
+
 def letter(position: int) -> str:
     """A column as a spreadsheet names it."""
     return (letter(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
-
-
-def layout_named(title: str) -> Layout | None:
-    parts = words.words_of(title)
-    phrases = [*parts, *(a + b for a, b in pairwise(parts))]
-    named = {words.meaning("table", phrase) for phrase in phrases}
-    return next((layout for layout in LAYOUTS if layout.name in named), None)
-
-
-def layouts_of(titles: dict[str, str]) -> Iterator[tuple[str, Layout]]:
-    """`titles` has each title by its place. A title such as `Calls May` counts unless `calls` exists too."""
-
-    def distance(title: str) -> int:
-        return 0 if words.bare(title) in (each.name for each in LAYOUTS) else 1 if words.meaning("table", title) else 2
-
-    for place, title in titles.items():
-        layout = layout_named(title)
-        if layout and distance(title) == min(
-            distance(each) for each in titles.values() if layout_named(each) is layout
-        ):
-            yield place, layout
-        else:
-            log.warning("%s is ignored; the tables are %s", place, ", ".join(sorted(each.name for each in LAYOUTS)))

@@ -37,6 +37,8 @@ class _Reader:
         self.report = Report()
         self._path = path
         self._grids = load_grids(path)
+        for grid in self._grids.values():
+            grid.warn_of_struck_parts()
         self._mappings = Mappings()
         self._tables: dict[Layout, Table] = {}
 
@@ -65,7 +67,11 @@ class _Reader:
 
     def _rows(self, layout: Layout, is_needed: bool = True) -> list[Row]:
         if grid := self._grids.get(layout):
-            table = Table(grid, layout, find_header(grid, layout, self._mappings), self._mappings, self.report)
+            header = find_header(grid, layout, self._mappings)
+            if not is_needed and header.lacking(layout) and (note := grid.only_text()):
+                log.warning("%s holds no table, so it is not used: %s", grid.place, quoted(note))
+                return []
+            table = Table(grid, layout, header, self._mappings, self.report)
             if table.is_readable:
                 self._tables[layout] = table
             return table.rows

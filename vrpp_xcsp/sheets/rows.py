@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ..common.errors import quoted
-from .grid import is_filled
+from .grid import is_error, is_filled
 from .header import Column
 from .headings import Heading
 from .report import Report
@@ -61,6 +61,8 @@ class Row:
         try:
             if self.cell(column) is None:
                 raise ValueError("is empty")
+            if is_error(self.cell(column)):
+                raise ValueError(f"holds the error {self.cell(column)}; mend its formula, or type the value")
             return parse(self.cell(column))
         except (ValueError, OverflowError) as error:
             self.fault(column.name or column.label, str(error))

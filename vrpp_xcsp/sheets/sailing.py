@@ -8,7 +8,7 @@ from typing import Any
 
 from ..common.errors import log, nearest, quoted
 from . import cells, words
-from .grid import HEADER_WITHIN_ROWS, Grid, is_filled
+from .grid import HEADER_WITHIN_ROWS, Grid, is_comment, is_filled
 from .header import Column
 from .headings import Heading
 from .layout import SAILING
@@ -58,7 +58,7 @@ def square_as_legs(grid: Grid, port: PortRecord, report: Report) -> list[Row]:
     top, known = next((each for each in named.items() if len(each[1]) >= 2), (0, []))
     if not known:
         return []
-    body = {number: row for number, row in grid.rows.items() if number > top and not str(row[0]).startswith("#")}
+    body = {number: row for number, row in grid.rows.items() if number > top and not is_comment(row[0])}
     side = next((at for at in range(known[0]) if grid.cell(max(body, default=top), at) is not None), 0)
     places |= {name_key(cells.name(grid.cell(number, side))) for number in body}
     above = [cell for number, row in grid.rows.items() if number <= top for cell in row[: known[0] + 1] if cell]

@@ -5,53 +5,68 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ..common.csv_cells import unguard_cell
-from ..common.errors import InputError
+from ..common.errors import InputError, log
+from ..common.file_kinds import WORKBOOK_SUFFIXES, is_handout
 from ..common.files import read_text
-from .grid import HEADER_WITHIN_ROWS, Grid, layout_named, layouts_of
+from . import workbooks
+from .grid import HEADER_WITHIN_ROWS, Grid
 from .headings import recognise
 from .layout import CALLS, Layout
-from .workbooks import workbook_grids
+from .report import listed
+from .titles import Sheet, layout_named, tables_among
 
+_CSV_SUFFIXES = (".csv", ".tsv")
 _SEPARATORS = ",;\t|"
 
 
 def load_grids(path: Path) -> dict[Layout, Grid]:
-    if path.is_dir() and not _files(path, ".csv", ".tsv") and len(workbooks := _files(path, ".xlsx")) == 1:
-        path = workbooks[0]
-    grids: dict[Layout, Grid] = {}
-    for layout, grid in _csv_grids(path) if path.is_dir() else workbook_grids(path):
-        if layout in grids:
-            raise InputError(f"{grid.place}: a second {layout.name} table, after {grids[layout].place}")
-        grids[layout] = grid
-    return grids
+    """A folder stands for its CSV files or, if none of them is the calls, for its one workbook."""
+    if not path.is_dir():
+        with workbooks.opened(path) as sheets:
+            return tables_among(sheets)
+    tables, books = _files(path, *_CSV_SUFFIXES), _files(path, *WORKBOOK_SUFFIXES)
+    if holds_calls(path) or not books:
+        _warn_of_ignored(books, "the folder's CSV files are read")
+        return tables_among([Sheet(str(file), file.stem, _csv_grid) for file in tables])
+    book, *others = [each for each in books if each.suffix.lower() == ".xlsx"] or books
+    if others:
+        raise InputError(f"{path}: holds several workbooks, {listed(each.name for each in books)}; name one of them")
+    _warn_of_ignored([each for each in tables + books if each != book], f"{book.name} is read")
+    return load_grids(book)
 
 
 def holds_calls(folder: Path) -> bool:
     """Whether it is a port's folder of CSV files."""
-    return any(layout_named(file.stem) is CALLS for file in _files(folder, ".csv", ".tsv"))
+    return any(layout_named(file.stem) is CALLS for file in _files(folder, *_CSV_SUFFIXES))
 
 
 def _files(folder: Path, *suffixes: str) -> list[Path]:
-    return [file for file in sorted(folder.glob("[!.~]*")) if file.suffix.lower() in suffixes]
+    """Without the handouts of plans, which are often written beside their port."""
+    named = (file for file in sorted(folder.glob("[!.~]*")) if file.suffix.lower() in suffixes)
+    return [file for file in named if not is_handout(file)]
 
 
-def _csv_grids(folder: Path) -> Iterator[tuple[Layout, Grid]]:
-    for place, layout in layouts_of({str(file): file.stem for file in _files(folder, ".csv", ".tsv")}):
-        text = read_text(place)
-        # Excel's "sep=;" line is emptied rather than cut, so that rows keep their numbers.
-        declared = re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE)
-        text = text[declared.end() :] if declared else text
-        reader = _reader(text, declared[1] if declared else _separator(text, layout), strict=text.count('"') % 2 == 1)
-        try:
-            yield layout, Grid.of(place, ([unguard_cell(cell) for cell in row] for row in reader), is_csv=True)
-        except csv.Error as error:
-            raise InputError(f"{place}, row {reader.line_num}: not CSV: {error}; is a quote left open?") from None
+def _warn_of_ignored(files: list[Path], reason: str) -> None:
+    for file in files:
+        log.warning("%s is ignored, since %s", file, reason)
+
+
+def _csv_grid(place: str) -> Grid:
+    text = read_text(place)
+    # Excel's "sep=;" line is emptied rather than cut, so that rows keep their numbers.
+    declared = re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE)
+    text = text[declared.end() :] if declared else text
+    separator = declared[1] if declared else _separator(text, layout_named(Path(place).stem) or CALLS)
+    reader = _reader(text, separator, strict=text.count('"') % 2 == 1)
+    try:
+        return Grid.of(place, enumerate(([unguard_cell(cell) for cell in row] for row in reader), start=1))
+    except csv.Error as error:
+        raise InputError(f"{place}, row {reader.line_num}: not CSV: {error}; is a quote left open?") from None
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..common.errors import log, nearest, quoted
 from . import words
-from .grid import Grid, is_filled, letter
+from .grid import Grid, is_comment, is_filled, letter
 from .header import Column, Header
 from .headings import Heading
 from .layout import SETTINGS, TERMINALS, Kind, Layout
@@ -97,7 +97,7 @@ class Table:
         """A comment or a total."""
         first = str(next(cell for cell in row.cells if cell is not None))
         is_total = bool(words.meaning("row", first))
-        if not is_total and not first.startswith("#"):
+        if not is_total and not is_comment(first):
             return False
         required = [row.peek(name) for name in self._layout.required if name in self.columns]
         is_incomplete = None in required or required[0] == required[1]
@@ -228,7 +228,7 @@ def account_for_skipped(grid: Grid, numbers: list[int], header: int, report: Rep
     """One title, comments and totals need no warning. More text above the header, or a unit in a title, does."""
     texts = {n: [str(cell) for cell in dict.fromkeys(grid.rows[n]) if cell is not None] for n in numbers}
     report.reading += [f"  row {n}: skipped, {quoted(' '.join(cells))}" for n, cells in texts.items()]
-    above = [n for n in numbers if n < header and not texts[n][0].startswith("#")]
+    above = [n for n in numbers if n < header and not is_comment(texts[n][0])]
     for number in above:
         text = " ".join(texts[number])
         states_unit = "utc" in words.words_of(text) or words.first_meaning("unit", text) == "minutes"

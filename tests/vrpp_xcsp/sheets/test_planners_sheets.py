@@ -359,4 +359,4 @@ def test_a_hidden_column_that_is_read_is_reported(workbook, caplog):
 def test_other_workbook_formats_give_the_same_port(caplog, suffix):
     """LibreOffice saved them from the `.xlsx` file."""
     assert read_port(SHEETS / "formats" / f"port.{suffix}") == read_port(SHEETS / "formats" / "port.xlsx")
-    assert "cannot be seen in this format" in caplog.text
+    assert caplog.messages == []

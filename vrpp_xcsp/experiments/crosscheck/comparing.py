@@ -12,13 +12,14 @@ from native_solvers import Result, Status
 from native_solvers.runtime.budget import INTERRUPTED
 
 from ...common.errors import InputError, count
+from ...common.file_kinds import WORKBOOK_SUFFIXES
 from ...common.files import read_text, write_text
 from ...common.identifiers import digest, identifiers
 from ...common.text import aligned
 from ...layers.feedback import lower_layers, slots_of
 from ...layers.upper import UpperLayer
 from ...options import Translation
-from ...port_forms import WORKBOOK_SUFFIXES, read_port
+from ...port_forms import read_port
 from ...solvers.registry import check_solver, settings_for_each, solve_text, why_missing
 from ...solvers.settings import Settings
 from ...xcsp.writer import write_xcsp

@@ -1,0 +1,83 @@
+"""Which sheet or CSV file holds which table, going by its title."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from ..common.errors import InputError, log, quoted
+from . import words
+from .grid import Grid
+from .header import find_header
+from .layout import LAYOUTS, Layout
+from .mappings import Mappings
+
+
+class Sheet(NamedTuple):
+    """Of a workbook, or a CSV file. It is read only if it may hold a table."""
+
+    place: str
+    title: str
+    read: Callable[[str], Grid]
+    """Takes the place."""
+
+
+def sheet_place(workbook: Path, title: str) -> str:
+    return f"{workbook}, sheet {quoted(title)}"
+
+
+def layout_named(title: str) -> Layout | None:
+    parts = words.words_of(title)
+    phrases = [*parts, *(a + b for a, b in pairwise(parts))]
+    named = {words.meaning("table", phrase) for phrase in phrases}
+    return next((layout for layout in LAYOUTS if layout.name in named), None)
+
+
+def tables_among(sheets: Sequence[Sheet]) -> dict[Layout, Grid]:
+    """A blank sheet counts as absent. Every other one that is not used gets a warning."""
+    grids: dict[Layout, Grid] = {}
+    accounted = set()
+    for layout in LAYOUTS:
+        read: list[Grid] = []
+        for equals in _closest_first([sheet for sheet in sheets if layout_named(sheet.title) is layout]):
+            read += [sheet.read(sheet.place) for sheet in equals]
+            if (grid := _choice(read, layout)) and not grid.is_hidden:
+                break
+        if grid := _choice(read, layout):
+            grids[layout] = grid
+            passed_over = [each for each in read if each.is_hidden and each is not grid and not each.is_blank]
+            for each in passed_over:
+                log.warning("%s is hidden, so it is ignored, and %s is read", each.place, grid.place)
+            if grid.is_hidden:
+                log.warning("%s is hidden, but it is read as the %s", grid.place, layout.name)
+            accounted |= {each.place for each in (grid, *passed_over)}
+        accounted |= {each.place for each in read if each.is_blank}
+    for sheet in sheets:
+        if sheet.place not in accounted:
+            log.warning(
+                "%s is ignored; the tables are %s", sheet.place, ", ".join(sorted(each.name for each in LAYOUTS))
+            )
+    return grids
+
+
+def _closest_first(sheets: list[Sheet]) -> Iterator[list[Sheet]]:
+    """A title such as `Calls May` counts unless `calls` exists too."""
+
+    def distance(sheet: Sheet) -> int:
+        is_ours = words.bare(sheet.title) in (each.name for each in LAYOUTS)
+        return 0 if is_ours else 1 if words.meaning("table", sheet.title) else 2
+
+    return (list(equals) for _, equals in groupby(sorted(sheets, key=distance), distance))
+
+
+def _choice(grids: list[Grid], layout: Layout) -> Grid | None:
+    """A hidden sheet is often yesterday's, but may be a list to look things up in. It yields only to a real table."""
+    hidden = [grid for grid in grids if grid.is_hidden and not grid.is_blank]
+    shown = [grid for grid in grids if not grid.is_hidden and not grid.is_blank]
+    if hidden:
+        shown = [grid for grid in shown if not find_header(grid, layout, Mappings()).lacking(layout)]
+    if len(shown) > 1:
+        raise InputError(f"{shown[1].place}: a second {layout.name} table, after {shown[0].place}")
+    return next(iter(shown or hidden), None)
