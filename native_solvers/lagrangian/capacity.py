@@ -12,7 +12,7 @@ from ..model.constraints import Constraint, Costs, Integers
 from ..model.global_constraints import AllDifferent, Cumulative, Task, WeightedSum
 from ..model.problem import EXACT_IN_FLOAT64
 from ..runtime.budget import Declined
-from ..runtime.prepared import Factor, Prepared
+from ..runtime.prepared import Factor, Prepared, union
 from ..runtime.result import Status
 from .footprint import LONGEST_LISTED_RUN, Footprint, Use, footprint_of
 
@@ -99,9 +99,8 @@ class Capacities:
         moving = [(s, self._domain(s), int(d), int(h)) for s, d, h in tasks if isinstance(s, str) and d and h]
         fixed = [(s, s + int(d), int(h)) for s, d, h in tasks if isinstance(s, int)]
         # The load can only peak where a task starts.
-        starts = {id(domain): domain for _, domain, _, _ in moving}
-        self._prepared.budget.reserve(3 * sum(domain.nbytes for domain in starts.values()))
-        instants = np.unique(np.concatenate([*starts.values(), [start for start, _, _ in fixed], [0]]))
+        starts = [*(domain for _, domain, _, _ in moving), np.array([0, *(start for start, _, _ in fixed)])]
+        instants = union(starts, self._prepared.budget)
         if len(instants) > _MOST_CELLS:
             raise NotACapacityProblem(f"{name} has more than {_MOST_CELLS:,} instants")
         capacity = np.full(len(instants), float(limit))

@@ -128,6 +128,12 @@ class Annealer:
         self._penalty = min(penalty, 4 * self._costs.spread() + _PENALTY_IN_DEVIATIONS)
         neighbourhoods = Neighbourhoods(self._costs, self._penalty, self._dtype)
         self._blocks = [block for variables in self._classes for block in neighbourhoods.blocks(variables)]
+        cells = (
+            self._replicas * (each.first_rows.size + 8 * len(each.variables)) * each.rows.shape[1]
+            for each in self._blocks
+        )
+        # A block's rows as they are gathered, and the copies that `_scales` makes of their sums.
+        self._costs.budget.reserve(np.dtype(self._dtype).itemsize * max(cells, default=0))
         self._checks = self._replicas * sum(map(neighbourhoods.checks, self._classes))
 
     def _random_states(self) -> States:

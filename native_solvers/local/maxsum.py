@@ -22,6 +22,9 @@ from ..runtime.stacks import Stacks, along_edges
 from .neighbourhoods import States, conditional_costs, softened
 from .rounds import LocalSearch, rounds_parameter
 
+_BYTES_PER_VALUE = 40
+"""Its cost, its belief, and their working copies."""
+
 
 class MaxSum(LocalSearch):
     name = "maxsum"
@@ -34,6 +37,7 @@ class MaxSum(LocalSearch):
 
     def rounds(self, states: States) -> Iterator[None]:
         costs, sizes, damping = self.costs, self.costs.sizes, self.arguments["damping"]
+        costs.budget.reserve(_BYTES_PER_VALUE * sum(sizes))
         stacks = Stacks(costs, lambda table: softened(table, self.penalty))
         starts = stacks.starts
         own = np.concatenate([np.zeros(0), *(softened(each, self.penalty) for each in costs.unary)])

@@ -62,7 +62,6 @@ class Block:
 
 def conditional_costs(constraint: Computed, own: int, size: int, states: States, penalty: float) -> Costs:
     """By replica and value of its `own` variable."""
-    constraint.factor.prepared.budget.check()
     positions: dict[int, Column] = {variable: states[variable][:, None] for variable in constraint.scope}
     positions[own] = np.arange(size)[None]
     costs, violations = constraint.evaluate(positions)

@@ -44,7 +44,7 @@ class Computed:
     def evaluate(self, positions: Mapping[int, Column]) -> tuple[Costs, Costs]:
         """Its cost where it holds, and how far it is from holding, for arrays of positions that broadcast."""
         columns = [values[positions[each]] if len(values) > 1 else int(values[0]) for each, values in self.inputs]
-        costs, violations = costs_and_violations(self.factor.constraint, columns)
+        costs, violations = costs_and_violations(self.factor.constraint, columns, self.factor.prepared.budget.reserve)
         return self.factor.prepared.to_minimise(costs), violations
 
     def implied(self, known: Sequence[int]) -> Computed | None:
@@ -67,8 +67,9 @@ class CostNetwork:
 
     @classmethod
     def of(cls, prepared: Prepared) -> CostNetwork:
-        zeros = {size: np.zeros(size) for size in set(prepared.sizes)}
-        unary = [prepared.unary.get(variable, zeros[size]) for variable, size in enumerate(prepared.sizes)]
+        zeros = np.zeros(max(prepared.sizes, default=0))
+        free = {size: zeros[:size] for size in set(prepared.sizes)}
+        unary = [prepared.unary.get(variable, free[size]) for variable, size in enumerate(prepared.sizes)]
         network = cls(prepared.budget, prepared.agents, unary)
         cells, seen = 0, set()
         for factor in _in_small_parts(prepared):

@@ -177,3 +177,17 @@ def connected(items: Iterable[int], links: Iterable[Sequence[int]]) -> list[list
                 for member in other:
                     group_of[member] = group
     return [sorted(group) for group in {id(group): group for group in group_of.values()}.values()]
+
+
+def union(domains: Iterable[Integers], budget: Budget) -> Integers:
+    """In steps that a limit can stop, each of which sorts about as many new values as it has, or more."""
+    merged, waiting, size = np.zeros(0, np.int64), [], 0
+    distinct = list({id(domain): domain for domain in domains}.values())
+    for number, domain in enumerate(distinct, start=1):
+        waiting.append(domain)
+        size += len(domain)
+        if size >= max(len(merged), _CACHED_CELLS) or number == len(distinct):
+            budget.reserve(32 * (len(merged) + size))
+            values = np.sort(np.concatenate([merged, *waiting]), kind="stable")
+            merged, waiting, size = values[np.append(True, values[1:] != values[:-1])], [], 0
+    return merged

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,13 @@ from ..model.constraints import FORBIDDEN, Costs, Integers
 from .cost_network import CostNetwork, CostTable
 from .network import COST_BYTES, INTEGER_BYTES, Network
 
-Image = tuple[int, Integers]
+_BYTES_PER_KEPT_VALUE = 40
+"""Of a domain that shrinks: its positions, its costs, and their working copies."""
+
+Number = TypeVar("Number", bound=np.generic)
+Positions = Integers | range
+"""A range stands for a whole domain, so that one that is wide and loses no value costs no memory."""
+Image = tuple[int, Positions]
 """The variable that now decides an earlier one, and the earlier one's position for each of its own."""
 
 
@@ -34,17 +41,26 @@ class Reduced:
 
 def propagate(costs: CostNetwork, network: Network) -> Reduced | None:
     """None if some variable has no value left."""
-    images: list[Image] = [(variable, np.arange(size)) for variable, size in enumerate(costs.sizes)]
+    images: list[Image] = [(variable, range(size)) for variable, size in enumerate(costs.sizes)]
     while (alive := _arc_consistent(costs, network)) is not None:
         step = _merging(costs, alive, network)
         before, costs = (costs.sizes, len(costs.tables)), _substituted(costs, step)
-        images = [(step[variable][0], old[step[variable][1]]) for variable, old in images]
+        images = [(step[variable][0], _composed(old, step[variable][1])) for variable, old in images]
         if (costs.sizes, len(costs.tables)) == before and all(each.min() != FORBIDDEN for each in costs.unary):
             return Reduced(costs, images)
     return None
 
 
+def _at(values: NDArray[Number], positions: Positions) -> NDArray[Number]:
+    return values if isinstance(positions, range) else values[positions]
+
+
+def _composed(earlier: Positions, later: Positions) -> Positions:
+    return later if isinstance(earlier, range) else _at(earlier, later)
+
+
 def _arc_consistent(costs: CostNetwork, network: Network) -> list[NDArray[np.bool]] | None:
+    costs.budget.reserve(sum(costs.sizes))
     alive = [each != FORBIDDEN for each in costs.unary]
     hard = [table for table in costs.tables if table.costs.max() == FORBIDDEN]
     tables_of: list[list[int]] = [[] for _ in alive]
@@ -74,7 +90,8 @@ def _arc_consistent(costs: CostNetwork, network: Network) -> list[NDArray[np.boo
 
 def _merging(costs: CostNetwork, alive: list[NDArray[np.bool]], network: Network) -> list[Image]:
     """Each variable's image, once dead values are dropped and variables that decide each other are merged."""
-    values = [each.nonzero()[0] for each in alive]
+    costs.budget.reserve(_BYTES_PER_KEPT_VALUE * sum(len(each) for each in alive if not each.all()))
+    values: list[Positions] = [range(len(each)) if each.all() else each.nonzero()[0] for each in alive]
     partners: list[list[tuple[int, Costs]]] = [[] for _ in alive]
     handed_over = [len(each) for each in values]
     for scope, table in costs.tables:
@@ -84,7 +101,7 @@ def _merging(costs: CostNetwork, alive: list[NDArray[np.bool]], network: Network
         if len(scope) == 2 and len(values[scope[0]]) == len(values[scope[1]]) > 1 and table.max() == FORBIDDEN:
             a, b = scope
             # After arc consistency each value has a support, so this count means exactly one each way.
-            if np.count_nonzero(table[np.ix_(values[a], values[b])] != FORBIDDEN) == len(values[a]):
+            if np.count_nonzero(_at(_at(table, values[a]).T, values[b]) != FORBIDDEN) == len(values[a]):
                 partners[a].append((b, table))
                 partners[b].append((a, table.T))
     images: dict[int, Image] = {}
@@ -93,8 +110,8 @@ def _merging(costs: CostNetwork, alive: list[NDArray[np.bool]], network: Network
         for variable in reached:
             for other, table in partners[variable]:
                 if other not in images:
-                    matching = (table[np.ix_(images[variable][1], values[other])] != FORBIDDEN).argmax(axis=1)
-                    images[other] = kept, values[other][matching]
+                    matching = (_at(_at(table, images[variable][1]).T, values[other]) != FORBIDDEN).argmax(axis=0)
+                    images[other] = kept, _composed(values[other], matching)
                     reached.append(other)
                     size = INTEGER_BYTES * len(matching) + COST_BYTES * handed_over[other]
                     network.count("MERGE", costs.agents[other], costs.agents[first], size)
@@ -107,24 +124,27 @@ def _substituted(costs: CostNetwork, images: list[Image]) -> CostNetwork:
     unary: dict[int, Costs] = {}
     for (new, old), agent, own in zip(images, costs.agents, costs.unary, strict=True):
         agents.setdefault(new, agent)
-        unary[new] = unary.get(new, 0) + own[old]
+        unary[new] = unary[new] + _at(own, old) if new in unary else _at(own, old)
     tables: dict[tuple[int, ...], Costs] = {}
     shared: dict[Hashable, Costs] = {}
-    kept = [old.tobytes() for _, old in images]
+    kept = [old if isinstance(old, range) else old.tobytes() for _, old in images]
     for scope, table in costs.tables:
         costs.budget.check()
         sources = [images[variable] for variable in scope]
         axes = tuple(sorted({new for new, old in sources if len(old) > 1}) or [sources[0][0]])
         key = id(table), *((kept[each], *(axis == images[each][0] for axis in axes)) for each in scope)
         if key not in shared:
-            shared[key] = table[tuple(old.reshape([-1 if axis == new else 1 for axis in axes]) for new, old in sources)]
+            shared[key] = table[
+                tuple(np.reshape(old, [-1 if axis == new else 1 for axis in axes]) for new, old in sources)
+            ]
         if len(axes) == 1:
             unary[axes[0]] = unary[axes[0]] + shared[key]
         else:
             tables[axes] = tables[axes] + shared[key] if axes in tables else shared[key]
     computed = []
     for each in costs.computed:
-        each = replace(each, inputs=tuple((images[v][0], values[images[v][1]]) for v, values in each.inputs))
+        costs.budget.check()
+        each = replace(each, inputs=tuple((images[v][0], _at(values, images[v][1])) for v, values in each.inputs))
         if len(each.scope) > 1:
             computed.append(each)
         else:

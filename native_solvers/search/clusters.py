@@ -20,6 +20,8 @@ from .projections import Projection, Projector
 
 _MOST_OPTIONS = 512
 """A larger cluster sends fewer messages, but does more work on each."""
+_BYTES_PER_OPTION = 250
+"""A single variable may have a million, each as Python objects."""
 _PREPARED_CELLS = 2**14
 """Up to this size, one numpy call for all earlier values is cheaper than a call for each that comes."""
 _REMEMBERED_CELLS = 2**16
@@ -116,6 +118,7 @@ class Cluster:
     def _list_options(self, variables: list[int], projections: list[Projection]) -> None:
         prepared = self._prepared
         shape = [prepared.sizes[variable] for variable in variables]
+        prepared.budget.reserve(_BYTES_PER_OPTION * math.prod(shape))
         grid = np.unravel_index(np.arange(math.prod(shape)), shape)
         column = dict(zip(variables, grid, strict=True))
         costs = np.zeros(len(grid[0]))

@@ -24,13 +24,14 @@ class BranchAndBound:
         self._variables = variables
         self._factors_of: dict[int, list[Factor]] = {variable: [] for variable in variables}
         self._lower_bound = 0.0
+        zeros = np.zeros(max(prepared.sizes[variable] for variable in variables))
         self._costs = {
-            variable: prepared.unary.get(variable, 0) + np.zeros(prepared.sizes[variable]) for variable in variables
+            variable: prepared.unary.get(variable, zeros[: prepared.sizes[variable]]) for variable in variables
         }
         self._tables: dict[Factor, Costs] = {}
         for factor in factors:
             if len(factor.scope) == 1:
-                self._costs[factor.scope[0]] += factor.table()
+                self._costs[factor.scope[0]] = self._costs[factor.scope[0]] + factor.table()
                 continue
             self._lower_bound += factor.least_cost()
             for variable in factor.scope:
@@ -38,7 +39,10 @@ class BranchAndBound:
 
     def solve(self, prices: dict[int, Costs], cutoff: float, effort: int) -> tuple[float, float, dict[int, int] | None]:
         """The best cost found, a lower bound, and the values. The two meet unless `effort` steps were too few."""
-        costs = {variable: own + prices.get(variable, 0) for variable, own in self._costs.items()}
+        self._prepared.budget.reserve(sum(each.nbytes for each in prices.values()))
+        costs = {
+            variable: own + prices[variable] if variable in prices else own for variable, own in self._costs.items()
+        }
         lower_bound = self._lower_bound + _least(costs)
         best, found = cutoff, None
         stack = [(lower_bound, self._branches({}, costs, self._lower_bound))]
@@ -83,6 +87,7 @@ class BranchAndBound:
     def _check_forward(self, factor: Factor, chosen: dict[int, int], left: dict[int, Costs]) -> None:
         waiting = [variable for variable in factor.scope if variable in left]
         if len(waiting) == 1:
+            self._prepared.budget.check()
             left[waiting[0]] = left[waiting[0]] + (self._slice(factor, chosen) - factor.least_cost())
 
     def _slice(self, factor: Factor, chosen: dict[int, int]) -> Costs:

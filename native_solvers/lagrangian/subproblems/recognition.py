@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from ...dpop.joins import BLOCK_CELLS
 from ...model.constraints import FORBIDDEN, Formula, Integers, Table
 from ...model.global_constraints import AllDifferent, Cumulative
-from ...runtime.prepared import Factor, Prepared
+from ...runtime.prepared import Factor, Prepared, union
 from .horizon import Horizon, Need
 from .schedule import BYTES_PER_CELL
 
@@ -39,15 +40,20 @@ class Recogniser:
             for variable in factor.variables
             if owned[prepared.agents[variable]] == 2 and variable not in in_jobs
         }
-        in_jobs |= self._lone_jobs
-        self._slots = self._union(in_jobs)
-        self._other_values = self._union(set(range(len(prepared.sizes))) - in_jobs)
+        self._in_jobs = in_jobs | self._lone_jobs
         self._patterns: dict[Hashable, tuple[Integers, Integers] | None] = {}
         self._needs: dict[Hashable, Need | None] = {}
 
+    @cached_property
+    def _slots(self) -> Integers:
+        return self._union(self._in_jobs)
+
+    @cached_property
+    def _other_values(self) -> Integers:
+        return self._union(set(range(len(self._prepared.sizes))) - self._in_jobs)
+
     def _union(self, variables: set[int]) -> Integers:
-        domains = {id(domain): domain for domain in map(self._prepared.domains.__getitem__, variables)}
-        return np.unique(np.concatenate([np.zeros(0, np.int64), *domains.values()]))
+        return union(map(self._prepared.domains.__getitem__, variables), self._prepared.budget)
 
     def horizon(self, variables: list[int], shared: list[int], factors: list[Factor]) -> Horizon | None:
         different = [each for each in factors if isinstance(each.constraint, AllDifferent)]

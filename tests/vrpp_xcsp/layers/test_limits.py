@@ -2,15 +2,19 @@
 
 import subprocess
 import sys
+import tracemalloc
+from itertools import pairwise
 
 import pytest
 
-from native_solvers import Budget
+from native_solvers import Budget, Formula, Problem, Variable, solve
+from native_solvers.registry import ALGORITHMS as SOLVERS_BY_NAME
 from native_solvers.runtime.budget import Stop
 from tests.oracles import lower_optimum
 from tests.samples import ALGORITHMS, FAULTS, PORT_ANSWERS, constraint, relation, sample_port, xcsp
 from vrpp_xcsp import Settings, Translation, plan, read_port
 from vrpp_xcsp.layers.upper import UpperLayer
+from vrpp_xcsp.xcsp.expressions import expression
 from vrpp_xcsp.xcsp.reader import read_xcsp
 
 PEAK = """
@@ -45,6 +49,38 @@ def test_peak_memory_stays_within_a_quarter_of_the_limit(command, megabytes):
     run = subprocess.run([sys.executable, "-c", PEAK, *command, f"--memory-limit={megabytes}"], capture_output=True)
     assert run.returncode in (0, 4), run.stderr
     assert int(run.stdout.split()[-1]) / 1024 < 1.25 * megabytes
+
+
+def wide_chain(size, variables, own_domains):
+    """Each variable is below the next, as times in seconds might be. One agent has them all."""
+    names = [f"x{number}" for number in range(variables)]
+    ranges = (range(number * own_domains, size + number * own_domains) for number in range(variables))
+    domains = list(ranges) if own_domains else [range(size)] * variables
+    below = expression("lt(A,B)", "A B")
+    return Problem(
+        tuple(Variable(name, domain, "a") for name, domain in zip(names, domains, strict=True)),
+        tuple(Formula(a, below, (a, b)) for a, b in pairwise(names)),
+    )
+
+
+class Allowance(Budget):
+    """Limits what is allocated from now on, and not the process."""
+
+    def free_bytes(self):
+        return self.memory_limit * 2**20 - tracemalloc.get_traced_memory()[0]
+
+
+@pytest.mark.parametrize("solver", ["auto", *SOLVERS_BY_NAME])
+@pytest.mark.parametrize(("size", "variables", "own_domains"), [(86_400, 300, 0), (86_400, 80, 1), (10**6, 3, 0)])
+def test_wide_domains_keep_to_the_memory_limit(solver, size, variables, own_domains, monkeypatch):
+    monkeypatch.setattr("native_solvers.runtime.budget._SECONDS_BETWEEN_MEMORY_CHECKS", 0)
+    problem = wide_chain(size, variables, own_domains)
+    tracemalloc.start()
+    result = solve(problem, solver, budget=Allowance(0.3, 80))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.status != "error"
+    assert peak < 1.25 * 80 * 2**20
 
 
 def test_the_time_limit_stops_the_translation():
