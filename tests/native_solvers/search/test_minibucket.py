@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from native_solvers import solve
+from native_solvers import Problem, Relation, Table, Variable, solve
 from native_solvers.search import minibucket
 from tests.oracles import optimum
 from tests.samples import answer_of
@@ -68,3 +68,15 @@ def test_a_seed_repeats_a_proof_message_for_message():
     problem = read_xcsp(generate_xcsp("random", variables=16, density=0.6)).problem
     first, again = (solve(problem, "minibucket") for _ in range(2))
     assert (first.status, first.metrics.by_type) == ("optimal", again.metrics.by_type)
+
+
+@pytest.mark.parametrize("large", [2**19, 2**21, 2**23, 2**24, 2**25])
+def test_costs_that_float32_would_round_are_still_told_apart(large):
+    """Three variables with two values cannot all differ, so one large cost is paid. The cheapest is so by 1."""
+    variables = tuple(Variable(name, range(2), name) for name in "xyz")
+    constraints = tuple(
+        Table(a + b, (a, b), Relation.of({(0, 0): large + 2 + extra, (1, 1): large + 1 + extra}, 2, 0))
+        for extra, (a, b) in enumerate(combinations("xyz", 2))
+    )
+    problem = Problem(variables, constraints)
+    expect_sound(problem, *solve_watching(problem, {}), large + 1)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.oracles import past_and_place, replan_optimum
 from tests.samples import DATA, REPLANS, answers, changed, sample_port
 from tests.strategies import random_port, seeds, with_rules
-from vrpp_xcsp import InputError, Settings, Translation, check, plan, read_plan, read_port, replan, write_plan
+from vrpp_xcsp import InputError, Port, Settings, Translation, check, plan, read_plan, read_port, replan, write_plan
 
 CASES = answers(REPLANS)
 
@@ -105,6 +105,45 @@ def test_a_plan_that_is_still_valid_is_never_made_worse(limit):
     new = replan(port, old, 20, settings=Settings(time_limit=limit, gap=5))
     assert new.upper.objective <= old.upper.objective
     assert limit == 1 or (new.upper.solver, new.changes) == ("plan-in-force", [])
+
+
+def two_quays(vessels, berths=1, **clock):
+    terminals = [{"name": "A", "capacity": berths}, {"name": "B", "capacity": 1}]
+    return Port(slots=30, slot_length=1, terminals=terminals, travel=[[0, 3], [3, 0]], vessels=vessels, **clock)
+
+
+def starts(planned):
+    return [(call.terminal, call.start) for each in planned.vessels for call in each.calls]
+
+
+@pytest.mark.parametrize(("now", "under_way_to", "start"), [(3, None, 3), (4, "B", 9)])
+def test_a_vessel_that_is_done_just_now_has_not_yet_set_out(now, under_way_to, start):
+    """So it can take a new call where it lies. A step later it has to sail to B and back."""
+    calls = [{"terminal": "A", "service": 2}, {"terminal": "B", "service": 1, "after": ["A"]}]
+    old = plan(two_quays([{"name": "Alk", "calls": calls}]))
+    assert starts(old) == [("A", 1), ("B", 6)]
+    calls[1]["after"] = ["again"]
+    port = two_quays([{"name": "Alk", "calls": [*calls, {"terminal": "A", "id": "again", "service": 1}]}])
+    new = replan(port, old, now)
+    assert (new.vessels[0].under_way_to, starts(new)[1]) == (under_way_to, ("A", start))
+
+
+def test_more_past_calls_than_berths_leave_none_and_not_fewer():
+    """Two barges lie at A when one of its berths is lost."""
+    vessels = [{"name": name, "calls": [{"terminal": "A", "service": 4}]} for name in ("Alk", "Bever")]
+    old = plan(two_quays(vessels, berths=2))
+    port = two_quays([*vessels, {"name": "Cel", "calls": [{"terminal": "A", "service": 1}]}])
+    assert starts(replan(port, old, 2)) == [("A", 1), ("A", 1), ("A", 5)]
+
+
+def test_a_start_between_two_of_the_ports_steps_is_rounded_up():
+    """The plan counts in 10 minutes and has a call at 06:10, and the port now counts in 30 from 06:00."""
+    vessels = [{"name": "Alk", "calls": [{"terminal": "A", "service": 3}]}]
+    old = plan(two_quays(vessels, start="2026-03-16T06:00", step_minutes=10))
+    vessels[0]["calls"][0]["service"] = 1
+    vessels.append({"name": "Bever", "calls": [{"terminal": "A", "service": 1}]})
+    new = replan(two_quays(vessels, start="2026-03-16T06:00", step_minutes=30), old, 2)
+    assert starts(new) == [("A", 1), ("A", 2)]
 
 
 MORNING = {
