@@ -48,10 +48,13 @@ def _parameters(function):
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
         return []
-    return [
-        f"{each.kind.name} {each.name}" + ("" if each.default is each.empty else f"={each.default!r}")
-        for each in parameters
-    ]
+    # Versions of pydantic show a default that is made anew in different ways.
+    made = {name for name, field in getattr(function, "model_fields", {}).items() if field.default_factory}
+
+    def default(each):
+        return "=<factory>" if each.name in made else "" if each.default is each.empty else f"={each.default!r}"
+
+    return [f"{each.kind.name} {each.name}{default(each)}" for each in parameters]
 
 
 def signatures():

@@ -60,6 +60,8 @@ class GuardedGroup(click.Group):
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
+        # Without a standard error, some libraries cannot even be imported.
+        sys.stderr = sys.stderr or io.StringIO()
         for stream in sys.stdout, sys.stderr:
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
