@@ -66,7 +66,7 @@ class _Reader:
             log.warning("%s: no table that could use it has a column %s", self._grids[SETTINGS].place, quoted(heading))
 
     def _rows(self, layout: Layout, is_needed: bool = True) -> list[Row]:
-        if grid := self._grids.get(layout):
+        if (grid := self._grids.get(layout)) and not grid.is_blank:
             header = find_header(grid, layout, self._mappings)
             if not is_needed and header.lacking(layout) and (note := grid.only_text()):
                 log.warning("%s holds no table, so it is not used: %s", grid.place, quoted(note))
@@ -77,7 +77,8 @@ class _Reader:
             return table.rows
         if is_needed:
             kind = f"{layout.name}.csv" if self._path.is_dir() else f"sheet {layout.name!r}"
-            self.report.fault(f"{self._path}: has no {kind}, with the columns {', '.join(layout.required)}")
+            cause = f"{grid.place}: is empty; it needs" if grid else f"{self._path}: has no {kind}, with"
+            self.report.fault(f"{cause} the columns {', '.join(layout.required)}")
         return []
 
     def _read_sailing(self, port: PortRecord) -> None:

@@ -36,7 +36,7 @@ def layout_named(title: str) -> Layout | None:
 
 
 def tables_among(sheets: Sequence[Sheet]) -> dict[Layout, Grid]:
-    """A blank sheet counts as absent. Every other one that is not used gets a warning."""
+    """A blank sheet counts only if its table has no other. A filled one that is not used gets a warning."""
     grids: dict[Layout, Grid] = {}
     accounted = set()
     for layout in LAYOUTS:
@@ -46,20 +46,24 @@ def tables_among(sheets: Sequence[Sheet]) -> dict[Layout, Grid]:
             if (grid := _choice(read, layout)) and not grid.is_hidden:
                 break
         if grid := _choice(read, layout):
-            grids[layout] = grid
-            passed_over = [each for each in read if each.is_hidden and each is not grid and not each.is_blank]
-            for each in passed_over:
-                log.warning("%s is hidden, so it is ignored, and %s is read", each.place, grid.place)
-            if grid.is_hidden:
-                log.warning("%s is hidden, but it is read as the %s", grid.place, layout.name)
-            accounted |= {each.place for each in (grid, *passed_over)}
-        accounted |= {each.place for each in read if each.is_blank}
+            _warn_of_hidden(read, grid, layout)
+        if read:
+            grids[layout] = grid or read[0]
+        accounted |= {each.place for each in read if each is grid or each.is_hidden or each.is_blank}
     for sheet in sheets:
         if sheet.place not in accounted:
             log.warning(
                 "%s is ignored; the tables are %s", sheet.place, ", ".join(sorted(each.name for each in LAYOUTS))
             )
     return grids
+
+
+def _warn_of_hidden(read: list[Grid], chosen: Grid, layout: Layout) -> None:
+    for grid in (each for each in read if each.is_hidden and not each.is_blank):
+        if grid is chosen:
+            log.warning("%s is hidden, but it is read as the %s table", grid.place, layout.name)
+        else:
+            log.warning("%s is hidden, so it is ignored, and %s is read", grid.place, chosen.place)
 
 
 def _closest_first(sheets: list[Sheet]) -> Iterator[list[Sheet]]:

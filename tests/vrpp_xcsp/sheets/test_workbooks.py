@@ -145,6 +145,11 @@ def test_an_optional_table_may_be_blank_or_a_note(read, caplog, text):
     assert len(caplog.messages) == 2 * ("None" in text)
 
 
+def test_a_table_that_is_needed_may_not(read):
+    with pytest.raises(InputError, match=r"calls.csv: is empty; it needs the columns vessel, terminal, handling"):
+        read(calls="\n")
+
+
 @pytest.mark.parametrize("end", ["00:00", "24:00", "0:00:00", "12:00 AM"])
 @pytest.mark.parametrize(
     ("headings", "cells"),
