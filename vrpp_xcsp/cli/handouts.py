@@ -83,12 +83,8 @@ class Handouts:
         if self.chart:
             files |= dict.fromkeys(self.chart, partial(vrpp_xcsp.draw_chart, port, plan, selection=self._selection))
         if plan.vessels:
-            deliver(
-                files,
-                display,
-                ("plan.json", write),
-                [path for path in self.output if path.suffix.lower() not in HANDOUTS],
-            )
+            as_json = [path for path in self.output if path.suffix.lower() not in HANDOUTS]
+            deliver(files, display, ("plan.json", write), whole=as_json)
             return
         display()
         for path in files:

@@ -68,9 +68,9 @@ class BatchFolder:
             lock.release()
 
     def begin(self, experiment: dict[str, Any], keys: list[str], launch: dict[str, Any]) -> None:
+        guard.may_rewrite(self._manifest)
         guard.will_write([self._manifest, self._journal, self.results])
         if self._manifest.exists():
-            guard.may_rewrite(self._manifest)
             launches = self.manifest().get("launches", [])
         elif self.results.exists() and not self._journal.exists():
             raise InputError(f"{self.results}: was not written by a batch; choose another folder")
