@@ -11,7 +11,7 @@ from vrpp_xcsp.experiments.batch.machine import machine, versions
 SECTIONS = {
     "frodo": solvers.against_frodo,
     "prices": solvers.against_cpsat,
-    "day": time_in_port.against_cpsat_and_a_release,
+    "day": time_in_port.against_cpsat,
     "weeks": time_in_port.weeks,
     "replan": replanning.against_cpsat,
     "large": solvers.large_files,

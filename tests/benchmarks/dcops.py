@@ -64,7 +64,7 @@ def against_toulbar2():
         frodo = [_ours(DCOPS / name, solver, 0).objective for solver in ("frodo:afb", "frodo:dsa")]
         row(
             name.removesuffix(".xml"),
-            f"{answer.get('optimum') or answer['best_known']:,}",
+            f"{min(answer.get('optimum') or answer['best_known'], *(each.objective for each in results)):,}",
             spread([each.objective for each in results], 0),
             f"{median(each.bound for each in results):,}",
             f"{median(each.metrics.wall_ms for each in results) / 1000:.2f}",
@@ -96,9 +96,7 @@ def local_searches():
         for family in ("random", "colouring"):
             text = generate_xcsp(family)
             ours, theirs = _ms_per_round(text, name, 200, 2200), _ms_per_round(text, f"frodo:{name}", 20, 520)
-            peer = (
-                (f"{1000 / theirs:,.0f}", f"{theirs / ours:.0f}x") if theirs > 0 else ("no longer with more rounds", "")
-            )
+            peer = (f"{1000 / theirs:,.0f}", f"{theirs / ours:.0f}x") if theirs > 0 else ("not measurable", "")
             row(name, family, f"{1000 / ours:,.0f}", *peer)
     print()
     header("Algorithm", "Our mean cost", "FRODO's", "FRODO's runs that ended")

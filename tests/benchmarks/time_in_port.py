@@ -1,59 +1,37 @@
-"""Time in port on crowded days, long rotations and weeks, beside CP-SAT and an earlier release."""
+"""Time in port on crowded days, long rotations and weeks, beside CP-SAT."""
 
-import io
-import json
-import subprocess
-import sys
-import tarfile
-import tempfile
 import time
-from pathlib import Path
 from statistics import median
 
 from tests.benchmarks.measuring import header, in_new_process, row, spread
-from tests.samples import PORTS, ROOT
+from tests.samples import sample_port
 from vrpp_xcsp import Settings, generate, plan
 
-RELEASE = "8441daf"
 LIMITS = [
     ("week175-1", 3),
     ("week175-1", 30),
     *((name, 20) for name in ("long12-1", "rulesday-1", "day25-1", "day25-2", "full25-1")),
 ]
-_RUN = """
-import json, resource, sys, vrpp_xcsp as vrpp
-path, solver, limit, seed = sys.argv[1:]
-upper = vrpp.plan(vrpp.read_port(path), solver, settings=vrpp.Settings(time_limit=float(limit), seed=int(seed))).upper
-print(json.dumps([upper.objective, upper.bound, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
-"""
 
 
-def _run(code, name, solver, limit, seed=0):
-    """With the packages in the folder `code`. None if they cannot read the port."""
-    command = [sys.executable, "-c", _RUN, PORTS / f"{name}.json", solver, str(limit), str(seed)]
-    done = subprocess.run(command, cwd=code, capture_output=True, text=True, check=False)
-    return None if "InputError" in done.stderr else json.loads(done.stdout)
+def _upper(name, solver, limit, seed=0):
+    return plan(sample_port(name), solver, settings=Settings(time_limit=limit, seed=seed)).upper
 
 
-def _in_words(result):
-    if result is None or result[0] is None:
-        return "no plan" if result else "cannot read it"
-    return f"{result[0]:,}" + (f", gap {100 * (1 - result[1] / result[0]):.1f}%" if result[1] else "")
+def _in_words(upper):
+    if upper.objective is None:
+        return "no plan"
+    return f"{upper.objective:,}" + (f", gap {100 * (1 - upper.bound / upper.objective):.1f}%" if upper.bound else "")
 
 
-def against_cpsat_and_a_release():
-    with tempfile.TemporaryDirectory() as released:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(released, filter="data")
-        header("Port", "Limit, s", "`auto`", "Its bound", "Gap, %", "Peak MB", "`cpsat`", RELEASE)
-        for name, limit in LIMITS:
-            values, bounds, peaks = zip(*(_run(ROOT, name, "auto", limit, seed) for seed in range(3)), strict=True)
-            gaps = spread((100 * (1 - bound / value) for value, bound in zip(values, bounds, strict=True)), 2)
-            peers = _run(ROOT, name, "cpsat", limit), _run(Path(released), name, "auto", limit)
-            row(
-                name, limit, spread(values, 0), f"{median(bounds):,}", gaps, f"{max(peaks):.0f}", *map(_in_words, peers)
-            )
+def against_cpsat():
+    header("Port", "Limit, s", "`auto`", "Its bound", "Gap, %", "Peak MB", "`cpsat`")
+    for name, limit in LIMITS:
+        runs, peaks = zip(*(in_new_process(_upper, name, "auto", limit, seed) for seed in range(3)), strict=True)
+        values, bound = spread((each.objective for each in runs), 0), median(each.bound for each in runs)
+        gaps = spread((100 * (1 - each.bound / each.objective) for each in runs), 2)
+        peer, _ = in_new_process(_upper, name, "cpsat", limit)
+        row(name, limit, values, f"{bound:,}", gaps, f"{max(peaks):.0f}", _in_words(peer))
 
 
 def _to_a_gap(days, seed):
