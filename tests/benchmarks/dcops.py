@@ -95,7 +95,9 @@ def local_searches():
     for name in LOCAL:
         for family in ("random", "colouring"):
             text = generate_xcsp(family)
-            ours, theirs = _ms_per_round(text, name, 200, 2200), _ms_per_round(text, f"frodo:{name}", 20, 520)
+            # FRODO's Max-Sum is too slow to get through as many rounds as the others within the limit.
+            ours = _ms_per_round(text, name, 200, 2200)
+            theirs = _ms_per_round(text, f"frodo:{name}", 20, 120 if name == "maxsum" else 520)
             peer = (f"{1000 / theirs:,.0f}", f"{theirs / ours:.0f}x") if theirs > 0 else ("not measurable", "")
             row(name, family, f"{1000 / ours:,.0f}", *peer)
     print()
