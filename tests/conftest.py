@@ -1,3 +1,4 @@
+import gc
 import json
 import logging
 
@@ -17,6 +18,12 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "frodo: needs a real FRODO")
+
+
+def pytest_collection_finish():
+    """The collector would else scan all the imported libraries, over and over."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 def pytest_runtest_setup(item):
