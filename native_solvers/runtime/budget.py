@@ -7,10 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
-import psutil
-
 from .interrupts import raise_pending
-from .machine import memory
+from .machine import memory, resident_bytes
 from .result import Result, Status
 
 MB = 2**20
@@ -92,7 +90,7 @@ class Budget:
         free = machine.available - min(machine.total / 10, machine.available / 2)
         if self.memory_limit is None:
             return free
-        return min(free, self.memory_limit * MB - psutil.Process().memory_info().rss)
+        return min(free, self.memory_limit * MB - resident_bytes())
 
     def has_room_for(self, size: float) -> bool:
         return size <= _UNCHECKED_BYTES or size <= self.free_bytes()

@@ -43,6 +43,10 @@ def memory() -> Memory:
     return Memory(total, available)
 
 
+def resident_bytes() -> int:
+    return psutil.Process().memory_info().rss
+
+
 def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     for group in _groups("cpu", CGROUP_MOUNT, OWN_CGROUPS):

@@ -13,7 +13,8 @@ from native_solvers.local.dsa import PROBABILITY
 from native_solvers.local.rounds import rounds_parameter
 from native_solvers.registry import ALGORITHMS, added_names, find_algorithm
 from native_solvers.runtime.algorithm import Algorithm
-from native_solvers.runtime.budget import STOPS, as_stop
+from native_solvers.runtime.budget import MB, STOPS, as_stop
+from native_solvers.runtime.machine import resident_bytes
 from native_solvers.runtime.parameters import Parameter, resolve
 
 from ..common.errors import InputError, missing_extra, nearest, quoted
@@ -177,7 +178,11 @@ def solve_text(
     run = find_solver(solver).run
     if settings.parameters:
         (settings,) = settings_for_each([solver], settings)
-    budget = Budget(settings.time_limit, settings.memory_limit)
+    memory_limit = settings.memory_limit
+    if memory_limit and run is _run_frodo:
+        # The limit is that of FRODO's heap. Reading and rewriting for it may take as much again.
+        memory_limit += resident_bytes() / MB
+    budget = Budget(settings.time_limit, memory_limit)
     settings = _watched(settings, budget, in_users_terms)
     file = None
     try:

@@ -146,7 +146,9 @@ def test_a_time_limit_ends_the_worker_and_the_next_problem_gets_another():
     expect_recovery()
 
 
-def test_a_full_heap_is_out_of_memory():
+def test_a_full_heap_is_out_of_memory(monkeypatch):
+    """This process is far above the limit from the start, which must not count however soon it is looked at."""
+    monkeypatch.setattr("native_solvers.runtime.budget._SECONDS_BETWEEN_MEMORY_CHECKS", 0)
     text = translate(sample_port("case2-1"))["upper.xml"]
     result = solve(text, "frodo:dpop", settings=Settings(memory_limit=16))
     assert (result.status, "OutOfMemoryError" in result.detail) == ("out_of_memory", True)
