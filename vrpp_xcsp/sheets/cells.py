@@ -151,6 +151,7 @@ def time_of_day(cell: Any) -> timedelta:
         since = timedelta(hours=hour, minutes=int(match[2] or 0))
     else:
         since = timedelta.max
-    if since >= 2 * DAY if isinstance(cell, timedelta) else since > DAY:
+    is_too_late = since >= 2 * DAY if isinstance(cell, timedelta) else since > DAY
+    if is_too_late:
         raise ValueError(f"{quoted(cell)} is not a time of day such as 06:00")
     return since

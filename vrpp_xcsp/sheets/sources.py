@@ -30,7 +30,7 @@ def load_grids(path: Path) -> dict[Layout, Grid]:
         with workbooks.opened(path) as sheets:
             return tables_among(sheets)
     tables, books = _files(path, *_CSV_SUFFIXES), _files(path, *WORKBOOK_SUFFIXES)
-    if holds_calls(path) or not books:
+    if any(map(_names_calls, tables)) or not books:
         _warn_of_ignored(books, "the folder's CSV files are read")
         return tables_among([Sheet(str(file), file.stem, _csv_grid) for file in tables])
     book, *others = [each for each in books if each.suffix.lower() == ".xlsx"] or books
@@ -42,7 +42,11 @@ def load_grids(path: Path) -> dict[Layout, Grid]:
 
 def holds_calls(folder: Path) -> bool:
     """Whether it is a port's folder of CSV files."""
-    return any(layout_named(file.stem) is CALLS for file in _files(folder, *_CSV_SUFFIXES))
+    return any(map(_names_calls, _files(folder, *_CSV_SUFFIXES)))
+
+
+def _names_calls(file: Path) -> bool:
+    return layout_named(file.stem) is CALLS
 
 
 def _files(folder: Path, *suffixes: str) -> list[Path]:

@@ -41,11 +41,12 @@ def tables_among(sheets: Sequence[Sheet]) -> dict[Layout, Grid]:
     accounted = set()
     for layout in LAYOUTS:
         read: list[Grid] = []
+        grid = None
         for equals in _closest_first([sheet for sheet in sheets if layout_named(sheet.title) is layout]):
             read += [sheet.read(sheet.place) for sheet in equals]
             if (grid := _choice(read, layout)) and not grid.is_hidden:
                 break
-        if grid := _choice(read, layout):
+        if grid:
             _warn_of_hidden(read, grid, layout)
         if read:
             grids[layout] = grid or read[0]
