@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ FORBIDDEN = math.inf
 
 Term = str | int
 """A variable's name or a constant."""
+Number = TypeVar("Number", bound=np.generic)
 Integers = NDArray[np.int64]
 Costs = NDArray[np.float64]
 Column = int | Integers

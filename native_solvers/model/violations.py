@@ -10,6 +10,9 @@ import numpy as np
 from .constraints import FORBIDDEN, Bindings, Column, Constraint, Costs, Intensional, Table
 from .global_constraints import AllDifferent, Cumulative, WeightedSum
 
+_BYTES_PER_COMPUTED_CELL, _BYTES_PER_LISTED_VALUE, _BYTES_PER_STACKED_VALUE = 48, 40, 32
+"""With their working copies. A listed value is a Python object."""
+
 Reserve = Callable[[float], None]
 """Is told how many bytes the next step needs, and raises to stop it."""
 
@@ -17,13 +20,14 @@ Reserve = Callable[[float], None]
 def costs_and_violations(constraint: Constraint, columns: Sequence[Column], reserve: Reserve) -> tuple[Costs, Costs]:
     """For a column per scope variable, all of which broadcast. A violation is 0 where it holds, and else 1 or more."""
     shape = np.broadcast_shapes(*map(np.shape, columns))
-    reserve((48 if isinstance(constraint, Intensional) else 40 * (len(columns) + 1)) * math.prod(shape))
     if isinstance(constraint, Intensional):
+        reserve(_BYTES_PER_COMPUTED_CELL * math.prod(shape))
         value = Bindings(zip(constraint.scope, columns, strict=True))
         if (degrees := _graded(constraint, value, shape, reserve)) is not None:
             return np.zeros(shape), np.zeros(shape) + degrees
         holds, costs = constraint.evaluate(value)
         return np.zeros(shape) + np.where(holds, costs, 0), np.zeros(shape) + np.logical_not(holds)
+    reserve(_BYTES_PER_LISTED_VALUE * (len(columns) + 1) * math.prod(shape))
     rows = zip(*[np.broadcast_to(column, shape).ravel().tolist() for column in columns], strict=True)
     if isinstance(constraint, Table):
         listed = [constraint.relation.lookup.get(row, constraint.relation.default) for row in rows]
@@ -35,7 +39,7 @@ def costs_and_violations(constraint: Constraint, columns: Sequence[Column], rese
 
 def _graded(constraint: Intensional, value: Bindings, shape: tuple[int, ...], reserve: Reserve) -> Costs | None:
     def stacked(terms: Sequence[str | int]) -> Costs:
-        reserve(32 * len(terms) * math.prod(shape))
+        reserve(_BYTES_PER_STACKED_VALUE * len(terms) * math.prod(shape))
         rows = np.empty((len(terms), *shape))
         for row, term in enumerate(terms):
             rows[row] = value[term]
@@ -53,7 +57,7 @@ def _graded(constraint: Intensional, value: Bindings, shape: tuple[int, ...], re
             starts, durations, heights = map(stacked, zip(*tasks, strict=True))
             ends, degree = starts + durations, np.zeros(shape)
             for start in starts:
-                reserve(0)
+                reserve(0)  # Many tasks on wide domains take long enough to pass a time limit.
                 degree += np.maximum((heights * ((starts <= start) & (start < ends))).sum(axis=0) - limit, 0)
         case _:
             return None

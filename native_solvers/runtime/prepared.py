@@ -14,6 +14,8 @@ from .budget import Budget
 
 _CACHED_CELLS = 2**16
 _BYTES_PER_COMPUTED_CELL = 24
+_FEWEST_SORTED_VALUES = 2**16
+"""In one step of a union. Fewer would pay numpy's overhead for each small domain."""
 
 
 class Prepared:
@@ -186,7 +188,7 @@ def union(domains: Iterable[Integers], budget: Budget) -> Integers:
     for number, domain in enumerate(distinct, start=1):
         waiting.append(domain)
         size += len(domain)
-        if size >= max(len(merged), _CACHED_CELLS) or number == len(distinct):
+        if size >= max(len(merged), _FEWEST_SORTED_VALUES) or number == len(distinct):
             budget.reserve(32 * (len(merged) + size))
             values = np.sort(np.concatenate([merged, *waiting]), kind="stable")
             merged, waiting, size = values[np.append(True, values[1:] != values[:-1])], [], 0

@@ -10,19 +10,17 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.constraints import FORBIDDEN, Costs, Integers
+from ..model.constraints import FORBIDDEN, Costs, Integers, Number
 from .cost_network import CostNetwork, CostTable
 from .network import COST_BYTES, INTEGER_BYTES, Network
 
 _BYTES_PER_KEPT_VALUE = 40
 """Of a domain that shrinks: its positions, its costs, and their working copies."""
 
-Number = TypeVar("Number", bound=np.generic)
 Positions = Integers | range
 """A range stands for a whole domain, so that one that is wide and loses no value costs no memory."""
 Image = tuple[int, Positions]

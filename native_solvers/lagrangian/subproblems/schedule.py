@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.constraints import FORBIDDEN, Costs, Integers
+from ...model.constraints import FORBIDDEN, Costs, Integers, Number
 from ...runtime.budget import Budget
-
-Number = TypeVar("Number", bound=np.generic)
 
 BYTES_PER_CELL = 40
 """A table and the working copies that are made of it."""

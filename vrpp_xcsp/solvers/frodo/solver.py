@@ -119,7 +119,7 @@ def _judge(problem: Problem, name: str, agent: Agent, given: FrodoInput, answer:
     if doubt is None:
         if agent.is_complete:
             return outcome()
-        is_solution = worth < problem.maximal_cost
+        is_solution = problem.if_solution(worth) is not None
         return outcome(
             stopped=Status.TIMEOUT, detail=INCOMPLETE if is_solution else why_no_solution(problem, assignment)
         )
