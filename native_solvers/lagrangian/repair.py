@@ -19,10 +19,10 @@ from .master import Column, Master
 
 _PRICE_RISE = 0.3
 """For each unit of overload, as a share of the penalty. More breaks deadlocks sooner, but strays from the bound."""
-_FIRST_SWEEPS, _MOST_SWEEPS, _MORE_PATIENCE = 6, 250, 1.5
+_FIRST_SWEEPS, _MOST_SWEEPS, _MORE_PATIENCE = 4, 250, 1.5
 """Each repair takes longer than the last: the first plan comes soon, and later ones are better."""
 _FIRM_SHARE_WHEN_CLOSE = 0.25
-_LOWEST_OPENING = 0.05
+_LOWEST_OPENING = 0.2
 """The first penalty is drawn over this range, since the best one differs from port to port."""
 _SWEEPS_BETWEEN_BOUNDS = 5
 

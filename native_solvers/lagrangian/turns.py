@@ -55,7 +55,7 @@ class Turns:
             if incumbent.has_plan and turn == 1 and master.suits_batches:
                 self._price_the_queues()
             if self._is_rising or (is_long_shot and turn.bit_count() == 1) or not self._ascent.best.columns:
-                self._raise_bound()
+                self._raise_bound(self._rounds_for_bound(turn))
             if not incumbent.has_plan:
                 self._feasibility_phase.take_turn(self._rounds_for_plans() * min(turn, 4), until_a_plan=True)
             if not (incumbent.has_rival and self._is_rising and self._is_steep):
@@ -69,7 +69,7 @@ class Turns:
         if ascent.best.columns and (start := priced_by_backlog(self._master, self._incumbent, ascent.best)):
             ascent.start_from(start, ascent.step_size)
 
-    def _raise_bound(self) -> None:
+    def _raise_bound(self, rounds: int) -> None:
         """And note whether that raised it by a fair share."""
         ascent, incumbent = self._ascent, self._incumbent
         if not ascent.best.columns:
@@ -78,13 +78,17 @@ class Turns:
         before = ascent.best.bound
         incumbent.prove(before)
         ascent.step_size = max(ascent.step_size, _LEAST_STEP_SIZE * self._likely_share_of_gap())
-        for _ in range(_ROUNDS_PER_TURN if ascent.best.columns else 0):
+        for _ in range(rounds if ascent.best.columns else 0):
             ascent.step()
             incumbent.prove(ascent.best.bound)
         rise, gap = ascent.best.bound - before, incumbent.cutoff - before
         # With batches the first plans are far off, so the gap is no measure yet.
         fair = 0.025 * (ascent.best.bound - self._first_bound) if self._master.suits_batches else 0.005 * gap
         self._is_rising, self._is_steep = rise > fair, rise > _STEEP_RISE * gap
+
+    def _rounds_for_bound(self, turn: int) -> int:
+        """Fewer at first, since rough prices do for a quick repair, and its plan gives the steps a better aim."""
+        return _ROUNDS_PER_TURN // (2 if turn == 1 and not self._master.suits_batches else 1)
 
     def _rounds_for_plans(self) -> int:
         """Fewer while the bound, or a small tree, is the likelier way to an end."""
