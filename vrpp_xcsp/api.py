@@ -14,10 +14,10 @@ from .solvers.settings import Settings
 from .xcsp.solution import read_solution
 
 if TYPE_CHECKING:
+    from .plans.given_times import HowLong, When
     from .plans.model import Plan
     from .port.model import Port
     from .replanning.remainder import Remainder
-    from .sheets.times import HowLong, When
 
 
 def translate(

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..common.errors import count, log
 from ..common.file_kinds import WORKBOOK_SUFFIXES, is_handout
 from ..common.files import read_text
-from ..sheets.sources import holds_calls
+from ..sheets.files.finding import holds_calls
 
 _PROBLEM_SUFFIXES = (".xml", ".xcsp")
 

@@ -8,9 +8,9 @@ from itertools import groupby
 
 from ..common.errors import InputError, nearest, quoted
 from ..port.model import Port, Vessel
-from ..sheets.times import When, step_at
-from ..sheets.words import name_key
+from ..sheets.cells.words import name_key
 from .figures import Stay, figured, legs, stay_of
+from .given_times import When, step_at
 from .model import Change, Plan, Rotation
 
 

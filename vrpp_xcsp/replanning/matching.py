@@ -12,7 +12,7 @@ from math import ceil
 from ..common.errors import InputError, log, quoted
 from ..plans.model import Change, Plan, PlannedCall, Rotation
 from ..port.model import Call, Port, Vessel
-from ..sheets.words import name_key
+from ..sheets.cells.words import name_key
 
 
 @dataclass(frozen=True)

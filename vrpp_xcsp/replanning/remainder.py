@@ -10,11 +10,11 @@ import numpy as np
 from ..common import limits
 from ..common.errors import InputError
 from ..options import Objective, Translation
+from ..plans.given_times import HowLong, When, step_at, steps_in
 from ..plans.model import FROZEN_FACTOR, Change, Plan, PlannedCall, Rotation
 from ..port.commitments import Anchor, Commitments
 from ..port.model import Port, Terminal, Vessel
 from ..port.rules import sailing_in, sailing_out, worth_of_leaving
-from ..sheets.times import HowLong, When, step_at, steps_in
 from .matching import Booking, match
 
 

@@ -6,26 +6,26 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError, log, quoted
-from .calls import read_calls
-from .header import find_header
-from .layout import CALLS, CLOSURES, SAILING, SETTINGS, TERMINALS, Layout
-from .mappings import Mappings
-from .records import PortRecord
+from .files.finding import load_grids
+from .port.calls import read_calls
+from .port.draft import PortDraft
+from .port.rounding import in_steps
+from .port.sailing import read_legs, square_as_legs
+from .port.settings import Settings
+from .port.terminals import read_closures, read_terminals
 from .report import Report
-from .rounding import in_steps
-from .rows import Row
-from .sailing import read_legs, square_as_legs
-from .settings import Settings
-from .sources import load_grids
-from .tables import Table
-from .terminals import read_closures, read_terminals
+from .tables.header import find_header
+from .tables.layout import CALLS, CLOSURES, SAILING, SETTINGS, TERMINALS, Layout
+from .tables.mappings import Mappings
+from .tables.row import Row
+from .tables.table import Table
 
 
 def read_sheets(path: Path, late_cost: int | None = None) -> tuple[dict[str, Any], list[str]]:
     """The content of the equivalent JSON port, and how it was read. A `late_cost` makes all due times soft."""
     reader = _Reader(path)
-    record = reader.read()
-    data = in_steps(record, str(path), reader.report, is_due_soft=late_cost is not None)
+    draft = reader.read()
+    data = in_steps(draft, str(path), reader.report, is_due_soft=late_cost is not None)
     if reader.report.faults:
         raise InputError(*reader.report.faults)
     reader.account()
@@ -42,7 +42,7 @@ class _Reader:
         self._mappings = Mappings()
         self._tables: dict[Layout, Table] = {}
 
-    def read(self) -> PortRecord:
+    def read(self) -> PortDraft:
         settings = Settings(self._rows(SETTINGS, is_needed=False), self._mappings)
         terminals, calls, closures = self._rows(TERMINALS), self._rows(CALLS), self._rows(CLOSURES, is_needed=False)
         port = settings.empty_port(self._path.resolve().stem, {CALLS: calls, CLOSURES: closures})
@@ -81,7 +81,7 @@ class _Reader:
             self.report.fault(f"{cause} the columns {', '.join(layout.required)}")
         return []
 
-    def _read_sailing(self, port: PortRecord) -> None:
+    def _read_sailing(self, port: PortDraft) -> None:
         grid = self._grids.get(SAILING)
         if len({*port.terminals, *port.gates()}) == 1:
             if grid and len(grid.rows) > 1:

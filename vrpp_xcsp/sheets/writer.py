@@ -16,9 +16,9 @@ from ..common.files import write_texts
 from ..common.workbooks import new_workbook, put, save_workbook
 from ..port.clock import Clock, comes_twice
 from ..port.model import Call, Port, Vessel
+from .cells.words import name_key
 from .grid import is_filled
-from .layout import CALLS, CLOSURES, SAILING, SETTINGS, TERMINALS
-from .words import name_key
+from .tables.layout import CALLS, CLOSURES, SAILING, SETTINGS, TERMINALS
 
 _EXAMPLE_START = datetime(2026, 1, 5)
 _EXAMPLE_STEP_MINUTES = 30

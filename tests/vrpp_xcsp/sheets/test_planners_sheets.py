@@ -9,9 +9,9 @@ from openpyxl.styles import Font
 from tests.samples import SHEETS, answers
 from tests.vrpp_xcsp.sheets.tables import CLEAN, calls_with
 from vrpp_xcsp import InputError, read_port
-from vrpp_xcsp.sheets import words
-from vrpp_xcsp.sheets.headings import recognise
-from vrpp_xcsp.sheets.layout import LAYOUTS, SETTING
+from vrpp_xcsp.sheets.cells import words
+from vrpp_xcsp.sheets.tables.column_names import recognise
+from vrpp_xcsp.sheets.tables.layout import LAYOUTS, SETTING
 
 SHOWN = {
     "etd": r"Alk:.* Mon 16 08:00  Mon 16 09:00.*Bever:.* Mon 16 06:00  Mon 16 08:00",

@@ -11,8 +11,8 @@ from typing import Any
 import xlrd
 
 from ..grid import Arrangement, Grid, Struck
-from ..titles import Sheet, sheet_place
-from .values import EPOCH_1900, EPOCH_1904, Run, label_of, number_value, text_value, time_value
+from .stored_cells import EPOCH_1900, EPOCH_1904, Run, label_of, number_value, text_value, time_value
+from .titles import Sheet, sheet_place
 
 
 def xls_sheets(path: Path, data: bytes) -> list[Sheet]:

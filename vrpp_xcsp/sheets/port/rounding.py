@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from ..common import limits
-from ..common.errors import log, quoted
-from ..port.clock import instant
-from ..port.model import quickest
-from .cells import DAY, MINUTE
-from .records import CallRecord, Given, PortRecord, TerminalRecord, VesselRecord
-from .report import Report
+from ...common import limits
+from ...common.errors import log, quoted
+from ...port.clock import instant
+from ...port.model import quickest
+from ..cells.values import DAY, MINUTE
+from ..report import Report
+from .draft import CallDraft, Given, PortDraft, TerminalDraft, VesselDraft
 
 _NO_ROUTE = limits.LARGEST_TIME
 
 
-def in_steps(port: PortRecord, source: str, report: Report, is_due_soft: bool) -> dict[str, Any]:
+def in_steps(port: PortDraft, source: str, report: Report, is_due_soft: bool) -> dict[str, Any]:
     """The content of a JSON port. It means nothing if there are faults."""
     faults = report.faults
     rounder = _Rounder(port, faults, is_due_soft)
@@ -34,9 +34,9 @@ def in_steps(port: PortRecord, source: str, report: Report, is_due_soft: bool) -
         faults.append(f"{source}, settings: that makes {slots:,} slots; there must be 1 to {limits.SLOTS:,}")
         return {}
     edges = {each.name: rounder.edges(each, slots) for each in port.terminals.values()}
-    for vessel, record in zip(vessels, port.vessels, strict=True):
-        for call, call_record in zip(vessel["calls"], record.calls, strict=True):
-            call["preferences"] = rounder.preferences(call_record, edges[call_record.terminal])
+    for vessel, draft in zip(vessels, port.vessels, strict=True):
+        for call, call_draft in zip(vessel["calls"], draft.calls, strict=True):
+            call["preferences"] = rounder.preferences(call_draft, edges[call_draft.terminal])
     longest_call = max(call["service"] for vessel in vessels for call in vessel["calls"])
     start = rounder.start and (
         rounder.start.astimezone(port.calendar.zone) if port.calendar.zone else port.calendar.local(rounder.start)
@@ -63,7 +63,7 @@ def in_steps(port: PortRecord, source: str, report: Report, is_due_soft: bool) -
 
 
 class _Rounder:
-    def __init__(self, port: PortRecord, faults: list[str], is_due_soft: bool) -> None:
+    def __init__(self, port: PortDraft, faults: list[str], is_due_soft: bool) -> None:
         self._port = port
         self._faults = faults
         self._is_due_soft = is_due_soft
@@ -119,7 +119,7 @@ class _Rounder:
                 )
         return times
 
-    def vessel(self, vessel: VesselRecord) -> dict[str, Any]:
+    def vessel(self, vessel: VesselDraft) -> dict[str, Any]:
         """Ready and handling go up, due goes down."""
         ready = self._up(self._since_start(vessel.ready.value)) if vessel.ready else 0
         if ready < 0:
@@ -148,7 +148,7 @@ class _Rounder:
                 gate.row.fault(key, f"{error}. An entry or exit must be in the terminals or the sailing table")
             return None
 
-    def _call(self, call: CallRecord) -> dict[str, Any]:
+    def _call(self, call: CallDraft) -> dict[str, Any]:
         """Earliest goes up, and latest down."""
         if any(later > earlier for earlier, later in pairwise(call.waiting_utility or [])):
             call.row.fault("waiting utility", "must never increase")
@@ -196,14 +196,14 @@ class _Rounder:
             )
         return last // self.slot_length + 1
 
-    def edges(self, terminal: TerminalRecord, slots: int) -> Sequence[int]:
+    def edges(self, terminal: TerminalDraft, slots: int) -> Sequence[int]:
         if terminal.windows and len(terminal.windows) != slots + 1:
             terminal.row.fault("windows", f"has {len(terminal.windows)} edges, and {slots} slots need {slots + 1}")
         elif terminal.windows:
             return terminal.windows
         return range(0, (slots + 1) * self.slot_length, self.slot_length)
 
-    def preferences(self, call: CallRecord, edges: Sequence[int]) -> list[int] | None:
+    def preferences(self, call: CallDraft, edges: Sequence[int]) -> list[int] | None:
         """A preferred time is worth 0, and each step away from it costs 1."""
         if call.preferred:
             preferred = round(self._since_start(call.preferred) / self._port.step)
@@ -212,7 +212,7 @@ class _Rounder:
             call.row.fault("preferences", f"has {len(call.preferences)} values for {len(edges) - 1} slots")
         return call.preferences
 
-    def capacity(self, terminal: TerminalRecord, edges: Sequence[int], longest_call: int) -> int | list[int]:
+    def capacity(self, terminal: TerminalDraft, edges: Sequence[int], longest_call: int) -> int | list[int]:
         """A slot has the fewest berths that are free at any time until the next. The last lasts for any call."""
         if self.start is None or not (terminal.closures or terminal.opening_hours):
             return terminal.berths
@@ -230,7 +230,7 @@ class _Rounder:
         free: list[int] = np.maximum(terminal.berths - most_taken, 0).tolist()
         return free[0] if len(set(free)) == 1 else free
 
-    def _outside_opening_hours(self, terminal: TerminalRecord, end: datetime) -> list[tuple[datetime, datetime, int]]:
+    def _outside_opening_hours(self, terminal: TerminalDraft, end: datetime) -> list[tuple[datetime, datetime, int]]:
         """Opening hours follow the local clock. An hour that comes twice or never counts as closed if in doubt."""
         if not terminal.opening_hours or self.start is None:
             return []

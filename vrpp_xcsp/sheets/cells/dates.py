@@ -9,11 +9,11 @@ from typing import Any
 
 from dateutil import parser
 
-from ..common.errors import quoted
-from ..port.clock import instant
+from ...common.errors import quoted
+from ...port.clock import instant
 from . import words
-from .cells import is_time_of_day, plain, time_of_day
-from .opening import WEEKDAYS
+from .opening_hours import WEEKDAYS
+from .values import is_time_of_day, plain, time_of_day
 
 _NUMERIC_DATE = re.compile(r"(?<![\d:.\-/])(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(?:\d{4}|\d\d)(?![\d:])")
 _WEEKDAY = re.compile(rf"\b({'|'.join(WEEKDAYS)})\b[.,]?")

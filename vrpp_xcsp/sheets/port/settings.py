@@ -7,19 +7,19 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from ..common.errors import nearest, quoted
-from ..port.clock import find_zone
-from . import cells
-from .dates import Calendar, date_order, evident_order
-from .header import Column
-from .headings import recognise
-from .layout import SETTING, Kind, Layout
-from .mappings import Mappings
-from .moments import moment
-from .records import PortRecord
-from .rows import Row
+from ...common.errors import nearest, quoted
+from ...port.clock import find_zone
+from ..cells import values
+from ..cells.dates import Calendar, date_order, evident_order
+from ..tables.column_names import recognise
+from ..tables.header import Column
+from ..tables.layout import SETTING, Kind, Layout
+from ..tables.mappings import Mappings
+from ..tables.row import Row
+from .days import moment
+from .draft import PortDraft
 
-_DEFAULT_STEP, _DEFAULT_SLOT = 15 * cells.MINUTE, 30 * cells.MINUTE
+_DEFAULT_STEP, _DEFAULT_SLOT = 15 * values.MINUTE, 30 * values.MINUTE
 
 
 class Settings:
@@ -47,7 +47,7 @@ class Settings:
         except ValueError as error:
             row.fault("value", str(error))
 
-    def empty_port(self, default_name: str, dated: dict[Layout, list[Row]]) -> PortRecord:
+    def empty_port(self, default_name: str, dated: dict[Layout, list[Row]]) -> PortDraft:
         """`dated` has the rows whose dates may show whether the day or the month comes first."""
         zone = self._get("time zone", lambda cell: find_zone(str(cell)))
         day_first = self._get("date order", date_order)
@@ -58,9 +58,9 @@ class Settings:
         calendar = Calendar(zone, day_first)
         start = moment(self._rows["start"], "start", calendar) if "start" in self._rows else None
         calendar.first_day = calendar.local(start).date() if start else None
-        step = self._get("step", partial(self._multiple, "step", cells.MINUTE)) or _DEFAULT_STEP
-        return PortRecord(
-            name=self._get("name", cells.name) or default_name,
+        step = self._get("step", partial(self._multiple, "step", values.MINUTE)) or _DEFAULT_STEP
+        return PortDraft(
+            name=self._get("name", values.name) or default_name,
             description=self._get("description", str),
             calendar=calendar,
             timezone=zone.key if zone else None,
@@ -69,17 +69,17 @@ class Settings:
             step=step,
             slot_length=self._get("slot length", partial(self._multiple, "slot length", step))
             or max(_DEFAULT_SLOT // step, 1) * step,
-            slots=self._get("slots", cells.count),
-            moves_per_hour=self._get("moves per hour", cells.rate),
+            slots=self._get("slots", values.count),
+            moves_per_hour=self._get("moves per hour", values.rate),
         )
 
     def _get(self, name: str, parse: Any) -> Any:
         return self._rows[name].optional(name, parse) if name in self._rows else None
 
     def _multiple(self, name: str, of: timedelta, cell: Any) -> timedelta:
-        length = cells.duration(cell, self._rows[name].heading(name).unit or "minutes")
-        if not length or length % of or (name == "step" and length > cells.DAY):
-            raise ValueError(f"must be a multiple of {of // cells.MINUTE} min" + ", up to a day" * (name == "step"))
+        length = values.duration(cell, self._rows[name].heading(name).unit or "minutes")
+        if not length or length % of or (name == "step" and length > values.DAY):
+            raise ValueError(f"must be a multiple of {of // values.MINUTE} min" + ", up to a day" * (name == "step"))
         return length
 
 

@@ -9,15 +9,15 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..common.csv_cells import unguard_cell
-from ..common.errors import InputError, log
-from ..common.file_kinds import WORKBOOK_SUFFIXES, is_handout
-from ..common.files import read_text
+from ...common.csv_cells import unguard_cell
+from ...common.errors import InputError, log
+from ...common.file_kinds import WORKBOOK_SUFFIXES, is_handout
+from ...common.files import read_text
+from ..grid import HEADER_WITHIN_ROWS, Grid
+from ..report import listed
+from ..tables.column_names import recognise
+from ..tables.layout import CALLS, Layout
 from . import workbooks
-from .grid import HEADER_WITHIN_ROWS, Grid
-from .headings import recognise
-from .layout import CALLS, Layout
-from .report import listed
 from .titles import Sheet, layout_named, tables_among
 
 _CSV_SUFFIXES = (".csv", ".tsv")

@@ -7,12 +7,12 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from ..common.errors import log, quoted
-from . import cells
-from .moments import carry_dates_down, moment
-from .records import Given, PortRecord, VesselRecord
-from .rows import Row
-from .words import name_key
+from ...common.errors import log, quoted
+from ..cells import values
+from ..cells.words import name_key
+from ..tables.row import Row
+from .days import carry_dates_down, moment
+from .draft import Given, PortDraft, VesselDraft
 
 T = TypeVar("T")
 
@@ -22,7 +22,7 @@ _ADVICE = (
 )
 
 
-def read_visits(all_rows: list[Row], port: PortRecord) -> list[list[VesselRecord]]:
+def read_visits(all_rows: list[Row], port: PortDraft) -> list[list[VesselDraft]]:
     """For each vessel, its visits in the order of time. They have their rows, but no calls yet."""
     carry_dates_down(all_rows, ["ready"])
     vessels = []
@@ -38,17 +38,17 @@ def _by_vessel_and_voyage(rows: list[Row]) -> dict[str, tuple[str, dict[str, lis
     name = None
     for row in rows:
         if row.peek("vessel") is not None or (name is None and not row.is_left_out):
-            name = row.required("vessel", cells.name)
+            name = row.required("vessel", values.name)
         elif not row.is_left_out:
             log.warning("%s, row %d names no vessel, so it is taken for %s", row.place, row.number, quoted(name))
         if name is not None:
             key = name_key(name)
-            voyage = last_voyage[key] = row.optional("voyage", cells.name) or last_voyage.get(key, "")
+            voyage = last_voyage[key] = row.optional("voyage", values.name) or last_voyage.get(key, "")
             vessels.setdefault(key, (name, {}))[1].setdefault(voyage, []).append(row)
     return vessels
 
 
-def _distinct(voyages: dict[str, list[Row]], port: PortRecord) -> dict[str, list[Row]]:
+def _distinct(voyages: dict[str, list[Row]], port: PortDraft) -> dict[str, list[Row]]:
     """Inbound and outbound calls often differ in voyage, so only another ready time makes another visit."""
     visits: dict[str, list[Row]] = {}
     by_ready: dict[datetime | None, str] = {}
@@ -71,9 +71,9 @@ def _distinct(voyages: dict[str, list[Row]], port: PortRecord) -> dict[str, list
     return visits
 
 
-def _visit(name: str, voyage: str, all_rows: list[Row], port: PortRecord) -> VesselRecord:
+def _visit(name: str, voyage: str, all_rows: list[Row], port: PortDraft) -> VesselDraft:
     rows = sorted((row for row in all_rows if not row.is_left_out), key=lambda row: row.number)
-    visit = VesselRecord(name, voyage, rows)
+    visit = VesselDraft(name, voyage, rows)
 
     def one(
         key: str, read: Callable[[Row], T | None], same: Callable[[T], Any] = lambda value: value
@@ -94,13 +94,13 @@ def _visit(name: str, voyage: str, all_rows: list[Row], port: PortRecord) -> Ves
     visit.ready = one("ready", lambda row: moment(row, "ready", port.calendar))
     ready = visit.ready.value if visit.ready else None
     visit.due = one("due", lambda row: moment(row, "due", port.calendar, visit.day(port.calendar), ready))
-    visit.entry = one("entry", lambda row: row.required("entry", cells.name), name_key)
-    visit.exit = one("exit", lambda row: row.required("exit", cells.name), name_key)
-    visit.late_cost = one("late cost", lambda row: row.required("late cost", cells.count))
+    visit.entry = one("entry", lambda row: row.required("entry", values.name), name_key)
+    visit.exit = one("exit", lambda row: row.required("exit", values.name), name_key)
+    visit.late_cost = one("late cost", lambda row: row.required("late cost", values.count))
     return visit
 
 
-def tell_apart(visits: list[VesselRecord]) -> None:
+def tell_apart(visits: list[VesselDraft]) -> None:
     """Each visit of a vessel that has several is named for its voyage, and ends before the next."""
     for visit in visits if len(visits) > 1 else []:
         visit.name = f"{visit.name} ({visit.voyage})" if visit.voyage else visit.name

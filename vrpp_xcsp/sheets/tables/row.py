@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from ..common.errors import quoted
-from .grid import is_error, is_filled
+from ...common.errors import quoted
+from ..grid import is_error, is_filled
+from ..report import Report
+from .column_names import Heading
 from .header import Column
-from .headings import Heading
-from .report import Report
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 
 from ..common.errors import InputError, quoted
 from ..port.clock import Clock
-from . import cells
-from .dates import Calendar, evident_order
+from ..sheets.cells import values
+from ..sheets.cells.dates import Calendar, evident_order
 
 When = int | str | datetime
 HowLong = int | str | timedelta
@@ -21,8 +21,8 @@ def step_at(clock: Clock, when: When, option: str) -> int:
         calendar = Calendar(clock.zone, evident_order([when]))
         calendar.first_day = calendar.local(clock.origin).date()
         moment = calendar.moment(when)
-        if cells.is_time_of_day(when) and moment < clock.origin:
-            moment = calendar.moment(when, day=calendar.first_day + cells.DAY)
+        if values.is_time_of_day(when) and moment < clock.origin:
+            moment = calendar.moment(when, day=calendar.first_day + values.DAY)
         return -((clock.origin - moment) // timedelta(minutes=clock.step_minutes))
     except (ValueError, OverflowError) as error:
         raise InputError(
@@ -34,14 +34,14 @@ def steps_in(clock: Clock, length: HowLong, option: str) -> int:
     """Rounded up."""
     try:
         if isinstance(length, int) or clock.origin is None or not clock.step_minutes:
-            return cells.count(_whole_steps(length))
-        return -(-cells.duration(length, None) // timedelta(minutes=clock.step_minutes))
+            return values.count(_whole_steps(length))
+        return -(-values.duration(length, None) // timedelta(minutes=clock.step_minutes))
     except (ValueError, OverflowError) as error:
         raise InputError(f"{option}: {error}") from None
 
 
 def _whole_steps(value: object) -> int:
     try:
-        return cells.whole_number(value)
+        return values.whole_number(value)
     except ValueError:
         raise ValueError(f"{quoted(value)} is not a whole number of steps, and the port has no clock") from None

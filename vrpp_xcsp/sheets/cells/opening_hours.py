@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
-from ..common.errors import quoted
+from ...common.errors import quoted
 from . import words
-from .cells import DAY, plain, time_of_day
+from .values import DAY, plain, time_of_day
 
 Periods = list[tuple[timedelta, timedelta]]
 """When a terminal opens and closes on one day. It may close on the next."""

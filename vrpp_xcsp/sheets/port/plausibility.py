@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from datetime import timedelta
 from itertools import combinations
 
-from ..common.errors import log, quoted
-from . import cells, words
-from .records import VesselRecord
-from .report import listed, rows_named
-from .rows import Row
+from ...common.errors import log, quoted
+from ..cells import values, words
+from ..report import listed, rows_named
+from ..tables.row import Row
+from .draft import VesselDraft
 
 _SHORTEST_HANDLING = timedelta(minutes=5)
 _LONGEST_HANDLING = timedelta(hours=24)
@@ -24,20 +24,20 @@ _SERIAL_MARK = re.compile(r"\d+|\b(?:[ivx]+|[a-z])$")
 
 def _is_too_long(row: Row, name: str, length: timedelta, longest: timedelta) -> bool:
     """A bare number is doubted sooner, since it may be meant as minutes."""
-    is_bare = cells.is_bare_number(row.peek(name)) and not row.heading(name).unit
+    is_bare = values.is_bare_number(row.peek(name)) and not row.heading(name).unit
     return length > (longest / 2 if is_bare else longest)
 
 
 def _doubt(name: str, doubted: list[tuple[Row, timedelta]]) -> None:
     if doubted:
         row, length = doubted[0]
-        shown = f"{length / cells.HOUR:g} hours" if length >= cells.HOUR else f"{length / cells.MINUTE:g} minutes"
+        shown = f"{length / values.HOUR:g} hours" if length >= values.HOUR else f"{length / values.MINUTE:g} minutes"
         where = rows_named(row.number for row, _ in doubted)
         advice = "if another unit is meant, put it in the heading, as in 'time (min)'".replace("time", name)
         log.warning("%s, %s: %s of %s is unusual in a port, but is planned; %s", row.place, where, name, shown, advice)
 
 
-def doubt_handling(vessels: Iterable[VesselRecord]) -> None:
+def doubt_handling(vessels: Iterable[VesselDraft]) -> None:
     lengths = [(call.row, call.handling) for vessel in vessels for call in vessel.calls]
     _doubt(
         "handling",
@@ -51,13 +51,13 @@ def doubt_handling(vessels: Iterable[VesselRecord]) -> None:
 
 def doubt_sailing(rows: list[Row]) -> None:
     if not (rows and rows[0].report.faults):
-        lengths = [(row, cells.duration(row.peek("time"), row.heading("time").unit)) for row in rows]
+        lengths = [(row, values.duration(row.peek("time"), row.heading("time").unit)) for row in rows]
         _doubt(
             "sailing", [(row, length) for row, length in lengths if _is_too_long(row, "time", length, _LONGEST_SAILING)]
         )
 
 
-def doubt_vessels(vessels: list[VesselRecord]) -> None:
+def doubt_vessels(vessels: list[VesselDraft]) -> None:
     unready = [each for each in vessels if not each.ready] if any(each.ready for each in vessels) else []
     for one, other in _near_names(vessels):
         if (
@@ -82,7 +82,7 @@ def _spelling(name: str) -> str:
     return words.bare("".join(rest) if rest and words.meaning("prefix", first) else name)
 
 
-def _near_names(vessels: list[VesselRecord]) -> list[tuple[VesselRecord, VesselRecord]]:
+def _near_names(vessels: list[VesselDraft]) -> list[tuple[VesselDraft, VesselDraft]]:
     """The pairs of names that become the same when each loses at most one letter."""
     alike: dict[tuple[str, ...], dict[int, None]] = defaultdict(dict)
     for number, vessel in enumerate(vessels):

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Any, Generic, TypeVar
 
-from ..common.errors import nearest, quoted
-from . import cells
-from .dates import Calendar
-from .opening import Week
-from .rows import Row
-from .words import name_key
+from ...common.errors import nearest, quoted
+from ..cells import values
+from ..cells.dates import Calendar
+from ..cells.opening_hours import Week
+from ..cells.words import name_key
+from ..tables.row import Row
 
 T = TypeVar("T")
 
@@ -25,7 +25,7 @@ class Given(Generic[T]):
 
 
 @dataclass
-class CallRecord:
+class CallDraft:
     row: Row
     terminal: str
     handling: timedelta
@@ -44,7 +44,7 @@ class CallRecord:
 
 
 @dataclass(eq=False)
-class VesselRecord:
+class VesselDraft:
     """One visit of a vessel to the port."""
 
     name: str
@@ -55,7 +55,7 @@ class VesselRecord:
     entry: Given[str] | None = None
     exit: Given[str] | None = None
     late_cost: Given[int] | None = None
-    calls: list[CallRecord] = field(default_factory=list)
+    calls: list[CallDraft] = field(default_factory=list)
 
     @property
     def row(self) -> Row:
@@ -67,7 +67,7 @@ class VesselRecord:
 
 
 @dataclass
-class TerminalRecord:
+class TerminalDraft:
     name: str
     row: Row
     berths: int
@@ -79,7 +79,7 @@ class TerminalRecord:
 
 
 @dataclass(kw_only=True)
-class PortRecord:
+class PortDraft:
     name: str
     description: str | None
     calendar: Calendar
@@ -90,16 +90,16 @@ class PortRecord:
     slot_length: timedelta
     slots: int | None
     moves_per_hour: float | None
-    terminals: dict[str, TerminalRecord] = field(default_factory=dict)
+    terminals: dict[str, TerminalDraft] = field(default_factory=dict)
     knows_terminals: bool = False
     """False if their table could not be read. One fault says so, and not one for each call."""
     sailing: dict[tuple[str, str], timedelta] = field(default_factory=dict)
     sailing_place: str = ""
-    vessels: list[VesselRecord] = field(default_factory=list)
+    vessels: list[VesselDraft] = field(default_factory=list)
 
     def terminal_named(self, cell: Any) -> str:
         """As the terminals table spells it. Raises ValueError."""
-        name = cells.name(cell)
+        name = values.name(cell)
         if known := self.terminals.get(name_key(name)):
             return known.name
         if self.knows_terminals:

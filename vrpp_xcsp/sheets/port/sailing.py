@@ -6,34 +6,34 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from ..common.errors import log, nearest, quoted
-from . import cells, words
-from .grid import HEADER_WITHIN_ROWS, Grid, is_comment, is_filled
-from .header import Column
-from .headings import Heading
-from .layout import SAILING
+from ...common.errors import log, nearest, quoted
+from ..cells import values, words
+from ..cells.words import name_key
+from ..grid import HEADER_WITHIN_ROWS, Grid, is_comment, is_filled
+from ..report import Report, listed
+from ..tables.column_names import Heading
+from ..tables.header import Column
+from ..tables.layout import SAILING
+from ..tables.row import Row
+from ..tables.table import account_for_skipped, warn_of_unused
+from .draft import PortDraft, TerminalDraft
 from .plausibility import doubt_sailing
-from .records import PortRecord, TerminalRecord
-from .report import Report, listed
-from .rows import Row
-from .tables import account_for_skipped, warn_of_unused
-from .words import name_key
 
 
-def read_legs(rows: list[Row], port: PortRecord) -> None:
+def read_legs(rows: list[Row], port: PortDraft) -> None:
     gates, others = port.gates(), []
 
     def place(row: Row, cell: Any) -> str:
-        name = cells.name(cell)
+        name = values.name(cell)
         is_slip = name_key(name) not in gates and nearest(name, [each.name for each in port.terminals.values()])
         if name_key(name) not in port.terminals and port.knows_terminals and not is_slip:
-            port.terminals[name_key(name)] = TerminalRecord(name, row, berths=0)
+            port.terminals[name_key(name)] = TerminalDraft(name, row, berths=0)
             others.extend([quoted(name)] * (name_key(name) not in gates))
         return port.terminal_named(name)
 
     for row in rows:
         origin, destination = (row.required(end, partial(place, row)) for end in ("from", "to"))
-        time = row.required("time", partial(cells.duration, unit=row.heading("time").unit))
+        time = row.required("time", partial(values.duration, unit=row.heading("time").unit))
         if not (origin and destination) or time is None:
             continue
         if origin == destination:
@@ -48,11 +48,11 @@ def read_legs(rows: list[Row], port: PortRecord) -> None:
         log.warning("%s: %s: no terminal, entry or exit, so only a place to sail by", rows[0].place, listed(others))
 
 
-def square_as_legs(grid: Grid, port: PortRecord, report: Report) -> list[Row]:
+def square_as_legs(grid: Grid, port: PortDraft, report: Report) -> list[Row]:
     """From the places down the side to those along the top, a row for each cell. Empty if the table is no square."""
     places = {*port.terminals, *port.gates()}
     named = {
-        number: [at for at, cell in enumerate(row) if name_key(cells.name(cell)) in places]
+        number: [at for at, cell in enumerate(row) if name_key(values.name(cell)) in places]
         for number, row in islice(grid.rows.items(), HEADER_WITHIN_ROWS)
     }
     top, known = next((each for each in named.items() if len(each[1]) >= 2), (0, []))
@@ -60,7 +60,7 @@ def square_as_legs(grid: Grid, port: PortRecord, report: Report) -> list[Row]:
         return []
     body = {number: row for number, row in grid.rows.items() if number > top and not is_comment(row[0])}
     side = next((at for at in range(known[0]) if grid.cell(max(body, default=top), at) is not None), 0)
-    places |= {name_key(cells.name(grid.cell(number, side))) for number in body}
+    places |= {name_key(values.name(grid.cell(number, side))) for number in body}
     above = [cell for number, row in grid.rows.items() if number <= top for cell in row[: known[0] + 1] if cell]
     time = _heading_of_times([str(cell) for cell in above if name_key(str(cell)) not in places])
     columns = {
@@ -72,7 +72,7 @@ def square_as_legs(grid: Grid, port: PortRecord, report: Report) -> list[Row]:
         destination = grid.cell(top, at)
         filled = [number for number in body if at != side and is_filled(grid.cell(number, at))]
         is_missed = destination is not None and len(known) < len(port.terminals)
-        if at > side and destination is not None and (is_missed or name_key(cells.name(destination)) in places):
+        if at > side and destination is not None and (is_missed or name_key(values.name(destination)) in places):
             legs += [
                 Row(grid.place, n, [grid.cell(n, side), destination, grid.cell(n, at)], columns, report) for n in filled
             ]

@@ -9,17 +9,17 @@ from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
-from ..common.errors import log, nearest, quoted
-from . import cells
-from .moments import accept_date, moment, window
+from ...common.errors import log, nearest, quoted
+from ..cells import values
+from ..cells.words import name_key
+from ..tables.row import Row
+from .days import accept_date, moment, window
+from .draft import CallDraft, PortDraft, VesselDraft
 from .plausibility import doubt_handling, doubt_vessels
-from .records import CallRecord, PortRecord, VesselRecord
-from .rows import Row
 from .visits import read_visits, tell_apart
-from .words import name_key
 
 
-def read_calls(all_rows: list[Row], port: PortRecord) -> None:
+def read_calls(all_rows: list[Row], port: PortDraft) -> None:
     vessels = read_visits(all_rows, port)
     doubt_vessels([visits[0] for visits in vessels])
     for visits in vessels:
@@ -33,12 +33,12 @@ def read_calls(all_rows: list[Row], port: PortRecord) -> None:
     doubt_handling(port.vessels)
 
 
-def _call(row: Row, vessel: VesselRecord, port: PortRecord) -> CallRecord | None:
+def _call(row: Row, vessel: VesselDraft, port: PortDraft) -> CallDraft | None:
     calendar, day = port.calendar, vessel.day(port.calendar)
     terminal = row.required("terminal", port.terminal_named)
     handling = _handling(row, terminal, port)
     preferred = moment(row, "preferred", calendar, day)
-    lists = [row.optional(key, cells.whole_numbers) for key in ("preferences", "waiting utility")]
+    lists = [row.optional(key, values.whole_numbers) for key in ("preferences", "waiting utility")]
     if preferred and lists[0]:
         row.fault("preferred", "give either a preferred time or preferences")
 
@@ -53,13 +53,13 @@ def _call(row: Row, vessel: VesselRecord, port: PortRecord) -> CallRecord | None
     if earliest and latest and latest <= earliest:
         row.fault("latest", "is not after the call's earliest start")
     accept_date(row, calendar, filter(None, [ready, earliest, preferred]))
-    own_id, sequence = row.optional("call id", cells.name), row.optional("sequence", cells.count)
+    own_id, sequence = row.optional("call id", values.name), row.optional("sequence", values.count)
     if not (terminal and handling):
         return None
-    return CallRecord(row, terminal, handling, preferred, lists[0], lists[1], earliest, latest, own_id, sequence)
+    return CallDraft(row, terminal, handling, preferred, lists[0], lists[1], earliest, latest, own_id, sequence)
 
 
-def _handling(row: Row, terminal: str | None, port: PortRecord) -> timedelta | None:
+def _handling(row: Row, terminal: str | None, port: PortDraft) -> timedelta | None:
     """As it is given; else from the moves, or from those to discharge and to load, at the terminal's rate."""
     sources = (["handling"], ["moves"], ["discharge", "load"])
     names = next((filled for each in sources if (filled := list(filter(row.has, each)))), ["handling"])
@@ -70,7 +70,7 @@ def _handling(row: Row, terminal: str | None, port: PortRecord) -> timedelta | N
         row.report.reading.append(f"{row.place}, row {row.number}: {note}")
     amounts = [
         row.required(
-            name, partial(cells.work, unit=row.heading(name).unit or ("hours" if name == "handling" else "moves"))
+            name, partial(values.work, unit=row.heading(name).unit or ("hours" if name == "handling" else "moves"))
         )
         for name in names
     ]
@@ -78,21 +78,21 @@ def _handling(row: Row, terminal: str | None, port: PortRecord) -> timedelta | N
         return None
     time = sum((each for each in amounts if isinstance(each, timedelta)), timedelta(0))
     moves = sum(each for each in amounts if isinstance(each, int))
-    if moves and (record := port.terminals.get(name_key(terminal or ""))):
-        if not record.moves_per_hour:
+    if moves and (draft := port.terminals.get(name_key(terminal or ""))):
+        if not draft.moves_per_hour:
             advice = "give 'moves per hour' in the terminals table or in settings"
             row.fault(names[0], f"{moves} moves are no time without a rate for {quoted(terminal)}; {advice}")
             return None
-        time += timedelta(seconds=round(3600 * moves / record.moves_per_hour))
+        time += timedelta(seconds=round(3600 * moves / draft.moves_per_hour))
     elif not (time or moves):
         row.fault(names[0], "must be more than 0")
     return time
 
 
-def _name_calls(calls: list[CallRecord]) -> None:
+def _name_calls(calls: list[CallDraft]) -> None:
     """A second call at a terminal is `Noord (2)`, unless it has an id."""
     times: Counter[str] = Counter()
-    named: dict[str, CallRecord] = {}
+    named: dict[str, CallDraft] = {}
     for call in calls:
         times[call.terminal] += call.id is None
         if call.id is None and times[call.terminal] > 1:
@@ -101,7 +101,7 @@ def _name_calls(calls: list[CallRecord]) -> None:
             call.row.fault("call id", f"{quoted(call.name)} is already in row {first.row.number}")
 
 
-def _order_calls(vessel: VesselRecord) -> None:
+def _order_calls(vessel: VesselDraft) -> None:
     names = {name_key(call.name): call.name for call in vessel.calls}
     for call in vessel.calls:
         call.after = call.row.optional("after", partial(_calls_named, names)) or []
@@ -111,7 +111,7 @@ def _order_calls(vessel: VesselRecord) -> None:
         for call in later:
             call.after += [each.name for each in sooner if each.name not in call.after]
 
-    last_at: dict[str, CallRecord] = {}
+    last_at: dict[str, CallDraft] = {}
     for call in vessel.calls:
         if (before := last_at.get(call.terminal)) and not _is_order_given(before, call):
             call.after.append(before.name)
@@ -123,14 +123,14 @@ def _order_calls(vessel: VesselRecord) -> None:
         last_at[call.terminal] = call
 
 
-def _is_order_given(first: CallRecord, second: CallRecord) -> bool:
+def _is_order_given(first: CallDraft, second: CallDraft) -> bool:
     """With a column `after`, that says all there is to say of the order."""
     by_windows = first.earliest and second.latest and second.latest <= first.earliest
     return bool("after" in first.row.columns or by_windows or None not in (first.sequence, second.sequence))
 
 
 def _calls_named(names: dict[str, str], cell: Any) -> list[str]:
-    text = cells.name(cell)
+    text = values.name(cell)
     readings = [next(csv.reader([text], delimiter=mark, skipinitialspace=True)) for mark in ";,"]
     for reading in readings[0], [text], readings[1]:
         if all(name_key(each) in names for each in reading):

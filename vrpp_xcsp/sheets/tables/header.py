@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from itertools import islice, pairwise, zip_longest
 from typing import Any
 
-from .cells import is_time_of_day
-from .grid import HEADER_WITHIN_ROWS, Grid, is_filled, letter
-from .headings import Heading
+from ..cells.values import is_time_of_day
+from ..grid import HEADER_WITHIN_ROWS, Grid, is_filled, letter
+from .column_names import Heading
 from .layout import CALLS, MOVE_COLUMNS, SETTINGS, Kind, Layout
 from .mappings import Mappings
 

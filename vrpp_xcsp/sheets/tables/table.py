@@ -6,16 +6,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from ..common.errors import log, nearest, quoted
-from . import words
-from .grid import Grid, is_comment, is_filled, letter
+from ...common.errors import log, nearest, quoted
+from ..cells import words
+from ..cells.opening_hours import EVERY_DAY, WEEKDAYS
+from ..grid import Grid, is_comment, is_filled, letter
+from ..report import Report, listed, rows_named
+from .column_names import Heading
 from .header import Column, Header
-from .headings import Heading
 from .layout import SETTINGS, TERMINALS, Kind, Layout
 from .mappings import Mappings
-from .opening import EVERY_DAY, WEEKDAYS
-from .report import Report, listed, rows_named
-from .rows import Row
+from .row import Row
 
 
 class Table:

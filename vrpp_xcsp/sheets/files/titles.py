@@ -7,12 +7,12 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from ..common.errors import InputError, log, quoted
-from . import words
-from .grid import Grid
-from .header import find_header
-from .layout import LAYOUTS, Layout
-from .mappings import Mappings
+from ...common.errors import InputError, log, quoted
+from ..cells import words
+from ..grid import Grid
+from ..tables.header import find_header
+from ..tables.layout import LAYOUTS, Layout
+from ..tables.mappings import Mappings
 
 
 class Sheet(NamedTuple):

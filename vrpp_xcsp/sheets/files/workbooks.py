@@ -15,7 +15,7 @@ from pathlib import Path
 from ...common import limits
 from ...common.errors import InputError
 from ...common.files import read_bytes
-from ..titles import Sheet
+from .titles import Sheet
 
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 

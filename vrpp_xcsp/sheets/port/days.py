@@ -1,4 +1,4 @@
-"""A row's dates and times, put together from the cells that hold their parts."""
+"""On which day a row's times fall, put together from the cells that hold their parts."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Any
 
-from ..common.errors import log, quoted
-from . import cells
-from .dates import Calendar
-from .grid import is_filled
-from .header import Column
-from .rows import Row
+from ...common.errors import log, quoted
+from ..cells import values
+from ..cells.dates import Calendar
+from ..grid import is_filled
+from ..tables.header import Column
+from ..tables.row import Row
 
 _BETWEEN = (r"\s+(?:[-\u2013\u2014/]|to|until|tot|t/m|bis)\s+", r"(?<=\d[:.]\d\d)[-\u2013\u2014/](?=\d)")
 
@@ -31,7 +31,7 @@ def moment(
     row.used.add(last.position)
     zone = next((column.heading.zone for column in parts if column.heading and column.heading.zone), None)
     clock = None if row.cell(first) == row.cell(last) else row.cell(last)
-    if cells.is_time_of_day(row.cell(first)):
+    if values.is_time_of_day(row.cell(first)):
         day = _date_beside(row, first, calendar) or day
         if day is None and first is not row.columns[name][0]:
             row.fault(name, f"{quoted(row.cell(first))} has no date in {quoted(row.columns[name][0].label)}")
@@ -40,14 +40,14 @@ def moment(
     def parse(cell: Any) -> datetime:
         found = calendar.moment(cell, clock=clock, day=day, zone=zone)
         if since and found <= since and clock is None and _is_midnight(cell):
-            return calendar.moment(cells.DAY, day=day, zone=zone)
+            return calendar.moment(values.DAY, day=day, zone=zone)
         return found
 
     return row.read(first, parse)
 
 
 def _is_midnight(cell: Any) -> bool:
-    return cells.is_time_of_day(cell) and not cells.time_of_day(cell)
+    return values.is_time_of_day(cell) and not values.time_of_day(cell)
 
 
 def window(row: Row, calendar: Calendar, day: date | None) -> tuple[datetime, datetime] | None:
@@ -57,19 +57,19 @@ def window(row: Row, calendar: Calendar, day: date | None) -> tuple[datetime, da
     column, zone = row.columns["window"][-1], row.heading("window").zone
 
     def parse(cell: Any) -> tuple[datetime, datetime]:
-        splits = (re.split(pattern, cells.plain(cell)) for pattern in _BETWEEN)
+        splits = (re.split(pattern, values.plain(cell)) for pattern in _BETWEEN)
         ends = next((each for each in splits if len(each) == 2), None)
         if not ends:
             raise ValueError(
                 f"{quoted(cell)} is not a window such as 14:00-16:00; one time alone is 'earliest' or 'latest'"
             )
         own = row.read(row.columns["window"][0], calendar.day) if len(row.columns["window"]) > 1 else None
-        on = own or (cells.is_time_of_day(ends[0]) and _date_beside(row, column, calendar)) or day
+        on = own or (values.is_time_of_day(ends[0]) and _date_beside(row, column, calendar)) or day
         start = calendar.moment(ends[0], day=on, zone=zone)
         on = (start.astimezone(zone) if zone else calendar.local(start)).date()
         end = calendar.moment(ends[1], day=on, zone=zone)
         is_next_day = end < start or (end == start and _is_midnight(ends[1]))
-        return start, calendar.moment(ends[1], day=on + cells.DAY, zone=zone) if is_next_day else end
+        return start, calendar.moment(ends[1], day=on + values.DAY, zone=zone) if is_next_day else end
 
     return row.read(column, parse)
 
@@ -86,7 +86,7 @@ def carry_dates_down(rows: Iterable[Row], names: Iterable[str]) -> None:
     for row in rows:
         if row.has("date"):
             above = row.peek("date")
-        elif above is not None and any(cells.is_time_of_day(row.peek(name)) for name in names):
+        elif above is not None and any(values.is_time_of_day(row.peek(name)) for name in names):
             position = row.columns["date"][0].position
             row.cells += [None] * (position + 1 - len(row.cells))
             row.cells[position] = above

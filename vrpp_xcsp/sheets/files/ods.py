@@ -19,8 +19,8 @@ from typing import Any
 from lxml import etree
 
 from ..grid import NOT_COMPUTED, Arrangement, Grid, Struck, is_error, refuse_past_limit
-from ..titles import Sheet, layout_named, sheet_place
-from .values import EPOCH_1900, Run, number_value, text_value, time_value
+from .stored_cells import EPOCH_1900, Run, number_value, text_value, time_value
+from .titles import Sheet, layout_named, sheet_place
 
 OFFICE, TABLE, TEXT, STYLE, NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

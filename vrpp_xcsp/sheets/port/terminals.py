@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from functools import partial
 
-from ..common.errors import log, quoted
-from . import cells
-from .grid import is_filled
-from .moments import accept_date, carry_dates_down, moment
-from .opening import Rule, Week, opening_rules, week_of
-from .records import PortRecord, TerminalRecord
-from .rows import Row
-from .words import name_key
+from ...common.errors import log, quoted
+from ..cells import values
+from ..cells.opening_hours import Rule, Week, opening_rules, week_of
+from ..cells.words import name_key
+from ..grid import is_filled
+from ..tables.row import Row
+from .days import accept_date, carry_dates_down, moment
+from .draft import PortDraft, TerminalDraft
 
 
-def read_terminals(rows: list[Row], port: PortRecord) -> None:
+def read_terminals(rows: list[Row], port: PortDraft) -> None:
     for row in rows:
-        name, berths = row.required("terminal", cells.name), row.required("berths", partial(cells.count, of="berths"))
-        week, windows = _week(row), row.optional("windows", cells.whole_numbers)
-        rate = row.optional("moves per hour", cells.rate) or port.moves_per_hour
+        name, berths = row.required("terminal", values.name), row.required("berths", partial(values.count, of="berths"))
+        week, windows = _week(row), row.optional("windows", values.whole_numbers)
+        rate = row.optional("moves per hour", values.rate) or port.moves_per_hour
         if name is not None:
-            record = TerminalRecord(name, row, berths or 0, week, windows, rate)
-            if (first := port.terminals.setdefault(name_key(name), record)) is not record:
+            draft = TerminalDraft(name, row, berths or 0, week, windows, rate)
+            if (first := port.terminals.setdefault(name_key(name), draft)) is not draft:
                 row.fault("terminal", f"{quoted(name)} is already in row {first.row.number}")
 
 
@@ -39,10 +39,10 @@ def _week(row: Row) -> Week | None:
         ends = [side[days] for side in (opens, closes) if days in side and is_filled(row.cell(side[days]))]
         if ends and any(days == given for given, _ in rules):
             row.fault("opens", "give either opening hours, or opens and closes")
-        elif len(ends) == 2 and not cells.is_word(row.cell(ends[0])):
-            first, last = (row.read(column, cells.time_of_day) for column in ends)
+        elif len(ends) == 2 and not values.is_word(row.cell(ends[0])):
+            first, last = (row.read(column, values.time_of_day) for column in ends)
             rules += [] if first is None or last is None else [(days, [(first, last)])]
-        elif len(ends) == 1 and cells.is_time_of_day(row.cell(ends[0])):
+        elif len(ends) == 1 and values.is_time_of_day(row.cell(ends[0])):
             row.fault("closes" if ends[0].name == "opens" else "opens", "is empty")
         else:
             rules += [rule for column in ends for rule in row.read(column, partial(opening_rules, days=days)) or []]
@@ -60,12 +60,12 @@ def _week(row: Row) -> Week | None:
     return week_of(rules)
 
 
-def read_closures(rows: list[Row], port: PortRecord) -> None:
+def read_closures(rows: list[Row], port: PortDraft) -> None:
     carry_dates_down(rows, ["from"])
     for row in rows:
         name, taken = (
             row.required("terminal", port.terminal_named),
-            row.optional("berths", partial(cells.count, of="berths")),
+            row.optional("berths", partial(values.count, of="berths")),
         )
         start = moment(row, "from", port.calendar)
         end = moment(row, "until", port.calendar, start and port.calendar.local(start).date(), start)

@@ -20,8 +20,8 @@ from openpyxl.utils.datetime import to_excel
 from openpyxl.xml.constants import SHARED_STRINGS
 
 from ..grid import NOT_COMPUTED, Arrangement, Grid, Struck
-from ..titles import Sheet, sheet_place
-from .values import Run, label_of, number_value, text_value, time_value
+from .stored_cells import Run, label_of, number_value, text_value, time_value
+from .titles import Sheet, sheet_place
 
 Runs = list[tuple[str, bool | None]]
 """Whether each is struck through, or None if it has the font of its cell."""

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field, replace
 
-from ..common.errors import nearest, quoted
-from . import words
-from .headings import Heading, recognise
+from ...common.errors import nearest, quoted
+from ..cells import words
+from .column_names import Heading, recognise
 from .layout import LAYOUTS, SETTINGS, Layout
 
 _MAPPED = [layout for layout in LAYOUTS if layout is not SETTINGS]

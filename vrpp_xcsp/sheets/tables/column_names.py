@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from datetime import timedelta, timezone
 from functools import lru_cache
 
-from . import words
+from ..cells import words
+from ..cells.opening_hours import EVERY_DAY, take_days
 from .layout import TERMINALS, Kind, Layout
-from .opening import EVERY_DAY, take_days
 
 _LONGEST = 120
 _CLOCK_FORMAT = re.compile(r"\b[hu]{1,2}:mm(:ss)?\b", re.IGNORECASE)

@@ -1,0 +1,1 @@
+"""From a grid of cells to rows whose columns have our names."""
