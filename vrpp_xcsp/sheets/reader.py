@@ -26,6 +26,7 @@ def read_sheets(path: Path, late_cost: int | None = None) -> tuple[dict[str, Any
     reader = _Reader(path)
     draft = reader.read()
     data = in_steps(draft, str(path), reader.report, is_due_soft=late_cost is not None)
+    reader.report.warn_of_later_days()
     if reader.report.faults:
         raise InputError(*reader.report.faults)
     reader.account()

@@ -71,6 +71,10 @@ class Calendar:
         """As the clocks show it, without a zone."""
         return moment.astimezone(self.zone or UTC).replace(tzinfo=None)
 
+    def words(self, moment: datetime) -> str:
+        local = self.local(moment)
+        return f"{local:%a} {local.day} {local:%b %H:%M}"
+
     def day(self, cell: Any) -> date:
         if is_time_of_day(cell) or (local := self._local(cell, None)).time() != time():
             raise ValueError(f"{quoted(cell)} is not a date alone")
@@ -80,7 +84,7 @@ class Calendar:
         if isinstance(cell, date):
             return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         if is_time_of_day(cell):
-            return datetime.combine(self._or_first_day(day, cell), time()) + time_of_day(cell)
+            return datetime.combine(self.day_or_first(day, cell), time()) + time_of_day(cell)
         if _SERIAL.fullmatch(text := plain(cell)):
             return _SERIAL_ZERO + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
         text = words.translated(text, "month", "weekday", "link")
@@ -90,14 +94,14 @@ class Calendar:
             return self._typed(text, cell)
         weekday = WEEKDAYS.index(named[1])
         if not text or is_time_of_day(text):
-            first = self._or_first_day(day, cell)
+            first = self.day_or_first(day, cell)
             return self._local(text or time(), first + timedelta(days=(weekday - first.weekday()) % 7))
         local = self._typed(text, cell)
         if local.weekday() != (weekday + ("24:00" in text)) % 7:
             raise ValueError(f"{quoted(cell)} names a {named[1].title()}, but that date is a {local:%A}")
         return local
 
-    def _or_first_day(self, day: date | None, cell: Any) -> date:
+    def day_or_first(self, day: date | None, cell: Any) -> date:
         if not (day := day or self.first_day):
             raise ValueError(f"{quoted(cell)} has no date; add one, or give a start in settings")
         return day

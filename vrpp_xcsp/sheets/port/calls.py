@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import csv
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
 from ...common.errors import log, nearest, quoted
 from ..cells import values
+from ..cells.dates import Calendar
 from ..cells.words import name_key
 from ..tables.row import Row
 from .days import accept_date, moment, window
@@ -34,29 +35,39 @@ def read_calls(all_rows: list[Row], port: PortDraft) -> None:
 
 
 def _call(row: Row, vessel: VesselDraft, port: PortDraft) -> CallDraft | None:
-    calendar, day = port.calendar, vessel.day(port.calendar)
+    calendar, day, ready = port.calendar, vessel.day(port.calendar), vessel.ready_at
     terminal = row.required("terminal", port.terminal_named)
     handling = _handling(row, terminal, port)
-    preferred = moment(row, "preferred", calendar, day)
+    preferred = moment(row, "preferred", calendar, day, ready=ready)
     lists = [row.optional(key, values.whole_numbers) for key in ("preferences", "waiting utility")]
     if preferred and lists[0]:
         row.fault("preferred", "give either a preferred time or preferences")
 
-    fixed: tuple[datetime | None, datetime | None] = window(row, calendar, day) or (None, None)
-    starts = [fixed[0], *(moment(row, key, calendar, day) for key in ("earliest", "window start"))]
-    earliest = max(filter(None, starts), default=None)
-    day = calendar.local(earliest).date() if earliest else day
-    ready = vessel.ready.value if vessel.ready else None
-    since = earliest or ready
-    ends = [fixed[1], *(moment(row, key, calendar, day, since) for key in ("latest", "cut-off", "window end"))]
-    latest = min(filter(None, ends), default=None)
-    if earliest and latest and latest <= earliest:
-        row.fault("latest", "is not after the call's earliest start")
+    earliest, latest = _window(row, calendar, day, ready)
     accept_date(row, calendar, filter(None, [ready, earliest, preferred]))
     own_id, sequence = row.optional("call id", values.name), row.optional("sequence", values.count)
     if not (terminal and handling):
         return None
     return CallDraft(row, terminal, handling, preferred, lists[0], lists[1], earliest, latest, own_id, sequence)
+
+
+def _window(
+    row: Row, calendar: Calendar, day: date | None, ready: datetime | None
+) -> tuple[datetime | None, datetime | None]:
+    """Of all that the row says, the tightest."""
+    fixed: tuple[datetime | None, datetime | None] = window(row, calendar, day, ready) or (None, None)
+    starts = (moment(row, key, calendar, day, ready=ready) for key in ("earliest", "window start"))
+    earliest = max(filter(None, [fixed[0], *starts]), default=None)
+    day = calendar.local(earliest).date() if earliest else day
+    ends = (
+        moment(row, key, calendar, day, since=earliest, ready=ready, is_end=True)
+        for key in ("latest", "cut-off", "window end")
+    )
+    latest = min(filter(None, [fixed[1], *ends]), default=None)
+    if earliest and latest and latest <= earliest:
+        readings = f"they are read as {calendar.words(latest)} and {calendar.words(earliest)}"
+        row.fault("latest", f"is not after the call's earliest start; {readings}")
+    return earliest, latest
 
 
 def _handling(row: Row, terminal: str | None, port: PortDraft) -> timedelta | None:

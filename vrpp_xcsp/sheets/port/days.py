@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any
 
 from ...common.errors import log, quoted
@@ -16,13 +17,24 @@ from ..tables.row import Row
 
 _BETWEEN = (r"\s+(?:[-\u2013\u2014/]|to|until|tot|t/m|bis)\s+", r"(?<=\d[:.]\d\d)[-\u2013\u2014/](?=\d)")
 
+_LONGEST_BEFORE_READY = timedelta(hours=12)
+"""A time alone that would lie further back than this means the night after."""
+
 
 def moment(
-    row: Row, name: str, calendar: Calendar, day: date | None = None, since: datetime | None = None
+    row: Row,
+    name: str,
+    calendar: Calendar,
+    day: date | None = None,
+    *,
+    since: datetime | None = None,
+    ready: datetime | None = None,
+    is_end: bool = False,
 ) -> datetime | None:
     """None if it is not given, or after a fault. A time alone is on the row's date, or else on `day`.
 
-    If it ends a period that runs `since` a moment, 00:00 is the midnight after that.
+    It is on the next day if it would come before the moment `since` which its period runs, or long before the vessel
+    is `ready`. As an end, 00:00 is the midnight after either.
     """
     parts = [column for column in row.columns.get(name, []) if is_filled(row.cell(column))]
     if not parts:
@@ -38,19 +50,44 @@ def moment(
             return None
 
     def parse(cell: Any) -> datetime:
-        found = calendar.moment(cell, clock=clock, day=day, zone=zone)
-        if since and found <= since and clock is None and _is_midnight(cell):
-            return calendar.moment(values.DAY, day=day, zone=zone)
-        return found
+        if clock is not None or not values.is_time_of_day(cell):
+            return calendar.moment(cell, clock=clock, day=day, zone=zone)
+        alone = _TimeAlone(row, cell, calendar, zone, calendar.day_or_first(day, cell))
+        begins = since or (ready if is_end else None)
+        if begins and not values.time_of_day(cell) and alone.lead_on(begins) >= timedelta(0):
+            return alone.days_later(1)
+        return alone.placed(since, ready)
 
     return row.read(first, parse)
 
 
-def _is_midnight(cell: Any) -> bool:
-    return values.is_time_of_day(cell) and not values.time_of_day(cell)
+@dataclass(frozen=True)
+class _TimeAlone:
+    row: Row
+    cell: Any
+    calendar: Calendar
+    zone: tzinfo | None
+    day: date
+
+    def lead_on(self, other: datetime) -> timedelta:
+        """By the clock, since on a day that it turns out not to be on, the time may not exist."""
+        local = other.astimezone(self.zone).replace(tzinfo=None) if self.zone else self.calendar.local(other)
+        return local - datetime.combine(self.day, time()) - values.time_of_day(self.cell)
+
+    def days_later(self, days: int) -> datetime:
+        return self.calendar.moment(self.cell, day=self.day + days * values.DAY, zone=self.zone)
+
+    def placed(self, since: datetime | None, ready: datetime | None) -> datetime:
+        is_next_day = (since and self.lead_on(since) > timedelta(0)) or (
+            ready and self.lead_on(ready) > _LONGEST_BEFORE_READY
+        )
+        found = self.days_later(1 if is_next_day else 0)
+        if is_next_day:
+            self.row.report.on_later_day(self.row.place, self.row.number, self.calendar.words(found))
+        return found
 
 
-def window(row: Row, calendar: Calendar, day: date | None) -> tuple[datetime, datetime] | None:
+def window(row: Row, calendar: Calendar, day: date | None, ready: datetime | None) -> tuple[datetime, datetime] | None:
     """From one cell such as `2026-03-16 14:00 - 16:00`."""
     if not row.has("window"):
         return None
@@ -65,10 +102,14 @@ def window(row: Row, calendar: Calendar, day: date | None) -> tuple[datetime, da
             )
         own = row.read(row.columns["window"][0], calendar.day) if len(row.columns["window"]) > 1 else None
         on = own or (values.is_time_of_day(ends[0]) and _date_beside(row, column, calendar)) or day
-        start = calendar.moment(ends[0], day=on, zone=zone)
+        if own or not values.is_time_of_day(ends[0]):
+            start = calendar.moment(ends[0], day=on, zone=zone)
+        else:
+            start = _TimeAlone(row, ends[0], calendar, zone, calendar.day_or_first(on, ends[0])).placed(None, ready)
         on = (start.astimezone(zone) if zone else calendar.local(start)).date()
         end = calendar.moment(ends[1], day=on, zone=zone)
-        is_next_day = end < start or (end == start and _is_midnight(ends[1]))
+        is_midnight = values.is_time_of_day(ends[1]) and not values.time_of_day(ends[1])
+        is_next_day = end < start or (end == start and is_midnight)
         return start, calendar.moment(ends[1], day=on + values.DAY, zone=zone) if is_next_day else end
 
     return row.read(column, parse)

@@ -61,9 +61,13 @@ class VesselDraft:
     def row(self) -> Row:
         return self.rows[0]
 
+    @property
+    def ready_at(self) -> datetime | None:
+        return self.ready.value if self.ready else None
+
     def day(self, calendar: Calendar) -> date | None:
         """On which it is ready."""
-        return calendar.local(self.ready.value).date() if self.ready else None
+        return calendar.local(self.ready_at).date() if self.ready_at else None
 
 
 @dataclass

@@ -126,7 +126,7 @@ class _Rounder:
             log.warning("%s is ready before the start, so its time in port counts from there", quoted(vessel.name))
         due = self._down(vessel.due.value) if vessel.due else None
         if vessel.due and due is not None and due < (0 if self._is_due_soft or vessel.late_cost else max(ready, 0)):
-            vessel.due.row.fault("due", "is not after the vessel's ready time and the port's start")
+            vessel.due.row.fault("due", self._too_soon("is not after the vessel's ready time", vessel.due.value, ready))
         return {
             "name": vessel.name,
             "ready": max(ready, 0),
@@ -139,6 +139,10 @@ class _Rounder:
 
     def _down(self, moment: datetime) -> int:
         return self._since_start(moment) // self._port.step
+
+    def _too_soon(self, cause: str, moment: datetime, step: int | None) -> str:
+        words, limit = self._port.calendar.words, (self.start or moment) + max(step or 0, 0) * self._port.step
+        return f"{cause} and the port's start; it is read as {words(moment)}, and the later of those as {words(limit)}"
 
     def _gate(self, key: str, gate: Given[str] | None) -> str | None:
         try:
@@ -154,8 +158,10 @@ class _Rounder:
             call.row.fault("waiting utility", "must never increase")
         earliest = max(self._up(self._since_start(call.earliest)), 0) if call.earliest else None
         latest = self._down(call.latest) if call.latest else None
-        if latest is not None and latest < (earliest or 0) and not self._faults:
-            call.row.fault("latest", "is not a step after the call's earliest start and the port's start")
+        if call.latest and self._down(call.latest) < (earliest or 0) and not self._faults:
+            call.row.fault(
+                "latest", self._too_soon("is not a step after the call's earliest start", call.latest, earliest)
+            )
         return {
             "terminal": call.terminal,
             "service": self._up(call.handling),

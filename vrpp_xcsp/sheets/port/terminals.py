@@ -68,12 +68,13 @@ def read_closures(rows: list[Row], port: PortDraft) -> None:
             row.optional("berths", partial(values.count, of="berths")),
         )
         start = moment(row, "from", port.calendar)
-        end = moment(row, "until", port.calendar, start and port.calendar.local(start).date(), start)
+        end = moment(row, "until", port.calendar, start and port.calendar.local(start).date(), since=start)
         for key in ("from", "until"):
             if not row.has(key):
                 row.fault(key, "is empty")
         if start and end and end <= start:
-            row.fault("until", "is not after from")
+            readings = f"they are read as {port.calendar.words(end)} and {port.calendar.words(start)}"
+            row.fault("until", f"is not after from; {readings}")
         elif start and end and name and (terminal := port.terminals.get(name_key(name))):
             accept_date(row, port.calendar, [start])
             terminal.closures.append((start, end, terminal.berths if taken is None else taken))

@@ -93,7 +93,7 @@ def _visit(name: str, voyage: str, all_rows: list[Row], port: PortDraft) -> Vess
 
     visit.ready = one("ready", lambda row: moment(row, "ready", port.calendar))
     ready = visit.ready.value if visit.ready else None
-    visit.due = one("due", lambda row: moment(row, "due", port.calendar, visit.day(port.calendar), ready))
+    visit.due = one("due", lambda row: moment(row, "due", port.calendar, visit.day(port.calendar), since=ready))
     visit.entry = one("entry", lambda row: row.required("entry", values.name), name_key)
     visit.exit = one("exit", lambda row: row.required("exit", values.name), name_key)
     visit.late_cost = one("late cost", lambda row: row.required("late cost", values.count))
