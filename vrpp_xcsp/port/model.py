@@ -33,6 +33,8 @@ K = TypeVar("K")
 V = TypeVar("V")
 
 Time = Annotated[int, Field(ge=0, le=limits.LARGEST_TIME)]
+ActualTime = Annotated[int, Field(ge=-limits.LARGEST_TIME, le=limits.LARGEST_TIME)]
+"""It may lie before the port's start."""
 Duration = Annotated[int, Field(ge=1, le=limits.LARGEST_TIME)]
 Berths = Annotated[int, Field(ge=0, le=limits.VESSELS)]
 Utility = Annotated[int, Field(ge=-limits.LARGEST_UTILITY, le=limits.LARGEST_UTILITY)]
@@ -68,6 +70,15 @@ class Call(Schema):
     """Service ends no later."""
     after: list[Name] = Field(default=[])
     """The vessel's calls that come before it, not necessarily right before."""
+    started: ActualTime | None = None
+    """When service really began. It need not be a slot's edge."""
+    finished: ActualTime | None = None
+    done: bool = False
+    """It is over, at a time that is not given."""
+
+    @property
+    def has_facts(self) -> bool:
+        return self.started is not None or self.finished is not None or self.done
 
     @property
     def name(self) -> str:
@@ -173,6 +184,10 @@ class Port(Schema):
         calls = (call for vessel in self.vessels for call in vessel.calls)
         return "preference" if any(call.preferences for call in calls) else "port-time"
 
+    @property
+    def has_facts(self) -> bool:
+        return any(call.has_facts for vessel in self.vessels for call in vessel.calls)
+
     @cached_property
     def clock(self) -> Clock:
         return Clock.of(self.start, self.step_minutes, self.timezone)
@@ -221,7 +236,9 @@ class Port(Schema):
                     max(v.ready, v.due or 0, *(max(c.earliest or 0, c.latest or 0) for c in v.calls))
                     for v in self.vessels
                 ]
-                self.clock.time(max(last_edge + longest, *named))
+                actual = [time or 0 for v in self.vessels for c in v.calls for time in (c.started, c.finished)]
+                self.clock.time(max(max(last_edge, *actual) + longest, *named))
+                self.clock.time(min(actual))
             except ValueError as error:
                 yield f"start, timezone: {error}"
             except OverflowError:

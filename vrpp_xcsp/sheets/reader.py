@@ -8,7 +8,7 @@ from typing import Any
 from ..common.errors import InputError, log, quoted
 from .files.finding import load_grids
 from .port.calls import read_calls
-from .port.draft import PortDraft
+from .port.draft import InForce, PortDraft
 from .port.rounding import in_steps
 from .port.sailing import read_legs, square_as_legs
 from .port.settings import Settings
@@ -21,10 +21,12 @@ from .tables.row import Row
 from .tables.table import Table
 
 
-def read_sheets(path: Path, late_cost: int | None = None) -> tuple[dict[str, Any], list[str]]:
+def read_sheets(
+    path: Path, late_cost: int | None = None, in_force: InForce | None = None
+) -> tuple[dict[str, Any], list[str]]:
     """The content of the equivalent JSON port, and how it was read. A `late_cost` makes all due times soft."""
     reader = _Reader(path)
-    draft = reader.read()
+    draft = reader.read(in_force)
     data = in_steps(draft, str(path), reader.report, is_due_soft=late_cost is not None)
     reader.report.warn_of_later_days()
     if reader.report.faults:
@@ -43,11 +45,11 @@ class _Reader:
         self._mappings = Mappings()
         self._tables: dict[Layout, Table] = {}
 
-    def read(self) -> PortDraft:
+    def read(self, in_force: InForce | None) -> PortDraft:
         settings = Settings(self._rows(SETTINGS, is_needed=False), self._mappings)
         terminals, calls, closures = self._rows(TERMINALS), self._rows(CALLS), self._rows(CLOSURES, is_needed=False)
         port = settings.empty_port(self._path.resolve().stem, {CALLS: calls, CLOSURES: closures})
-        port.knows_terminals = TERMINALS in self._tables
+        port.knows_terminals, port.in_force = TERMINALS in self._tables, in_force
         read_terminals(terminals, port)
         read_closures(closures, port)
         if calls:

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import csv
-from collections import Counter
 from datetime import date, datetime, timedelta
 from functools import partial
-from itertools import groupby, pairwise
-from typing import Any
 
-from ...common.errors import log, nearest, quoted
+from ...common.errors import quoted
 from ..cells import values
 from ..cells.dates import Calendar
 from ..cells.words import name_key
 from ..tables.row import Row
 from .days import accept_date, moment, window
 from .draft import CallDraft, PortDraft, VesselDraft
+from .facts import read_facts
+from .order import name_calls, order_calls
 from .plausibility import doubt_handling, doubt_vessels
 from .visits import read_visits, tell_apart
 
@@ -28,9 +26,9 @@ def read_calls(all_rows: list[Row], port: PortDraft) -> None:
         port.vessels += visits
     for vessel in port.vessels:
         vessel.calls = [call for row in vessel.rows if (call := _call(row, vessel, port))]
-        _name_calls(vessel.calls)
+        name_calls(vessel.calls)
         if len(vessel.calls) == len(vessel.rows):
-            _order_calls(vessel)
+            order_calls(vessel)
     doubt_handling(port.vessels)
 
 
@@ -44,11 +42,12 @@ def _call(row: Row, vessel: VesselDraft, port: PortDraft) -> CallDraft | None:
         row.fault("preferred", "give either a preferred time or preferences")
 
     earliest, latest = _window(row, calendar, day, ready)
-    accept_date(row, calendar, filter(None, [ready, earliest, preferred]))
+    facts = read_facts(row, vessel, terminal, port)
+    accept_date(row, calendar, filter(None, [ready, earliest, preferred, facts.started, facts.finished]))
     own_id, sequence = row.optional("call id", values.name), row.optional("sequence", values.count)
     if not (terminal and handling):
         return None
-    return CallDraft(row, terminal, handling, preferred, lists[0], lists[1], earliest, latest, own_id, sequence)
+    return CallDraft(row, terminal, handling, preferred, lists[0], lists[1], earliest, latest, own_id, sequence, facts)
 
 
 def _window(
@@ -98,53 +97,3 @@ def _handling(row: Row, terminal: str | None, port: PortDraft) -> timedelta | No
     elif not (time or moves):
         row.fault(names[0], "must be more than 0")
     return time
-
-
-def _name_calls(calls: list[CallDraft]) -> None:
-    """A second call at a terminal is `Noord (2)`, unless it has an id."""
-    times: Counter[str] = Counter()
-    named: dict[str, CallDraft] = {}
-    for call in calls:
-        times[call.terminal] += call.id is None
-        if call.id is None and times[call.terminal] > 1:
-            call.id = f"{call.terminal} ({times[call.terminal]})"
-        if (first := named.setdefault(name_key(call.name), call)) is not call:
-            call.row.fault("call id", f"{quoted(call.name)} is already in row {first.row.number}")
-
-
-def _order_calls(vessel: VesselDraft) -> None:
-    names = {name_key(call.name): call.name for call in vessel.calls}
-    for call in vessel.calls:
-        call.after = call.row.optional("after", partial(_calls_named, names)) or []
-
-    numbered = sorted((call for call in vessel.calls if call.sequence is not None), key=lambda call: call.sequence or 0)
-    for sooner, later in pairwise([list(tied) for _, tied in groupby(numbered, key=lambda call: call.sequence)]):
-        for call in later:
-            call.after += [each.name for each in sooner if each.name not in call.after]
-
-    last_at: dict[str, CallDraft] = {}
-    for call in vessel.calls:
-        if (before := last_at.get(call.terminal)) and not _is_order_given(before, call):
-            call.after.append(before.name)
-            order = f"row {before.row.number} comes before row {call.row.number}"
-            text = f"{quoted(vessel.name)} calls at {quoted(call.terminal)} twice: {order}"
-            call.row.report.reading.append(text)
-            if before.row.cells == call.row.cells:
-                log.warning("%s: %s, although the two rows are the same", call.row.place, text)
-        last_at[call.terminal] = call
-
-
-def _is_order_given(first: CallDraft, second: CallDraft) -> bool:
-    """With a column `after`, that says all there is to say of the order."""
-    by_windows = first.earliest and second.latest and second.latest <= first.earliest
-    return bool("after" in first.row.columns or by_windows or None not in (first.sequence, second.sequence))
-
-
-def _calls_named(names: dict[str, str], cell: Any) -> list[str]:
-    text = values.name(cell)
-    readings = [next(csv.reader([text], delimiter=mark, skipinitialspace=True)) for mark in ";,"]
-    for reading in readings[0], [text], readings[1]:
-        if all(name_key(each) in names for each in reading):
-            return [names[name_key(each)] for each in reading]
-    unknown = next(each for each in readings[0] if name_key(each) not in names)
-    raise ValueError(f"the vessel has no call {quoted(unknown)}{nearest(unknown, names.values())}")

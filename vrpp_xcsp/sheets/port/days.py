@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any
@@ -19,6 +19,8 @@ _BETWEEN = (r"\s+(?:[-\u2013\u2014/]|to|until|tot|t/m|bis)\s+", r"(?<=\d[:.]\d\d
 
 _LONGEST_BEFORE_READY = timedelta(hours=12)
 """A time alone that would lie further back than this means the night after."""
+_NEAR = timedelta(hours=6)
+"""Wider would put a call that was made far ahead of its plan on the day after."""
 
 
 def moment(
@@ -30,11 +32,13 @@ def moment(
     since: datetime | None = None,
     ready: datetime | None = None,
     is_end: bool = False,
+    near: Sequence[datetime] = (),
 ) -> datetime | None:
     """None if it is not given, or after a fault. A time alone is on the row's date, or else on `day`.
 
     It is on the next day if it would come before the moment `since` which its period runs, or long before the vessel
-    is `ready`. As an end, 00:00 is the midnight after either.
+    is `ready`. As an end, 00:00 is the midnight after either. An actual time is on a later day if that
+    brings it `near` a planned one, since a stay may last for days.
     """
     parts = [column for column in row.columns.get(name, []) if is_filled(row.cell(column))]
     if not parts:
@@ -53,6 +57,8 @@ def moment(
         if clock is not None or not values.is_time_of_day(cell):
             return calendar.moment(cell, clock=clock, day=day, zone=zone)
         alone = _TimeAlone(row, cell, calendar, zone, calendar.day_or_first(day, cell))
+        if days := alone.days_until(near):
+            return alone.noted(days)
         begins = since or (ready if is_end else None)
         if begins and not values.time_of_day(cell) and alone.lead_on(begins) >= timedelta(0):
             return alone.days_later(1)
@@ -77,14 +83,21 @@ class _TimeAlone:
     def days_later(self, days: int) -> datetime:
         return self.calendar.moment(self.cell, day=self.day + days * values.DAY, zone=self.zone)
 
+    def days_until(self, planned: Sequence[datetime]) -> int:
+        """To the first day on which it is near one of these, if any."""
+        leads = [(lead := self.lead_on(each), round(lead / values.DAY)) for each in planned]
+        return min((days for lead, days in leads if days >= 0 and abs(lead - days * values.DAY) <= _NEAR), default=0)
+
+    def noted(self, days: int) -> datetime:
+        found = self.days_later(days)
+        self.row.report.on_later_day(self.row.place, self.row.number, self.calendar.words(found))
+        return found
+
     def placed(self, since: datetime | None, ready: datetime | None) -> datetime:
         is_next_day = (since and self.lead_on(since) > timedelta(0)) or (
             ready and self.lead_on(ready) > _LONGEST_BEFORE_READY
         )
-        found = self.days_later(1 if is_next_day else 0)
-        if is_next_day:
-            self.row.report.on_later_day(self.row.place, self.row.number, self.calendar.words(found))
-        return found
+        return self.noted(1) if is_next_day else self.days_later(0)
 
 
 def window(row: Row, calendar: Calendar, day: date | None, ready: datetime | None) -> tuple[datetime, datetime] | None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from ...common.errors import nearest, quoted
 from ..cells import values
@@ -24,6 +25,23 @@ class Given(Generic[T]):
     row: Row
 
 
+class Facts(NamedTuple):
+    started: datetime | None
+    finished: datetime | None
+    done: bool
+
+
+@dataclass(frozen=True)
+class InForce:
+    """What a plan in force knows, and a sheet may have lost with the rows of finished calls. Names are keys."""
+
+    start: datetime
+    ends: datetime
+    ready: Mapping[str, datetime]
+    stays: Mapping[tuple[str, str], list[tuple[datetime, datetime]]]
+    """By vessel and terminal, the start and the end of each call."""
+
+
 @dataclass
 class CallDraft:
     row: Row
@@ -36,6 +54,7 @@ class CallDraft:
     latest: datetime | None
     id: str | None
     sequence: int | None
+    facts: Facts
     after: list[str] = field(default_factory=list)
 
     @property
@@ -51,6 +70,8 @@ class VesselDraft:
     voyage: str
     rows: list[Row]
     ready: Given[datetime] | None = None
+    recalled_ready: datetime | None = None
+    """In the plan in force."""
     due: Given[datetime] | None = None
     entry: Given[str] | None = None
     exit: Given[str] | None = None
@@ -63,7 +84,7 @@ class VesselDraft:
 
     @property
     def ready_at(self) -> datetime | None:
-        return self.ready.value if self.ready else None
+        return self.ready.value if self.ready else self.recalled_ready
 
     def day(self, calendar: Calendar) -> date | None:
         """On which it is ready."""
@@ -94,6 +115,7 @@ class PortDraft:
     slot_length: timedelta
     slots: int | None
     moves_per_hour: float | None
+    in_force: InForce | None = None
     terminals: dict[str, TerminalDraft] = field(default_factory=dict)
     knows_terminals: bool = False
     """False if their table could not be read. One fault says so, and not one for each call."""

@@ -58,7 +58,7 @@ def doubt_sailing(rows: list[Row]) -> None:
 
 
 def doubt_vessels(vessels: list[VesselDraft]) -> None:
-    unready = [each for each in vessels if not each.ready] if any(each.ready for each in vessels) else []
+    unready = [each for each in vessels if not each.ready_at] if any(each.ready for each in vessels) else []
     for one, other in _near_names(vessels):
         if (
             min(len(one.name), len(other.name)) >= _SHORTEST_NAME_WITH_A_SLIP

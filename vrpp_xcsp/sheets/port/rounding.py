@@ -71,6 +71,8 @@ class _Rounder:
         self._calls = [call for vessel in port.vessels for call in vessel.calls]
         self._moments = [given.value for vessel in port.vessels for given in (vessel.ready, vessel.due) if given]
         self._moments += [each for c in self._calls for each in (c.preferred, c.earliest, c.latest) if each]
+        self._actual = [each for call in self._calls for each in (call.facts.started, call.facts.finished) if each]
+        self._moments += self._actual
         self.start = port.start or self._default_start()
         if self.start is None and not faults:
             for terminal in port.terminals.values():
@@ -81,11 +83,17 @@ class _Rounder:
 
     def _default_start(self) -> datetime | None:
         """A slot before the first vessel is ready, so that it can be served at once; else a midnight."""
-        port = self._port
-        ready = [vessel.ready.value for vessel in port.vessels if vessel.ready]
-        ready += [
-            call.earliest for vessel in port.vessels if not vessel.ready for call in vessel.calls if call.earliest
-        ]
+        port, in_force = self._port, self._port.in_force
+        ready = [vessel.ready.value for vessel in port.vessels if vessel.ready] + self._actual
+        for vessel in (each for each in port.vessels if not each.ready):
+            if in_force and vessel.recalled_ready:
+                ready.append(max(vessel.recalled_ready, in_force.start + port.slot_length))
+            else:
+                ready += [call.earliest for call in vessel.calls if call.earliest]
+        if in_force:
+            # On the plan's own grid, which need not fit a whole number of times into a day.
+            first = min(ready, default=in_force.start + port.slot_length)
+            return first - (first - in_force.start) % port.slot_length - port.slot_length
         if not self._moments:
             return None
         first = min(ready or self._moments)
@@ -122,14 +130,16 @@ class _Rounder:
     def vessel(self, vessel: VesselDraft) -> dict[str, Any]:
         """Ready and handling go up, due goes down."""
         ready = self._up(self._since_start(vessel.ready.value)) if vessel.ready else 0
-        if ready < 0:
+        if ready < 0 and not vessel.recalled_ready:
             log.warning("%s is ready before the start, so its time in port counts from there", quoted(vessel.name))
+        elif ready < 0 and vessel.recalled_ready and ready != self._up(self._since_start(vessel.recalled_ready)):
+            log.warning("%s is ready before the start, so its new ready time is not used", quoted(vessel.name))
         due = self._down(vessel.due.value) if vessel.due else None
         if vessel.due and due is not None and due < (0 if self._is_due_soft or vessel.late_cost else max(ready, 0)):
             vessel.due.row.fault("due", self._too_soon("is not after the vessel's ready time", vessel.due.value, ready))
         return {
             "name": vessel.name,
-            "ready": max(ready, 0),
+            **({"ready": max(ready, 0)} if vessel.ready else {}),
             "due": due,
             "entry": self._gate("entry", vessel.entry),
             "exit": self._gate("exit", vessel.exit),
@@ -153,12 +163,14 @@ class _Rounder:
             return None
 
     def _call(self, call: CallDraft) -> dict[str, Any]:
-        """Earliest goes up, and latest down."""
+        """Earliest goes up, and latest down. Actual times all go up, so that those which met still meet."""
         if any(later > earlier for earlier, later in pairwise(call.waiting_utility or [])):
             call.row.fault("waiting utility", "must never increase")
         earliest = max(self._up(self._since_start(call.earliest)), 0) if call.earliest else None
         latest = self._down(call.latest) if call.latest else None
-        if call.latest and self._down(call.latest) < (earliest or 0) and not self._faults:
+        if latest is not None and latest < (earliest or 0) and any(call.facts):
+            latest = earliest or 0  # It has happened, so its window no longer matters.
+        elif call.latest and self._down(call.latest) < (earliest or 0) and not self._faults:
             call.row.fault(
                 "latest", self._too_soon("is not a step after the call's earliest start", call.latest, earliest)
             )
@@ -170,6 +182,9 @@ class _Rounder:
             "earliest": earliest,
             "latest": latest,
             "after": call.after,
+            "started": call.facts.started and self._up(self._since_start(call.facts.started)),
+            "finished": call.facts.finished and self._up(self._since_start(call.facts.finished)),
+            "done": call.facts.done,
         }
 
     def slot_count(self, vessels: list[dict[str, Any]], travel: list[list[int]]) -> int:
@@ -197,6 +212,8 @@ class _Rounder:
             busiest = max(busiest, work / max(terminal.berths, 1) / open_share + closed)
         last = max((self._up(self._since_start(moment)) for moment in self._moments), default=0)
         if self._is_due_soft or any(vessel["due"] is None or vessel["late_cost"] is not None for vessel in vessels):
+            if port.in_force:
+                last = max(last, self._up(self._since_start(port.in_force.ends)))
             return min(
                 int(last + rotation + 2 * busiest) // self.slot_length, max(limits.SLOTS, last // self.slot_length)
             )

@@ -92,8 +92,12 @@ def _visit(name: str, voyage: str, all_rows: list[Row], port: PortDraft) -> Vess
         return given[0] if given else None
 
     visit.ready = one("ready", lambda row: moment(row, "ready", port.calendar))
-    ready = visit.ready.value if visit.ready else None
-    visit.due = one("due", lambda row: moment(row, "due", port.calendar, visit.day(port.calendar), since=ready))
+    if port.in_force:
+        known = port.in_force.ready
+        visit.recalled_ready = known.get(name_key(f"{name} ({voyage})")) or known.get(name_key(name))
+    visit.due = one(
+        "due", lambda row: moment(row, "due", port.calendar, visit.day(port.calendar), since=visit.ready_at)
+    )
     visit.entry = one("entry", lambda row: row.required("entry", values.name), name_key)
     visit.exit = one("exit", lambda row: row.required("exit", values.name), name_key)
     visit.late_cost = one("late cost", lambda row: row.required("late cost", values.count))

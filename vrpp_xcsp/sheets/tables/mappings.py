@@ -35,7 +35,7 @@ class Mappings:
             self.ignored.update(_key(each.strip()) for each in [value, *re.split("[,;]", value)])
         elif kind == "status" and rest:
             if not (status := words.meaning("status", value)):
-                raise ValueError(f"{quoted(value)} is neither 'planned' nor 'cancelled'")
+                raise ValueError(f"{quoted(value)} is neither 'planned' nor 'cancelled' nor 'done'")
             self.statuses[_key(rest)] = status
         else:
             is_explicit = kind == "column" and bool(rest)

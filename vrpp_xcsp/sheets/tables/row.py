@@ -25,6 +25,8 @@ class Row:
     report: Report
     used: set[int] = field(default_factory=set)
     is_left_out: bool = False
+    is_done: bool = False
+    """By its status."""
 
     def fault(self, name: str, cause: str) -> None:
         self.report.fault(f"{self.place}, row {self.number}, {name}: {cause}")

@@ -30,7 +30,7 @@ class Table:
         self.all_rows = list(self._rows()) if self.is_readable else []
         """With those that are cancelled or struck through."""
         self._leave_out_struck()
-        self._leave_out_cancelled()
+        self._read_statuses()
         self.rows = [row for row in self.all_rows if not row.is_left_out]
 
     def _header_fault(self, cause: str) -> None:
@@ -121,13 +121,14 @@ class Table:
         if cells:
             log.warning("%s, %s: struck through, so read as empty", self.place, listed(cells))
 
-    def _leave_out_cancelled(self) -> None:
+    def _read_statuses(self) -> None:
         cancelled, unknown = [], defaultdict(list)
         for row in self.all_rows:
             if row.is_left_out:
                 continue
             written = row.optional("status", str)
             status = written and self._mappings.status(written)
+            row.is_done = status == "done"
             if row.optional("cancelled", _yes_or_no) or status == "cancelled":
                 self._leave_out(row)
                 cancelled.append(row)
@@ -139,7 +140,7 @@ class Table:
             )
             self._warn_of_rows([row.number for row in cancelled], f"cancelled, so left out ({listed(names)})")
         for written, numbers in unknown.items():
-            advice = f"the setting {quoted(f'status: {written}')} can say 'planned' or 'cancelled'"
+            advice = f"the setting {quoted(f'status: {written}')} can say 'planned', 'cancelled' or 'done'"
             self._warn_of_rows(numbers, f"the status {quoted(written)} is not known, so planned all the same; {advice}")
 
     @staticmethod
