@@ -185,28 +185,49 @@ def lower_optimum(port, vessel, planned):
     return total
 
 
-def past_and_place(port, vessel, old, now):
-    """A vessel's past calls as (call, slot, start), and where and from when it is free for the others."""
-    calls = {call.id or call.terminal: call for call in vessel.calls}
-    planned = [(calls[each.name], each.slot, each.start) for each in old if each.name in calls]
-    past = []
-    for call, slot, start in planned:
-        soonest = max(vessel.ready + sailing_time(port, vessel.entry, call.terminal), call.earliest or 0)
-        if not soonest <= start < now:
-            break
-        past.append((call, slot, start))
-    place, free = (past[-1][0].terminal, past[-1][2] + past[-1][0].service) if past else (vessel.entry, vessel.ready)
-    if free < now and len(past) < len(planned):
-        following = planned[len(past)][0].terminal
-        place, free = following, free + sailing_time(port, place, following)
-    return past, place, max(free, now)
+def past_and_places(port, old_plan, now):
+    """By vessel: its past calls as (call, slot, start), and where and from when it is free for the others.
+
+    The port gives no facts, and the plan's rows are all there. A replanned plan must be of the same port but for the
+    berths and for further vessels.
+    """
+    old = {rotation.name: rotation for rotation in old_plan.vessels}
+    past, lying, stopped = {vessel.name: [] for vessel in port.vessels}, [], set()
+    at = {vessel.name: (vessel.entry, vessel.ready) for vessel in port.vessels}
+    due = [
+        (each.start, vessel.name, vessel, each)
+        for vessel in port.vessels
+        if vessel.name in old
+        for each in old[vessel.name].calls
+    ]
+    for start, name, vessel, each in sorted((each for each in due if each[0] < now), key=lambda each: each[:2]):
+        call = next(call for call in vessel.calls if (call.id or call.terminal) == each.name)
+        place, free = at[name]
+        held = sum(c.terminal == call.terminal and begun + c.service > start for c, begun in lying)
+        could_be = start >= max(free + sailing_time(port, place, call.terminal), call.earliest or 0)
+        could_be &= held < port.berths[call.terminal][each.slot - 1]
+        if name not in stopped and (could_be or old_plan.is_past(each)):
+            past[name].append((call, each.slot, start))
+            lying.append((call, start))
+            at[name] = call.terminal, start + call.service
+        else:
+            stopped.add(name)
+    for name, (place, free) in at.items():
+        calls = old[name].calls if name in old else []
+        if old_plan.now is not None and calls and free < old_plan.now:
+            place, free = old[name].position.place, max(old[name].position.since, old_plan.now)
+        if free < now and len(past[name]) < len(calls):
+            following = calls[len(past[name])].terminal
+            place, free = following, free + sailing_time(port, place, following)
+        at[name] = place, max(free, now)
+    return {name: (past[name], *at[name]) for name in at}
 
 
 def replan_optimum(port, old_plan, now, change_cost, freeze, objective):
     old = {rotation.name: rotation.calls for rotation in old_plan.vessels}
-    all_past, choices = [], []
+    all_past, choices, states = [], [], past_and_places(port, old_plan, now)
     for vessel in port.vessels:
-        past, place, free = past_and_place(port, vessel, old.get(vessel.name, []), now)
+        past, place, free = states[vessel.name]
         all_past += past
         done = {call.id or call.terminal for call, _, _ in past}
         calls = [
@@ -218,6 +239,8 @@ def replan_optimum(port, old_plan, now, change_cost, freeze, objective):
         was = {each.name: each.start for each in old.get(vessel.name, [])}
         options = []
         for visits in rotations(port, rest, "sailable") if calls else [[]]:
+            if visits and past and visits[0][1] <= past[-1][1]:
+                continue
             leaves = leaving(port, vessel, visits or past[-1:])
             cost = 0 if vessel.due is None else (vessel.late_cost or 0) * max(leaves - vessel.due, 0)
             for call, _, start in visits:

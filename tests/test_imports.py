@@ -13,7 +13,7 @@ from tests.samples import ROOT
 ORDER = {
     "native_solvers": "model runtime dpop local search lagrangian scheduling registry tandem auto solving",
     "frodo_runner": "installation agents process runner worker",
-    "vrpp_xcsp": "common options port sheets port_forms xcsp solvers plans replanning layers api experiments cli "
+    "vrpp_xcsp": "common options port sheets xcsp solvers plans port_forms replanning layers api experiments cli "
     "__main__",
 }
 """Each part of a package may import only those before it."""
@@ -46,7 +46,7 @@ def test_each_subpackage_imports_only_those_before_it(package):
         ("vrpp_xcsp/**/*.py", ("jpype",)),
         ("vrpp_xcsp/xcsp/*.py", ("vrpp_xcsp.port",)),
         (
-            "vrpp_xcsp/plans/checker.py",
+            "vrpp_xcsp/plans/checker/*.py",
             ("vrpp_xcsp.port.rules", "vrpp_xcsp.xcsp", "vrpp_xcsp.solvers", "native_solvers"),
         ),
     ],

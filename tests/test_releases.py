@@ -21,6 +21,11 @@ each_release = pytest.mark.parametrize(
 def test_each_public_name_still_takes_the_arguments_that_it_took(record):
     now = released.signatures()
     for name, before in record["signatures"].items():
+        # An argument that was required may have gained a default.
+        now[name] = [
+            each if each in before else each.split("=")[0] if each.split("=")[0] in before else each
+            for each in now[name]
+        ]
         positional = [each for each in before if each.startswith("POSITIONAL")]
         assert now[name][: len(positional)] == positional, name
         assert set(before) <= set(now[name]), name

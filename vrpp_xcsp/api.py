@@ -32,20 +32,17 @@ def translate(
 ) -> dict[str, str]:
     """XCSP text by file name: `upper.xml` and, given an upper solution's file, a `lower-*.xml` per vessel.
 
-    With a `plan` in force and `now`, they hold what `replan` would solve.
+    With a `plan` in force, they hold what `replan` would solve.
     """
     from .layers.feedback import lower_layers, verified_slots
-    from .layers.upper import UpperLayer
+    from .layers.replanner import upper_layer_left, upper_layer_of
 
-    if plan is not None and now is not None:
-        left = _remainder(port, plan, options, now, change_cost, freeze)
-        if not left.port.vessels:
-            raise InputError("--now: no call is open by then, so there is nothing to translate")
-        upper = UpperLayer(left.port, left.options, commitments=left.commitments)
-    elif (plan, now, change_cost) != (None, None, None) or freeze:
+    if plan is not None:
+        upper = upper_layer_left(_remainder(port, plan, options, now, change_cost, freeze))
+    elif (now, change_cost) != (None, None) or freeze:
         raise InputError("what is left of a port needs both --plan and --now")
     else:
-        upper = UpperLayer(port, options or Translation())
+        upper = upper_layer_of(port, options or Translation())
     lower = lower_layers(upper.port, upper.options, verified_slots(upper, read_solution(solution))) if solution else ()
     return {layer.file_name: layer.xcsp for layer in [upper.layer(), *(each.layer() for each in lower)]}
 
@@ -67,17 +64,17 @@ def plan(
     settings: Settings | None = None,
 ) -> Plan:
     """Solve both layers and check the plan. With a `solution` file, the upper layer comes from there."""
-    from .layers.planner import Planner
+    from .layers.replanner import planner_of
 
     for_each = settings_for_each([upper, lower], settings or Settings())
     given = read_solution(solution) if solution else None
-    return Planner(port, options or Translation(), *for_each).plan(given or upper, lower)
+    return planner_of(port, options or Translation(), *for_each).plan(given or upper, lower)
 
 
 def replan(
     port: Port,
     plan: Plan | PathLike,
-    now: When,
+    now: When | None = None,
     upper: str = "auto",
     lower: str = "auto",
     *,
@@ -90,6 +87,7 @@ def replan(
     """Plan the calls that are open at `now`, with a cost on each that moves. The result holds the past ones too.
 
     Times and durations are whole steps or, for a port with a clock, as they are written in a sheet.
+    By default `now` is the present.
     """
     from .layers.replanner import Replanner
 
@@ -102,13 +100,11 @@ def _remainder(
     port: Port,
     plan: Plan | PathLike,
     options: Translation | None,
-    now: When,
+    now: When | None,
     change_cost: HowLong | None,
     freeze: HowLong,
 ) -> Remainder:
-    from .plans.files import read_plan
-    from .plans.model import Plan
+    from .plans.files import as_plan
     from .replanning.remainder import Remainder
 
-    in_force, source = (plan, "the plan in force") if isinstance(plan, Plan) else (read_plan(plan), str(plan))
-    return Remainder(port, in_force, options or Translation(), now, change_cost, freeze, source)
+    return Remainder(port, options or Translation(), as_plan(plan), now, change_cost, freeze)

@@ -2,41 +2,69 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .common.errors import InputError, log, quoted
 from .common.file_kinds import WORKBOOK_SUFFIXES
 from .common.files import PathLike, read_text, write_text
 from .common.schemas import parse_json, validate
+from .plans.model import MARGIN, Plan
+from .port.clock import instant
 from .port.files import format_port
 from .port.model import Port
 
+if TYPE_CHECKING:
+    from .sheets.port.draft import InForce
 
-def read_port(path: PathLike, *, late_cost: int | None = None) -> Port:
+
+def read_port(path: PathLike, *, late_cost: int | None = None, plan: Plan | None = None) -> Port:
     """Read a JSON file, a workbook, or a folder of CSV files.
 
     A `late_cost` goes to each vessel that has none. Sheets that give no end then get slots past the due times.
+    Give the `plan` that the port is to be replanned from, or that came of it. Sheets that have lost rows then get
+    their days and their slots from it.
     """
-    return read_and_explain(path, late_cost)[0]
+    return read_and_explain(path, late_cost, plan)[0]
 
 
-def read_and_explain(path: PathLike, late_cost: int | None = None) -> tuple[Port, list[str]]:
+def read_and_explain(path: PathLike, late_cost: int | None = None, plan: Plan | None = None) -> tuple[Port, list[str]]:
     """The port and, for sheets, a line on how each column was read."""
     path = Path(path)
     reading: list[str] = []
     if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
         from .sheets.reader import read_sheets
 
-        data, reading = read_sheets(path, late_cost)
+        port, reading = read_sheets(path, late_cost, _in_force(plan) if plan else None)
     elif path.suffix.lower() in (".csv", ".tsv"):
         raise InputError(f"{path}: a port is several CSV files; give the folder that holds them")
     elif path.suffix.lower() in (".xlsb", ".numbers"):
         raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")
     else:
-        data = parse_json(read_text(path), str(path))
-    port = validate(Port, data, str(path))
+        port = validate(Port, parse_json(read_text(path), str(path)), str(path))
     _warn_of_shortcuts(port, path)
     return port.with_late_cost(late_cost), reading
+
+
+def _in_force(plan: Plan) -> InForce | None:
+    from .sheets.cells.words import name_key
+    from .sheets.port.draft import InForce
+
+    def at(step: int) -> datetime:
+        return instant(plan.moment(step) or datetime.min, None)
+
+    if not (plan.moment(0) and plan.vessels):
+        return None
+    ready, stays = {}, defaultdict(list)
+    for rotation in (each for each in plan.vessels if each.calls):
+        first = rotation.calls[0]
+        known = next(each for each in (rotation.ready, first.reachable, first.arrival) if each is not None)
+        ready[name_key(rotation.name)] = at(known)
+        for call in rotation.calls:
+            stays[name_key(rotation.name), name_key(call.terminal)].append((at(call.start), at(call.departure)))
+    return InForce(at(0), at(plan.ends) + MARGIN, ready, stays)
 
 
 def _warn_of_shortcuts(port: Port, path: Path) -> None:

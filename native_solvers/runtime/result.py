@@ -83,6 +83,8 @@ class Progress(PlainNumbers):
     rounds: int | None = None
     messages: int | None = None
     wall_ms: float | None = None
+    settled: float = 0
+    """A part of both that no solution can change, and that a gap leaves out."""
 
 
 @dataclass(frozen=True)

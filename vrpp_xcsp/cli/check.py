@@ -55,7 +55,7 @@ def _check_solution(problem: Path, solution: Path, as_json: bool) -> list[str]:
 
 def _check_plan(port: Path, plan: Path, model: Model | None, stated: dict[str, object], as_json: bool) -> list[str]:
     planned = vrpp_xcsp.read_plan(plan).model_copy(update=stated)
-    content = vrpp_xcsp.read_port(port, late_cost=planned.late_cost)
+    content = shared.port_of(port, planned)
     model = model or planned.model
     faults = vrpp_xcsp.check(content, planned, model)
     verdict = f"{_verdict(plan, faults)} under the {model} model"

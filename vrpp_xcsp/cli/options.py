@@ -7,14 +7,20 @@ import os
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+
+import vrpp_xcsp
 
 from ..common.errors import InputError, log
 from ..options import CHOICES, Translation
 from ..solvers.registry import SOLVERS, check_solver, find_solver, is_frodo, solver_names
 from ..solvers.settings import Settings
+
+if TYPE_CHECKING:
+    from ..plans.model import Plan
+    from ..port.model import Port
 
 Command = Callable[..., Any]
 
@@ -111,22 +117,20 @@ gap = click.option(
 )
 
 
-def replanning(is_required: bool) -> Callable[[Command], Command]:
-    now = click.option("--now", required=is_required, metavar="TIME", help="Calls that start before this are past.")
+def replanning(command: Command) -> Command:
+    now = click.option("--now", metavar="TIME", help="Open calls start from then on; by default from the present.")
     change_cost = click.option(
         "--change-cost", metavar="DURATION", help="Of each call that moves; by default a slot's length."
     )
     freeze = click.option(
         "--freeze", default="0", metavar="DURATION", help="Calls this soon after --now cost ten times as much to move."
     )
-    return lambda command: now(change_cost(freeze(command)))
+    return now(change_cost(freeze(command)))
 
 
-def as_in_force(options: Translation, plan: Path) -> Translation:
-    """The late cost decides how far a sheet's slots run, so it is needed before the port is read."""
-    from ..plans.files import read_plan
-
-    return read_plan(plan).carried_into(options)
+def port_of(path: Path, plan: Plan) -> Port:
+    """As it was read when the plan was made."""
+    return vrpp_xcsp.read_port(path, late_cost=plan.late_cost, plan=None if plan.now is None else plan)
 
 
 def settings(time_limit: float | None, covers: str) -> Callable[[Command], Command]:

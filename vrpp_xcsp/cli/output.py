@@ -131,7 +131,7 @@ def showing_progress(
         if bound is not None:
             parts.append(f"bound {format_value(bound)}")
             if objective is not None:
-                parts.append(f"gap {gap(objective, bound)}")
+                parts.append(f"gap {gap(objective, bound, progress.settled)}")
         line = "  ".join(parts)
         tell(f"\r\x1b[K{line}  (Ctrl-C keeps the best so far)" if is_terminal else line, "" if is_terminal else "\n")
         next_line, has_shown = now + (0.2 if is_terminal else _SECONDS_BETWEEN_LINES), True

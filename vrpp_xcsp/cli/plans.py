@@ -54,21 +54,21 @@ def plan(port: Path, **given: Any) -> None:
 @click.command(cls=shared.ListingSolvers)
 @click.argument("port", type=shared.PATH)
 @click.argument("plan", type=shared.PATH)
-@shared.replanning(is_required=True)
+@shared.replanning
 @_solving_options
 def replan(
-    port: Path, plan: Path, now: str, change_cost: str | None, freeze: str, options: Translation, **given: Any
+    port: Path, plan: Path, now: str | None, change_cost: str | None, freeze: str, options: Translation, **given: Any
 ) -> None:
     """Plan again from a time on, with few changes. PORT is the port as it now stands, and PLAN the plan in force."""
-    options = shared.as_in_force(options, plan)
-    solve = partial(vrpp_xcsp.replan, plan=plan, now=now, change_cost=change_cost, freeze=freeze)
-    _solve(solve, port, plan, options=options, **given)
+    in_force = vrpp_xcsp.read_plan(plan)
+    solve = partial(vrpp_xcsp.replan, plan=in_force, now=now, change_cost=change_cost, freeze=freeze)
+    _solve(solve, port, in_force, options=in_force.carried_into(options), **given)
 
 
 def _solve(
     solve: Callable[..., Plan],
     path: Path,
-    in_force: Path | None,
+    in_force: Plan | None,
     *,
     upper: str,
     lower: str,
@@ -78,7 +78,8 @@ def _solve(
     settings: Settings,
 ) -> None:
     context = click.get_current_context()
-    handouts.check_paths(in_force)
+    kept = Path(in_force.source) if in_force else None
+    handouts.check_paths(kept)
     if solution:
         lower = shared.for_agent_file(settings, lower)
     else:
@@ -86,14 +87,14 @@ def _solve(
     if context.get_parameter_source("time_limit") is ParameterSource.DEFAULT and settings.gap is None:
         settings = replace(settings, stop_when_stalled=upper in ("auto", "scheduler"))
     started = time.monotonic()
-    port = vrpp_xcsp.read_port(path, late_cost=options.late_cost)
+    port = vrpp_xcsp.read_port(path, late_cost=options.late_cost, plan=in_force)
     handouts.check_selection(port)
     in_time = (options.objective or port.default_objective) == "port-time"
     format_value = port.clock.duration if in_time else "{:,}".format
     with interrupts.deferred():
         with showing_progress(time_left(settings, started), format_value) as settings:
             result = solve(port, upper=upper, lower=lower, solution=solution, options=options, settings=settings)
-        handouts.hand_out(port, result, in_force)
+        handouts.hand_out(port, result, kept)
     if result.vessels and result.model == "paper" and (faults := vrpp_xcsp.check(port, result, "sailable")):
         log.warning("this plan keeps the paper's rules, but not those of the sailable model: %s", faults[0])
     context.exit(EXIT_CODES[result.status])
@@ -109,7 +110,7 @@ def show(port: Path, plan: Path, handouts: Handouts) -> None:
 
     handouts.check_paths()
     stored = vrpp_xcsp.read_plan(plan)
-    content = vrpp_xcsp.read_port(port, late_cost=stored.late_cost)
+    content = shared.port_of(port, stored)
     if faults := uncovered(content, stored):
         raise InputError(*(f"{plan}: is not a plan of {port} as it now stands: {fault}" for fault in faults))
     if faults := vrpp_xcsp.check(content, stored):

@@ -95,7 +95,7 @@ def convert(port: Path, output: Path | None, as_json: bool) -> None:
 @click.option("-o", "--output", type=shared.PATH, required=True, help="The folder to write to.")
 @shared.solution
 @click.option("--plan", type=shared.PATH, help="A plan in force: write only what is left of the port at --now.")
-@shared.replanning(is_required=False)
+@shared.replanning
 @shared.translation
 @shared.as_json
 def translate(
@@ -111,10 +111,11 @@ def translate(
     """Write the upper layer as XCSP and, given its solution, each vessel's lower layer."""
     from ..solvers.frodo.command import frodo_command
 
-    options = shared.as_in_force(options, plan) if plan else options
-    content = vrpp_xcsp.read_port(port, late_cost=options.late_cost)
+    in_force = vrpp_xcsp.read_plan(plan) if plan else None
+    options = in_force.carried_into(options) if in_force else options
+    content = vrpp_xcsp.read_port(port, late_cost=options.late_cost, plan=in_force)
     files = vrpp_xcsp.translate(
-        content, solution=solution, options=options, plan=plan, freeze=0 if freeze == "0" else freeze, **times
+        content, solution=solution, options=options, plan=in_force, freeze=0 if freeze == "0" else freeze, **times
     )
     write_texts({output / name: text for name, text in files.items()})
     if stale := sorted(path.name for path in output.glob("lower-*.xml") if path.name not in files):

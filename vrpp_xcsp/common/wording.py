@@ -21,22 +21,22 @@ class Outcome(Protocol):
     def detail(self) -> str | None: ...
 
 
-def gap_percent(objective: float, bound: float) -> float:
-    """As a share of the objective or, where that is 0, of the bound."""
-    return 100 * abs(objective - bound) / (abs(objective) or abs(bound) or 1)
+def gap_percent(objective: float, bound: float, settled: float = 0) -> float:
+    """As a share of the objective or, where that is 0, of the bound; both without what is `settled`."""
+    return 100 * abs(objective - bound) / (abs(objective - settled) or abs(bound - settled) or 1)
 
 
-def gap(objective: float, bound: float) -> str:
-    return f"{gap_percent(objective, bound):.2f}%"
+def gap(objective: float, bound: float, settled: float = 0) -> str:
+    return f"{gap_percent(objective, bound, settled):.2f}%" + " of what is open" * bool(settled)
 
 
-def outcome(result: Outcome, measure: str, show: Callable[[float], str]) -> str:
+def outcome(result: Outcome, measure: str, show: Callable[[float], str], settled: float = 0) -> str:
     """Such as `feasible, objective 9, bound 8, gap 11.11% (interrupted)`."""
     parts = [str(result.status)]
     if result.objective is not None:
         parts.append(f"{measure} {show(result.objective)}")
         if result.bound is not None and result.bound != result.objective:
-            parts.append(f"bound {show(result.bound)}, gap {gap(result.objective, result.bound)}")
+            parts.append(f"bound {show(result.bound)}, gap {gap(result.objective, result.bound, settled)}")
     return ", ".join(parts) + (f" ({printable(result.detail)})" if result.detail else "")
 
 

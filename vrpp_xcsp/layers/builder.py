@@ -30,6 +30,8 @@ class Layer:
     xcsp: str
     offset: int
     scale: int
+    settled: int = 0
+    """The part of the offset that lies in the past."""
 
     def objective(self, value: float) -> int:
         return round(self.offset + self.scale * value)
@@ -38,7 +40,7 @@ class Layer:
         objective, bound = (
             None if each is None else self.objective(each) for each in (progress.objective, progress.bound)
         )
-        return replace(progress, objective=objective, bound=bound)
+        return replace(progress, objective=objective, bound=bound, settled=self.settled)
 
 
 class Builder:

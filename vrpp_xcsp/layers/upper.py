@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations
 
@@ -14,7 +15,7 @@ from native_solvers import FORBIDDEN, AllDifferent, Budget, Relation, Table
 from ..options import Objective, Translation
 from ..port.commitments import Commitments
 from ..port.model import Call, Port, Vessel
-from ..port.rules import Leg, leaving_after, legs_of, possible_slots, worth_of_leaving
+from ..port.rules import Leg, leaving_after, legs_of, possible_slots
 from .berths import berth_constraints
 from .builder import Builder, Layer
 from .names import Names
@@ -56,7 +57,7 @@ class UpperLayer:
         self._capacity()
 
     def layer(self) -> Layer:
-        return self.builder.finish("upper.xml", self.objective)
+        return replace(self.builder.finish("upper.xml", self.objective), settled=self.commitments.settled)
 
     def _slot(self, vessel: Vessel, call: Call) -> str:
         """x in 1..P, without the slots that the rules do not allow."""
@@ -89,7 +90,7 @@ class UpperLayer:
         times = times[times >= max(ends[0] for ends in possible)]
         leave = self.leave_variables[vessel.name] = self.builder.variable("leave", _domain(times), vessel)
         term = self.names.of_vessel("portTime" if self.objective == "port-time" else "late", vessel)
-        self.builder.score(term, leave, worth_of_leaving(vessel, times, self.objective))
+        self.builder.score(term, leave, self.commitments.worth_of_leaving(vessel, times, self.objective))
         for call, x, ends in zip(vessel.calls, slots, departures, strict=True):
             name = self.names.of_calls("done", vessel, call)
             rule = f"{vessel.name} leaves the port after its call at {call.name}"

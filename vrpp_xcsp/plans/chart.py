@@ -61,7 +61,7 @@ class Chart:
         # It widens until a call of the usual length has room for its vessel's number.
         usual = median(stop.departure - stop.start for visit in self._visits for stop in visit.stops)
         label_inches = len(str(len(self._visits))) * _DIGIT_WIDTH * _LARGEST_POINTS / 72
-        wanted = _NAMES_INCHES + label_inches * (self._last - self._first) / usual
+        wanted = _NAMES_INCHES + label_inches * (self._last - self._first) / (usual or 1)
         self._width = min(max(wanted, _NARROWEST_INCHES), _WIDEST_INCHES)
         self._rows = [len(self._visits), sum(map(len, self._berths.values()))]
         self._row_inches = min(0.4 if sum(self._rows) < 20 else 0.21, _TALLEST_INCHES / sum(self._rows))
@@ -92,9 +92,7 @@ class Chart:
                 *zip(*sails, (visit.leaves - visit.way_out, visit.leaves), strict=True),
                 **_SAILING,
             )
-            ax.broken_barh(
-                [(stop.reachable, max(stop.idle, 0)) for stop in visit.stops], (row - 0.22, 0.44), **_WAITING
-            )
+            ax.broken_barh([(stop.reachable, stop.idle) for stop in visit.stops], (row - 0.22, 0.44), **_WAITING)
             self._draw_rules(ax, row, visit)
             pieces = [Piece(stop, stop.start, stop.departure) for stop in visit.stops]
             self._draw_calls(ax, row, pieces, lambda stop: self._number(stop.terminal))

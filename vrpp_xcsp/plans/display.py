@@ -29,9 +29,10 @@ def _rotation_lines(timetable: Timetable) -> Iterator[str]:
     width = max(cell_len(printable(name)) for name in names)
     for visit in timetable.visits:
         vessel, is_whole = visit.vessel, len(visit.stops) == len(visit.vessel.calls)
-        yield f"{printable(vessel.name)}: {split(clock, visit.stay)}"
+        earlier = ", with calls that are no longer listed" * visit.has_earlier_calls
+        yield f"{printable(vessel.name)}: {split(clock, visit.stay)}{earlier}"
         rows = [["Terminal", "Slot", "Sail", "Arrive", "Wait", "Start", "Depart", ""]]
-        if vessel.entry and is_whole:
+        if vessel.entry and is_whole and not visit.has_earlier_calls:
             rows.append([printable(vessel.entry), "", "", "", "", "", clock.time(vessel.ready), ""])
         rows += [[printable(s.title), str(s.slot), clock.duration(s.sailing), *_times(clock, s)] for s in visit.stops]
         if vessel.exit and is_whole:
@@ -65,7 +66,8 @@ def change_lines(timetable: Timetable) -> Iterator[str]:
     def describe(change: Change) -> str:
         was, start = (None if each is None else timetable.clock.time(each) for each in (change.was, change.start))
         what = {"moved": f"moved from {was} to {start}", "new": f"new, at {start}", "dropped": f"dropped, was {was}"}
-        return printable(f"{change.vessel} at {title_of(change.terminal, change.call)}: {what[change.kind]}")
+        why = f"; not started, since {change.reason}" if change.reason else ""
+        return printable(f"{change.vessel} at {title_of(change.terminal, change.call)}: {what[change.kind]}{why}")
 
     yield from map(describe, timetable.changes)
     yield from [""] * bool(timetable.changes)
@@ -86,13 +88,13 @@ def summary_lines(timetable: Timetable) -> Iterator[str]:
         costs += ["change"] * any(change.kind == "moved" for change in plan.changes or [])
         measure = "time in port" if plan.objective == "port-time" else "preference"
         yield from _layer_lines(
-            "Upper", measure + f" with {' and '.join(costs)} costs" * bool(costs), plan.upper, clock
+            "Upper", measure + f" with {' and '.join(costs)} costs" * bool(costs), plan.upper, clock, plan.settled or 0
         )
     if plan.lower:
         yield from _layer_lines("Lower", "waiting utility", plan.lower, clock)
     if plan.summary:
         yield f"In all: {split(clock, plan.summary)}"
-        if plan.now is None:
+        if not plan.has_past:
             yield f"First come, first served: {_comparison(clock, plan.summary)}"
     yield from (_lateness(clock, visit) for visit in timetable.visits if visit.late)
     yield from (f"  {printable(reason)}" for reason in plan.reasons)
@@ -103,9 +105,9 @@ def _lateness(clock: Clock, visit: Visit) -> str:
     return f"{printable(visit.vessel.name)} is {clock.duration(visit.late)} late: {times}"
 
 
-def _layer_lines(layer: str, measure: str, result: LayerResult, clock: Clock) -> Iterator[str]:
+def _layer_lines(layer: str, measure: str, result: LayerResult, clock: Clock, settled: int = 0) -> Iterator[str]:
     show = clock.duration if measure.startswith("time in port") else "{:,}".format
-    yield f"{layer} layer, {printable(result.solver)}: {outcome(result, measure, show)}"
+    yield f"{layer} layer, {printable(result.solver)}: {outcome(result, measure, show, settled)}"
     if result.rewritten:
         yield f"  Rewritten for FRODO because of: {'; '.join(result.rewritten)}"
 

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ..port.first_come import baseline
 from ..port.model import Port, Vessel
-from ..port.rules import lateness, sailing_in, sailing_out
-from .model import Plan, Rotation, Summary
+from ..port.rules import lateness
+from .model import Plan, PlannedCall, Rotation, Summary
+from .position import as_it_came, last_known, position_of, sailing
 
 
 class Stay(NamedTuple):
@@ -22,54 +23,76 @@ class Stay(NamedTuple):
     waiting: int
 
 
-def legs(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation) -> list[int]:
-    """The sailing time before each call, and last that to the exit."""
-    calls = rotation.calls
-    between = (port.sailing(a.terminal, b.terminal, plan.model) for a, b in pairwise(calls))
-    found = [sailing_in(port, vessel, calls[0].terminal), *between, sailing_out(port, vessel, calls[-1].terminal)]
-    past = sum(map(plan.is_past, calls))
-    if plan.now is not None and past < len(calls):
-        places = calls[past - 1].terminal if past else vessel.entry, rotation.under_way_to, calls[past].terminal
-        found[past] = sum(port.sailing(*ends) for ends in pairwise(filter(None, places)))
-    return found
-
-
-def with_figures(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation) -> Rotation:
+@dataclass(frozen=True)
+class Voyage:
+    vessel: Vessel
+    """As it came."""
+    rotation: Rotation
     """With what follows from its calls: when it can be at each, how long it waits, when it leaves and how late."""
-    calls, free_from = [], vessel.ready
-    for call, leg in zip(rotation.calls, legs(port, plan, vessel, rotation), strict=False):
-        calls.append(call.model_copy(update={"reachable": free_from + leg, "idle": call.start - free_from - leg}))
-        free_from = call.departure
-    ends = [call for call in calls if not plan.is_past(call)] or calls[-1:]
-    leaves = max(call.departure + sailing_out(port, vessel, call.terminal) for call in ends)
-    late = int(lateness(vessel, np.array(leaves)))
-    return rotation.model_copy(update={"calls": calls, "leaves": leaves, "late": late or None})
+    legs: list[int]
+    """The sailing time before each call."""
+    way_out: int
+    stay: Stay
 
 
-def figured(port: Port, plan: Plan) -> list[tuple[Vessel, Rotation]]:
-    """A stored plan may lack the figures."""
+def voyages(port: Port, plan: Plan) -> list[Voyage]:
+    """Worked out afresh, since a stored plan may lack the figures."""
     vessels = {vessel.name: vessel for vessel in port.vessels}
-    return [(vessels[each.name], with_figures(port, plan, vessels[each.name], each)) for each in plan.vessels]
+    return [_voyage(port, plan, as_it_came(plan, vessels[each.name], each), each) for each in plan.vessels]
 
 
-def stay_of(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation) -> Stay:
-    """For a rotation with its figures."""
-    total = (rotation.leaves or 0) - vessel.ready
-    handling = sum(call.departure - call.start for call in rotation.calls)
-    sailing = sum(legs(port, plan, vessel, rotation))
-    return Stay(total, handling, sailing, total - handling - sailing)
+def _voyage(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation) -> Voyage:
+    """No hour counts twice: a real barge may beat the sailing table, and the paper's model lets calls overlap."""
+    past, ahead = plan.past_of(rotation), [call for call in rotation.calls if not plan.is_past(call)]
+    position = position_of(port, plan, rotation, last_known(past, vessel.entry, vessel.ready))
+    figured: dict[int, tuple[PlannedCall, int]] = {}
+    place, free, handling, sailed = vessel.entry, vessel.ready, 0, 0
+    for call in *past, *ahead:
+        direct = sailing(port, place, call.terminal, plan.model if figured else "sailable")
+        detour, reachable = call.detour or 0, free
+        if plan.now is not None and ahead and call is ahead[0]:
+            onward = sailing(port, position.place, call.terminal)
+            detour = max(position.sailed + onward - direct, 0)
+            reachable = position.since if position.place == call.terminal else position.free_at(plan.now) + onward
+        reachable = min(max(reachable, free + direct + detour), call.start)
+        leg = max(min(direct + detour, call.start - free), 0)
+        update = {"reachable": reachable, "idle": call.start - reachable, "detour": detour or None}
+        figured[id(call)] = call.model_copy(update=update), leg
+        handling, sailed = handling + max(call.departure - max(call.start, free), 0), sailed + leg
+        if call.departure >= free:
+            place, free = call.terminal, call.departure
+    ends = [(place, free), *((call.terminal, call.departure) for call in (*past, *ahead) if plan.model == "paper")]
+    leaves = max(departure + sailing(port, terminal, vessel.exit) for terminal, departure in ends)
+    calls, legs = zip(*(figured[id(call)] for call in rotation.calls), strict=True)
+    late = int(lateness(vessel, np.array(leaves)))
+    rotation = rotation.model_copy(update={"calls": list(calls), "leaves": leaves, "late": late or None})
+    total, sailed = leaves - vessel.ready, sailed + leaves - free
+    return Voyage(vessel, rotation, list(legs), leaves - free, Stay(total, handling, sailed, total - handling - sailed))
 
 
 def with_summary(port: Port, plan: Plan) -> Plan:
     """And with each rotation's figures. First come, first served is no match for a plan that has a past."""
-    pairs = figured(port, plan)
-    stays = [stay_of(port, plan, vessel, rotation) for vessel, rotation in pairs]
-    first_come = baseline(port, plan.model) if plan.now is None else None
-    late = sum(rotation.late or 0 for _, rotation in pairs)
+    found = voyages(port, plan)
+    first_come = None if plan.has_past else baseline(port, plan.model)
+    late = sum(each.rotation.late or 0 for each in found)
+    cost = sum((each.vessel.late_cost or 0) * (each.rotation.late or 0) for each in found)
     summary = Summary(
-        **{part: sum(getattr(stay, part) for stay in stays) for part in Stay._fields},
+        **{part: sum(getattr(each.stay, part) for each in found) for part in Stay._fields},
         first_come_time_in_port=first_come.time_in_port if first_come else None,
         late=late or None,
-        cost_of_lateness=sum((vessel.late_cost or 0) * (each.late or 0) for vessel, each in pairs) if late else None,
+        cost_of_lateness=cost if late else None,
     )
-    return plan.model_copy(update={"vessels": [rotation for _, rotation in pairs], "summary": summary})
+    return plan.model_copy(update={"vessels": list(map(_with_its_terms, found)), "summary": summary})
+
+
+def _with_its_terms(voyage: Voyage) -> Rotation:
+    """What the port says of the vessel and its calls, for the next replanning."""
+    vessel, calls = voyage.vessel, {call.name: call for call in voyage.vessel.calls}
+
+    def noted(planned: PlannedCall) -> PlannedCall:
+        call = calls[planned.name]
+        terms = {key: value for key in ("earliest", "latest", "sequence") if (value := getattr(call, key)) is not None}
+        return planned.model_copy(update=terms) if terms else planned
+
+    terms = {key: getattr(vessel, key) for key in ("ready", "entry", "due", "exit")}
+    return voyage.rotation.model_copy(update={**terms, "calls": list(map(noted, voyage.rotation.calls))})

@@ -24,7 +24,13 @@ def format_plan(plan: Plan) -> str:
 def read_plan(path: PathLike) -> Plan:
     if (suffix := Path(path).suffix.lower()) in HANDOUTS:
         raise InputError(f"{path}: a {suffix[1:].upper()} plan is for reading; give the plan as JSON")
-    return validate(Plan, parse_json(read_text(path), str(path)), str(path))
+    plan = validate(Plan, parse_json(read_text(path), str(path)), str(path))
+    plan.note_source(str(path))
+    return plan
+
+
+def as_plan(plan: Plan | PathLike) -> Plan:
+    return plan if isinstance(plan, Plan) else read_plan(plan)
 
 
 def write_plan(port: Port, plan: Plan, path: PathLike, *, selection: Selection | None = None) -> None:
@@ -58,12 +64,12 @@ def _rows(timetable: Timetable) -> Iterator[list[object]]:
         return [moment.isoformat(" ", "minutes") for moment in found if moment]
 
     later = ["call", "reachable", "idle", "leaves", "late", *(["reachable_time", "leaves_time"] if timed else [])]
-    replanned = ["change", "was"] * (plan.now is not None)
+    replanned = ["change", "was"] * plan.has_past
     yield ["vessel", "terminal", *steps, *(f"{key}_time" for key in timed), *later, *replanned]
-    planned = {(rotation.name, call.start, call.slot): call for rotation in plan.vessels for call in rotation.calls}
+    planned = {(rotation.name, call.name): call for rotation in plan.vessels for call in rotation.calls}
     for visit in timetable.visits:
         for stop in visit.stops:
-            call = planned[stop.vessel, stop.start, stop.slot]
+            call = planned[stop.vessel, stop.call or stop.terminal]
             change = [stop.change.kind, stop.change.was] if stop.change else ["past" * stop.is_past, None]
             yield [
                 *(stop.vessel, stop.terminal, *(getattr(call, key) for key in steps)),

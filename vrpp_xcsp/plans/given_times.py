@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 from ..common.errors import InputError, quoted
 from ..port.clock import Clock
@@ -13,17 +13,18 @@ When = int | str | datetime
 HowLong = int | str | timedelta
 
 
-def step_at(clock: Clock, when: When, option: str) -> int:
-    """The first step that is no sooner. A time alone is the first such time from the port's start on."""
+def step_at(clock: Clock, when: When, option: str, since: int = 0) -> int:
+    """The first step that is no sooner. A time alone is the first such time that gives the step `since` or a later."""
     try:
         if isinstance(when, int) or clock.origin is None or not clock.step_minutes:
             return _whole_steps(when)
-        calendar = Calendar(clock.zone, evident_order([when]))
-        calendar.first_day = calendar.local(clock.origin).date()
-        moment = calendar.moment(when)
-        if values.is_time_of_day(when) and moment < clock.origin:
-            moment = calendar.moment(when, day=calendar.first_day + values.DAY)
-        return -((clock.origin - moment) // timedelta(minutes=clock.step_minutes))
+        calendar, step = Calendar(clock.zone, evident_order([when])), timedelta(minutes=clock.step_minutes)
+        day = calendar.local(clock.origin + since * step).date()
+        if values.is_time_of_day(when):
+            before = calendar.local(clock.origin + (since - 1) * step)
+            day = before.date() + values.DAY * (datetime.combine(before, time()) + values.time_of_day(when) <= before)
+        moment = calendar.moment(when, day=day)
+        return -((clock.origin - moment) // step)
     except (ValueError, OverflowError) as error:
         raise InputError(
             f"{option}: {str(error).partition(', or give')[0].partition('; give a time zone')[0]}"

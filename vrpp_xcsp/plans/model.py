@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from native_solvers import Status
 
+from ..common.errors import InputError, quoted
 from ..common.schemas import Name, Schema
 from ..options import Model, Objective, Translation
 
 AnyStatus = Annotated[Status, Field(strict=False)]
 Step = Annotated[int, Field(ge=-(10**9), le=10**9)]
+Length = Annotated[int, Field(ge=0, le=10**9)]
 
 
 FROZEN_FACTOR = 10
 """How many times the change cost it takes to move a call that was to start within the freeze."""
+
+MARGIN = timedelta(hours=12)
+"""How far outside a plan a time can lie and still be taken as meant."""
+
+Basis = Literal["actual", "done", "planned", "recorded"]
+"""Why a call is past: the port gives an actual time, or says that it is done; the plan in force could be true; or it
+could not, but an earlier replanning had recorded the call."""
 
 
 class _Sparse(Schema):
@@ -31,7 +41,18 @@ class _Sparse(Schema):
 
 
 class PlannedCall(_Sparse):
-    _OPTIONAL = "call", "reachable", "idle"
+    _OPTIONAL = (
+        "call",
+        "reachable",
+        "idle",
+        "detour",
+        "past",
+        "service",
+        "earliest",
+        "latest",
+        "sequence",
+        "out_of_order",
+    )
 
     terminal: Name
     call: Name | None = None
@@ -45,14 +66,43 @@ class PlannedCall(_Sparse):
     """When the vessel can be there. `arrival` is the paper's, which lies within the slot's window."""
     idle: Step | None = None
     """How long it really waits: from `reachable` to `start`."""
+    detour: Length | None = None
+    """How much longer than the direct way the vessel sails to it, since its plan changed while it was under way."""
+    past: Basis | None = None
+
+    # What the port said of it, by which the next replanning knows it again.
+    service: Length | None = None
+    """Only if it lay there for another time."""
+    earliest: Step | None = None
+    latest: Step | None = None
+    sequence: int | None = None
+    out_of_order: bool | None = None
+    """Whether it was made before a call that should have come first."""
+
+    @property
+    def handling(self) -> int:
+        return self.departure - self.start if self.service is None else self.service
 
     @property
     def name(self) -> str:
         return self.call or self.terminal
 
 
+class Position(Schema):
+    """Where a vessel is, or is bound for. It goes on from there no sooner than `since`, nor than the plan's `now`."""
+
+    place: Name | None
+    """None for a vessel without an entry that is still to come."""
+    since: Step
+    sailed: Length = 0
+    """To get there, from its last past call or from its entry."""
+
+    def free_at(self, now: int | None) -> int:
+        return self.since if now is None else max(self.since, now)
+
+
 class Rotation(_Sparse):
-    _OPTIONAL = "leaves", "late", "under_way_to"
+    _OPTIONAL = "leaves", "late", "ready", "entry", "due", "exit", "position", "under_way_to", "earlier"
 
     name: Name
     calls: list[PlannedCall]
@@ -61,18 +111,33 @@ class Rotation(_Sparse):
     late: Step | None = None
     """By how much it leaves after its due time."""
 
+    # What the port said of the vessel. A sheet may lose it with the row of a finished call.
+    ready: Step | None = None
+    """From when its time in port counts. A plan of an earlier release lacks it, and all that follows."""
+    entry: Name | None = None
+    due: Step | None = None
+    exit: Name | None = None
+
+    position: Position | None = None
+    """In a plan with a past."""
     under_way_to: Name | None = None
-    """In a replanned plan, the terminal for which it had set out by `now`, and from which it goes on."""
+    """The position's place, if the vessel had set out for it. Earlier releases recorded only this."""
+    earlier: list[PlannedCall] | None = None
+    """Its past calls that the port no longer has."""
 
 
-class Change(Schema):
+class Change(_Sparse):
     """A moved call has both times. A new one lacks `was`, and a dropped one `start`."""
+
+    _OPTIONAL = ("reason",)
 
     vessel: Name
     terminal: Name
     call: Name | None = None
     was: Step | None = None
     start: Step | None = None
+    reason: str | None = None
+    """Why it is taken not to have started, though it was planned before `now`."""
 
     @property
     def name(self) -> str:
@@ -110,8 +175,13 @@ class Summary(_Sparse):
     cost_of_lateness: int | None = None
 
 
+@dataclass(frozen=True)
+class _Origin:
+    file: str | None = field(default=None, compare=False)
+
+
 class Plan(_Sparse):
-    _OPTIONAL = "late_cost", "now", "change_cost", "freeze", "changes"
+    _OPTIONAL = "late_cost", "now", "change_cost", "freeze", "changes", "settled"
 
     format: Literal["vrpp-plan/1"] = "vrpp-plan/1"
     status: AnyStatus
@@ -127,6 +197,8 @@ class Plan(_Sparse):
     """In a replanned plan. The calls that start before it are past."""
     change_cost: Step | None = None
     freeze: Step | None = None
+    settled: int | None = None
+    """The part of the upper objective that lies in the past. The gap is a share of the rest."""
     upper: LayerResult | None = None
     lower: LayerResult | None = None
     summary: Summary | None = None
@@ -136,10 +208,44 @@ class Plan(_Sparse):
     changes: list[Change] | None = None
     """Against the plan that was in force."""
 
+    _origin: _Origin = _Origin()
+
+    @property
+    def source(self) -> str:
+        """For messages."""
+        return self._origin.file or "the plan in force"
+
+    def note_source(self, file: str) -> None:
+        self._origin = _Origin(file)
+
+    def moment(self, step: int) -> datetime | None:
+        """With the offset of the plan's start, if that has one."""
+        if self.start is None or not self.step_minutes:
+            return None
+        try:
+            return datetime.fromisoformat(self.start) + step * timedelta(minutes=self.step_minutes)
+        except (ValueError, OverflowError):
+            raise InputError(
+                f"{self.source}: start: {quoted(self.start)} is not a date and time that its steps fit"
+            ) from None
+
     def carried_into(self, options: Translation) -> Translation:
         """For replanning: this plan's objective and late cost hold unless the options give others."""
         late_cost = self.late_cost if options.late_cost is None else options.late_cost
         return replace(options, objective=options.objective or self.objective, late_cost=late_cost)
 
     def is_past(self, call: PlannedCall) -> bool:
-        return self.now is not None and call.start < self.now
+        return call.past is not None or (self.now is not None and call.start < self.now)
+
+    @property
+    def has_past(self) -> bool:
+        return self.now is not None or any(call.past for each in self.vessels for call in each.calls)
+
+    @property
+    def ends(self) -> int:
+        return max(time for each in self.vessels for time in (each.leaves or 0, *(c.departure for c in each.calls)))
+
+    def past_of(self, rotation: Rotation) -> list[PlannedCall]:
+        """In the order of time, with those that the port no longer has."""
+        calls = [*(rotation.earlier or []), *filter(self.is_past, rotation.calls)]
+        return sorted(calls, key=lambda call: (call.start, call.departure))

@@ -9,9 +9,10 @@ from itertools import groupby
 from ..common.errors import InputError, nearest, quoted
 from ..port.model import Port, Vessel
 from ..sheets.cells.words import name_key
-from .figures import Stay, figured, legs, stay_of
+from .figures import Stay, Voyage, voyages
 from .given_times import When, step_at
-from .model import Change, Plan, Rotation
+from .identity import relabelled
+from .model import Change, Plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,10 +61,13 @@ class Visit:
     way_out: int
     leaves: int
     late: int
+    has_earlier_calls: bool
+    """Past ones that the port no longer has. They count in its stay."""
 
 
 class Timetable:
     def __init__(self, port: Port, plan: Plan, selection: Selection | None = None) -> None:
+        plan = relabelled(port, plan)
         self.port, self.plan, self.clock = port, plan, port.clock
         selection = selection or Selection()
         self._vessels = _named(
@@ -80,14 +84,14 @@ class Timetable:
             )
         self.is_by_terminal = bool(selection.terminals and not selection.vessels)
         self._changes = {(each.vessel, each.name): each for each in plan.changes or [] if each.start is not None}
-        self._whole = [self._visit(vessel, rotation) for vessel, rotation in figured(port, plan)]
+        self._whole = list(map(self._visit, voyages(port, plan)))
         narrowed = (replace(each, stops=list(filter(self._selects, each.stops))) for each in self._whole)
         self.visits = [visit for visit in narrowed if visit.stops]
         self.changes = [each for each in plan.changes or [] if self._selects_change(each)]
 
-    def _visit(self, vessel: Vessel, rotation: Rotation) -> Visit:
+    def _visit(self, voyage: Voyage) -> Visit:
+        vessel, rotation = voyage.vessel, voyage.rotation
         calls = {call.name: call for call in vessel.calls}
-        *sailing, way_out = legs(self.port, self.plan, vessel, rotation)
         stops = [
             Stop(
                 *(vessel.name, each.terminal, each.call, each.slot, leg, each.reachable or 0, each.idle or 0),
@@ -95,10 +99,11 @@ class Timetable:
                 is_past=self.plan.is_past(each),
                 change=self._changes.get((vessel.name, each.name)),
             )
-            for each, leg in zip(rotation.calls, sailing, strict=True)
+            for each, leg in zip(rotation.calls, voyage.legs, strict=True)
         ]
-        stay = stay_of(self.port, self.plan, vessel, rotation)
-        return Visit(vessel, stops, stay, way_out, rotation.leaves or 0, rotation.late or 0)
+        return Visit(
+            vessel, stops, voyage.stay, voyage.way_out, rotation.leaves or 0, rotation.late or 0, bool(rotation.earlier)
+        )
 
     def _is_in_time(self, start: int, end: int) -> bool:
         return (self.since is None or end > self.since) and (self.until is None or start < self.until)

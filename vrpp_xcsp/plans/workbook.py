@@ -51,8 +51,7 @@ class _Tables:
         return timedelta(minutes=steps * minutes) if minutes else steps
 
     def _stop(self, stop: Stop) -> Row:
-        """A past call may have begun sooner than its vessel could be there, and a spreadsheet has no negative times."""
-        times = [self._time(min(stop.reachable, stop.start)), self._length(max(stop.idle, 0))]
+        times = [self._time(stop.reachable), self._length(stop.idle)]
         times += map(self._time, (stop.start, stop.departure, stop.earliest, stop.latest))
         change = (
             [stop.change.kind, self._time(stop.change.was)] if stop.change else ["past" * stop.is_past or None, None]
@@ -78,10 +77,10 @@ class _Tables:
         for visit in self._timetable.visits:
             vessel, late = visit.vessel, self._length(visit.late) if visit.late else None
             ends = vessel.entry, self._time(vessel.ready), vessel.exit, self._time(visit.leaves), self._time(vessel.due)
-            yield [vessel.name, *ends, late, *(self._length(max(each, 0)) for each in visit.stay)]
+            yield [vessel.name, *ends, late, *map(self._length, visit.stay)]
 
     def changes(self) -> Iterator[Row]:
-        yield ["Vessel", "Terminal", "Change", "Was", "Start"]
+        yield ["Vessel", "Terminal", "Change", "Was", "Start", "Not started, since"]
         for each in self._timetable.changes:
             yield [
                 each.vessel,
@@ -89,6 +88,7 @@ class _Tables:
                 each.kind,
                 self._time(each.was),
                 self._time(each.start),
+                each.reason,
             ]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from ..common.errors import nearest, quoted
@@ -57,6 +57,9 @@ class Clock:
             return None
         moment = self.origin + timedelta(minutes=step * self.step_minutes)
         return moment.astimezone(self.zone) if self.zone else moment.replace(tzinfo=None)
+
+    def day(self, step: int) -> date:
+        return (self.moment(step) or datetime.min).date()
 
     def time(self, step: int) -> str:
         moment = self.moment(step)

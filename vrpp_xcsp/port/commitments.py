@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from ..options import Objective
-from .model import Port
-from .rules import Slots, objective_of
+from .model import Port, Vessel
+from .rules import Slots, Steps, objective_of, worth_of_leaving
 
 
 class Anchor(NamedTuple):
@@ -24,12 +26,22 @@ class Commitments:
     """By the names of vessel and call."""
     settled: int = 0
     """What the past adds to the objective."""
+    busy_until: Mapping[str, int] = field(default_factory=dict)
+    """By vessel, when its past lets it leave. Only in the paper's model can an open call end sooner."""
 
-    def objective(self, port: Port, slots: Slots, objective: Objective) -> int:
-        changes = sum(
-            anchor.cost
+    def worth_of_leaving(self, vessel: Vessel, leaves: Steps, objective: Objective) -> Steps:
+        floor = self.busy_until.get(vessel.name)
+        return worth_of_leaving(vessel, leaves if floor is None else np.maximum(leaves, floor), objective)
+
+    def moved(self, port: Port, slots: Slots) -> list[Anchor]:
+        return [
+            anchor
             for vessel, own in zip(port.vessels, slots, strict=True)
             for call, slot in zip(vessel.calls, own, strict=True)
             if (anchor := self.anchors.get((vessel.name, call.name))) and anchor.slot != slot
-        )
-        return objective_of(port, slots, objective) + self.settled + (changes if objective == "port-time" else -changes)
+        ]
+
+    def objective(self, port: Port, slots: Slots, objective: Objective) -> int:
+        changes = sum(anchor.cost for anchor in self.moved(port, slots))
+        total = objective_of(port, slots, objective, self.worth_of_leaving) + self.settled
+        return total + (changes if objective == "port-time" else -changes)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -58,7 +59,28 @@ class Terminal(Schema):
     windows: list[Time] | None = None
 
 
-class Call(Schema):
+@dataclass(frozen=True)
+class FromSheet:
+    """What a sheet says that only replanning needs. It is not stored, and makes no port unequal to another."""
+
+    sequence: int | None = field(default=None, compare=False)
+    """Of a call. The order itself is in `after`."""
+    before_start: int | None = field(default=None, compare=False)
+    """A ready time or an earliest start that lies before the port's start, and so stands as 0."""
+
+
+class _Row(Schema):
+    _from_sheet: FromSheet = FromSheet()
+
+    @property
+    def from_sheet(self) -> FromSheet:
+        return self._from_sheet
+
+    def note(self, from_sheet: FromSheet) -> None:
+        self._from_sheet = from_sheet
+
+
+class Call(_Row):
     terminal: Name
     service: Duration
     preferences: list[Utility] | None = None
@@ -77,6 +99,10 @@ class Call(Schema):
     """It is over, at a time that is not given."""
 
     @property
+    def sequence(self) -> int | None:
+        return self.from_sheet.sequence
+
+    @property
     def has_facts(self) -> bool:
         return self.started is not None or self.finished is not None or self.done
 
@@ -93,7 +119,15 @@ class Call(Schema):
         return listed[min(steps, len(listed) - 1)] if listed else -steps
 
 
-class Vessel(Schema):
+class OpenCall(Call):
+    """Of a port that is being replanned, where the vessel's past bars more than its ready time can say."""
+
+    soonest: int
+    booked: int | None = None
+    """A start that it may keep all the same."""
+
+
+class Vessel(_Row):
     name: Name
     ready: Time = 0
     due: Time | None = None

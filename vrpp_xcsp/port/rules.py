@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..options import Model, Objective
-from .model import Call, Port, Vessel
+from .model import Call, OpenCall, Port, Vessel
 
 Steps = NDArray[np.int64]
 """A time or a slot for each of the slots 1 to P, at positions 0 to P-1."""
@@ -47,6 +47,8 @@ def possible_slots(port: Port, vessel: Vessel, call: Call) -> Steps:
     closed, starts = port.closed_so_far[call.terminal], port.starts[call.terminal]
     possible = closed[last_held(port, call.terminal, call.service)] == closed[:-1]
     possible &= starts >= max(vessel.ready + sailing_in(port, vessel, call.terminal), call.earliest or 0)
+    if isinstance(call, OpenCall):
+        possible &= (starts >= call.soonest) | (starts == call.booked)
     if call.latest is not None:
         possible &= starts + call.service <= call.latest
     if vessel.hard_due is not None:
@@ -114,10 +116,15 @@ def time_in_port(port: Port, slots: Slots) -> int:
     return sum(leaves_at(port, vessel, own) - vessel.ready for vessel, own in zip(port.vessels, slots, strict=True))
 
 
-def objective_of(port: Port, slots: Slots, objective: Objective) -> int:
+def objective_of(
+    port: Port,
+    slots: Slots,
+    objective: Objective,
+    worth: Callable[[Vessel, Steps, Objective], Steps] = worth_of_leaving,
+) -> int:
     total = 0
     for vessel, own in zip(port.vessels, slots, strict=True):
-        total += int(worth_of_leaving(vessel, np.array(leaves_at(port, vessel, own)), objective))
+        total += int(worth(vessel, np.array(leaves_at(port, vessel, own)), objective))
         if objective == "preference":
             total += sum(call.preference(slot) for call, slot in zip(vessel.calls, own, strict=True))
     return total

@@ -1,154 +1,199 @@
-"""Lay a plan in force over the port as it now stands: by vessel and call, and by clock time."""
+"""Lay a plan in force over the port as it now stands, vessel by vessel and call by call."""
 
 from __future__ import annotations
 
-import re
-from bisect import bisect_left
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
-from fractions import Fraction
-from math import ceil
+from dataclasses import dataclass, field
+from datetime import timedelta
+from itertools import pairwise
 
 from ..common.errors import InputError, log, quoted
-from ..plans.model import Change, Plan, PlannedCall, Rotation
+from ..plans.identity import is_numbered, pair_calls
+from ..plans.model import Plan, PlannedCall, Position, Rotation
+from ..plans.position import last_known, position_of, sailing
+from ..port.clock import Clock
 from ..port.model import Call, Port, Vessel
-from ..sheets.cells.words import name_key
+from .clocks import PlanClock
+from .names import rotations_by_vessel, with_the_ports_terminals
+
+_HALF_A_DAY = timedelta(hours=12)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Booking:
-    """A call of the port, and where the plan in force has it, in the port's steps."""
+    """A call of the plan in force, in the port's steps."""
 
-    call: Call
-    start: int
-    wait: int
-    slot: int | None
-    """0 before the port's first slot, and None past its last."""
+    planned: PlannedCall
+    call: Call | None
+    """None if the port no longer has it."""
+    turn: int
+    """Its place in the vessel's rotation."""
+    is_recorded: bool
+    """Whether the plan in force has it as past."""
 
 
 @dataclass(frozen=True)
-class Matching:
-    bookings: dict[str, list[Booking]]
-    """By vessel, in the plan's order."""
-    dropped: list[Change]
-    planned_at: int | None
-    """The `now` of the plan in force, if it was itself replanned."""
-    ends: int
-    has_later_start: bool
-    """Whether the port now starts after the plan did, so that a ready time of 0 may stand for an earlier one."""
+class Record:
+    """Where the plan in force had a vessel, when it was made."""
+
+    origin: Position
+    position: Position
+    at: int
 
 
-def match(port: Port, plan: Plan, source: str) -> Matching:
-    if not plan.vessels:
-        raise InputError(f"{source}: holds no calls to start from; its status is {plan.status}")
-    shift, scale = _clock_of(plan, port, source)
-    vessels = _vessels_by_planned_name(port, plan)
-    _refuse_another_ports_plan(port, plan, vessels, scale, source)
-
-    def step(planned: int) -> int:
-        return ceil(shift + scale * planned)
-
-    bookings: dict[str, list[Booking]] = {vessel.name: [] for vessel in port.vessels}
-    dropped = []
-    for rotation in plan.vessels:
-        vessel = vessels.get(rotation.name)
-        for planned in sorted(rotation.calls, key=lambda call: call.start):
-            if vessel and (call := _call_of(vessel, planned)):
-                place = f"{source}: {rotation.name} at {planned.name}"
-                if any(each.call is call for each in bookings[vessel.name]):
-                    raise InputError(f"{place}: is planned twice")
-                slot = _slot_at(port, call.terminal, shift + scale * planned.start, place)
-                bookings[vessel.name].append(Booking(call, step(planned.start), int(scale * planned.wait), slot))
-            else:
-                dropped.append(
-                    Change(vessel=rotation.name, terminal=planned.terminal, call=planned.call, was=step(planned.start))
-                )
-    ends = max(max(each.leaves or 0, *(call.departure for call in each.calls), 0) for each in plan.vessels)
-    return Matching(bookings, dropped, None if plan.now is None else step(plan.now), step(ends), shift < 0)
+@dataclass(frozen=True)
+class Match:
+    vessel: Vessel
+    """With the plan's ready time and entry, where the port has lost them."""
+    bookings: list[Booking] = field(default_factory=list)
+    record: Record | None = None
 
 
-def _clock_of(plan: Plan, port: Port, source: str) -> tuple[Fraction, Fraction]:
-    """The plan's step s is the port's step `shift + scale * s`."""
-    start = port.clock.moment(0)
-    if (plan.start is None) != (start is None) or (plan.start and not plan.step_minutes):
-        has, lacks = ("plan", "port") if start is None else ("port", "plan")
+def match(port: Port, clock: PlanClock, now: int) -> tuple[list[Match], list[Rotation]]:
+    """A match for each vessel of the port, and the rotations of those that are gone."""
+    plan = with_the_ports_terminals(port, clock.plan)
+    rotations = rotations_by_vessel(port, plan, now)
+    bookings = {v.name: _bookings(port, plan, v, rotations[v.name], now) for v in port.vessels if v.name in rotations}
+    _refuse_another_ports_plan(port, plan, [booking for each in bookings.values() for booking in each], now)
+    matches = []
+    for vessel in port.vessels:
+        if not (rotation := rotations.get(vessel.name)):
+            matches.append(Match(vessel))
+            continue
+        own, came = bookings[vessel.name], _as_planned(port, plan, vessel, rotation)
+        _warn_of_other_calls(port.clock, vessel, own, now)
+        for booking in own:
+            _warn_of_another_day(port.clock, vessel, booking, rotation.ready is not None)
+        origin = last_known(plan.past_of(rotation), came.place, came.since)
+        record = None if plan.now is None else Record(origin, position_of(port, plan, rotation, origin), plan.now)
+        has_lost_rows = any(each.call is None for each in own)
+        matches.append(Match(_recalled(port, vessel, rotation, came, has_lost_rows, clock.begins), own, record))
+    matched = set(map(id, rotations.values()))
+    return matches, [rotation for rotation in plan.vessels if id(rotation) not in matched]
+
+
+def _bookings(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation, now: int) -> list[Booking]:
+    if len({call.name for call in rotation.calls}) < len(rotation.calls):
+        names = [call.name for call in rotation.calls]
+        raise InputError(f"{plan.source}: {rotation.name} at {max(names, key=names.count)}: is planned twice")
+    found = pair_calls(vessel, rotation, now)
+    for places in found.doubts:
+        calls = [rotation.calls[at] for at in places]
+        ids = ", ".join(f"{quoted(call.name)} at {port.clock.time(call.start)}" for call in calls)
         raise InputError(
-            f"{source}: the clocks cannot be matched: the {has} has a date and time, and the {lacks} has none"
+            f"{plan.source}: {vessel.name} at {calls[0].terminal}: it cannot be told which call in the port is which "
+            f"in the plan. Give each a 'call id': the plan has {ids}, and a new call takes any other"
         )
-    scale = Fraction(plan.step_minutes, port.step_minutes) if plan.step_minutes and port.step_minutes else Fraction(1)
-    if plan.start is None or start is None:
-        return Fraction(0), scale
-    try:
-        own = datetime.fromisoformat(plan.start)
-    except ValueError:
-        raise InputError(f"{source}: start: {quoted(plan.start)} is not a date and time") from None
-    if (own.tzinfo is None) != (start.tzinfo is None):
-        has, lacks = ("plan", "port") if own.tzinfo else ("port", "plan")
-        raise InputError(f"{source}: the clocks cannot be matched: the {has} has a time zone, and the {lacks} has none")
-    apart = own.astimezone(UTC) - start.astimezone(UTC) if own.tzinfo else own - start
-    return Fraction(apart // timedelta(seconds=1), 60 * (port.step_minutes or 1)), scale
+    pairs = [(each, found.calls.get(at)) for at, each in enumerate(rotation.calls)]
+    new = [call for call in vessel.calls if not any(call is each for each in found.calls.values())]
+    for planned in rotation.earlier or []:
+        # Its row is back only if that says so itself. Else a new call would count as done.
+        same = (c for c in new if c.terminal == planned.terminal and (c.has_facts or _has_id(c, planned)))
+        back = next((c for c in same if c.started is None or c.started < planned.departure), None)
+        new = [call for call in new if call is not back]
+        at = sum(each.start <= planned.start and plan.is_past(each) for each, _ in pairs)
+        pairs.insert(at, (planned, back))
+    return [Booking(planned, call, turn, plan.is_past(planned)) for turn, (planned, call) in enumerate(pairs)]
 
 
-def _slot_at(port: Port, terminal: str, start: Fraction, place: str) -> int | None:
-    edges = port.edges[terminal]
-    if not edges[1] <= start <= edges[-1]:
-        return 0 if start < edges[1] else None
-    slot = bisect_left(edges, start)
-    if edges[slot] != start:
-        between = " and ".join(port.clock.time(edge) for edge in edges[slot - 1 : slot + 1])
-        raise InputError(
-            f"{place}: the clocks cannot be matched: the call starts between the port's slots at {between}. "
-            "Keep the slot length, and move the port's start by whole slots"
-        )
-    return slot
+def _has_id(call: Call, planned: PlannedCall) -> bool:
+    return call.id == planned.call and not is_numbered(call.id, call.terminal)
 
 
-def _vessels_by_planned_name(port: Port, plan: Plan) -> dict[str, Vessel]:
-    """A sheet adds the voyage to a name only while the vessel has two visits, so `Alk` may now be `Alk (101)`."""
-
-    def stem(name: str) -> str:
-        return name_key(re.sub(r" \([^()]*\)$", "", name))
-
-    planned = {rotation.name for rotation in plan.vessels}
-    found = {vessel.name: vessel for vessel in port.vessels if vessel.name in planned}
-    unmatched = sorted((each for each in port.vessels if each.name not in planned), key=lambda vessel: vessel.ready)
-    for rotation in reversed(plan.vessels):
-        if rotation.name not in found:
-            alike = (each for each in unmatched if stem(each.name) == stem(rotation.name))
-            vessel = next((v for v in alike if stem(v.name) in (name_key(v.name), name_key(rotation.name))), None)
-            if vessel and _shares_calls(vessel, rotation):
-                log.warning("%s of the plan is taken for %s", quoted(rotation.name), quoted(vessel.name))
-                found[rotation.name] = vessel
-                unmatched.remove(vessel)
-    return found
-
-
-def _shares_calls(vessel: Vessel, rotation: Rotation) -> bool:
-    return any(_call_of(vessel, planned) for planned in rotation.calls)
-
-
-def _call_of(vessel: Vessel, planned: PlannedCall) -> Call | None:
-    return next((call for call in vessel.calls if (call.name, call.terminal) == (planned.name, planned.terminal)), None)
-
-
-def _refuse_another_ports_plan(
-    port: Port, plan: Plan, vessels: dict[str, Vessel], scale: Fraction, source: str
-) -> None:
-    """A copy of a sheet has another name, so that alone settles nothing. Most calls must then be unchanged."""
-    pairs = [
-        (planned, _call_of(vessels[each.name], planned))
-        for each in plan.vessels
-        if each.name in vessels
-        for planned in each.calls
+def _as_planned(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation) -> Position:
+    """Its entry and its ready time. Of a plan by an earlier release, they are worked out from its first call."""
+    if rotation.ready is not None:
+        return Position(place=rotation.entry, since=rotation.ready)
+    first = rotation.calls[0]
+    if first.reachable is None:
+        return Position(place=vessel.entry, since=min(vessel.ready, first.arrival))
+    places = [
+        vessel.entry,
+        *([rotation.under_way_to] if rotation.under_way_to and not plan.is_past(first) else []),
+        first.terminal,
     ]
+    return Position(place=vessel.entry, since=first.reachable - sum(sailing(port, *leg) for leg in pairwise(places)))
+
+
+def _recalled(
+    port: Port, vessel: Vessel, rotation: Rotation, came: Position, has_lost_rows: bool, begins: int
+) -> Vessel:
+    """A ready time of 0 stands for the plan's if it is not given, or is cut off by a later start of the port."""
+    update: dict[str, object] = {}
+    is_lost = has_lost_rows or "ready" not in vessel.model_fields_set
+    if vessel.from_sheet.before_start:
+        update["ready"] = vessel.from_sheet.before_start
+    elif vessel.ready == 0 != came.since and (is_lost or max(came.since, begins) < 0):
+        update["ready"] = came.since
+        if is_lost:
+            log.warning(
+                "%s has no ready time, so the plan's holds: %s", quoted(vessel.name), port.clock.time(came.since)
+            )
+    if vessel.entry is None and came.place in port.terminal_number:
+        update["entry"] = came.place
+        log.warning("%s has no entry, so the plan's holds: %s", quoted(vessel.name), came.place)
+    had = {"due time": (rotation.due, vessel.due), "exit": (rotation.exit, vessel.exit)}
+    for what, (before, since) in had.items():
+        if has_lost_rows and before is not None and since is None:
+            log.warning("%s has lost its %s, perhaps with a row, and is planned without one", quoted(vessel.name), what)
+    return vessel.model_copy(update=update)
+
+
+def _warn_of_other_calls(clock: Clock, vessel: Vessel, bookings: list[Booking], now: int) -> None:
+    """Where one call is gone and another is new at the same terminal, they may be meant as one."""
+    booked = {booking.call.name for booking in bookings if booking.call}
+    new = {call.terminal for call in vessel.calls if call.name not in booked and not call.has_facts}
+    for planned in (each.planned for each in bookings if each.call is None and each.planned.start < now):
+        if planned.terminal in new:
+            log.warning(
+                "%s at %s: its call there is taken for a new one, and not for that of %s; if it is, give it the "
+                "'call id' %s",
+                *(vessel.name, planned.terminal, clock.time(planned.start), quoted(planned.name)),
+            )
+
+
+def _warn_of_another_day(clock: Clock, vessel: Vessel, booking: Booking, knows_windows: bool) -> None:
+    """A time without a date follows the vessel's ready time, so a delay past midnight takes it along."""
+    call, planned = booking.call, booking.planned
+    if call is None or call.has_facts or clock.origin is None or not clock.step_minutes:
+        return
+    day = 2 * _HALF_A_DAY / timedelta(minutes=clock.step_minutes)
+    ends = [(call.earliest, planned.earliest), (call.latest, planned.latest)]
+    if not knows_windows and call.earliest:
+        # An earlier release did not record it, but put the call in it.
+        fits = (
+            n for n in (1, -1) if call.earliest <= planned.start + n * day <= (call.latest or call.earliest + day / 4)
+        )
+        is_missed = not call.earliest <= planned.start <= (call.latest or planned.start)
+        ends = [(call.earliest, round(call.earliest - n * day)) for n in fits if is_missed]
+    for read, was in ends:
+        if read and was is not None and abs(read - was) >= day / 2 and clock.day(read) != clock.day(was):
+            days = (clock.day(read) - clock.day(was)).days
+            shift = f"{'a day' if abs(days) == 1 else f'{abs(days)} days'} {'later' if days > 0 else 'earlier'}"
+            log.warning(
+                "%s at %s: its window is now read %s than in the plan in force: %s, and not %s. "
+                "If that is not meant, give it a date",
+                *(vessel.name, call.name, shift, clock.time(read), clock.time(was)),
+            )
+            return
+
+
+def _refuse_another_ports_plan(port: Port, plan: Plan, bookings: list[Booking], now: int) -> None:
+    """A copy of a sheet has another name, so that alone settles nothing. Most calls must then be unchanged."""
+    kept = [each for each in bookings if each.call or each.planned.start >= now]
     unchanged = sum(
-        abs(call.service - scale * (planned.departure - planned.start)) < max(float(scale), 1)
-        for planned, call in pairs
-        if call
+        abs(each.call.service - each.planned.handling) <= _rounding(port, plan) or each.call.has_facts
+        for each in kept
+        if each.call
     )
     has_other_name = plan.port not in (None, port.name)
-    if not any(call for _, call in pairs) or (has_other_name and 2 * unchanged <= len(pairs)):
+    calls = [call for rotation in plan.vessels for call in rotation.calls]
+    is_over = plan.port == port.name and all(c.start < now and c.terminal in port.terminal_number for c in calls)
+    if not (is_over or any(each.call for each in kept)) or (has_other_name and 2 * unchanged <= len(kept)):
         made_for = f"{quoted(plan.port)}" if has_other_name else "another port"
-        calls = sum(len(rotation.calls) for rotation in plan.vessels)
-        alike = f"{quoted(port.name)} has only {unchanged} of its {calls} calls as they were"
-        raise InputError(f"{source}: is a plan of {made_for}: {alike}")
+        alike = f"{quoted(port.name)} has only {unchanged} of its {len(calls)} calls as they were"
+        raise InputError(f"{plan.source}: is a plan of {made_for}: {alike}")
+
+
+def _rounding(port: Port, plan: Plan) -> int:
+    """By how much a length can differ if it was first rounded to the plan's steps."""
+    return -(-(plan.step_minutes or 1) // (port.step_minutes or 1)) - 1

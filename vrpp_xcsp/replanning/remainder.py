@@ -1,152 +1,192 @@
-"""What is left of a port at `now` is itself a port: with other entries, ready times and berths, and fewer calls."""
+"""What is left of a port is itself a port: with other entries, ready times and berths, and fewer calls."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from bisect import bisect_left
+from dataclasses import replace
 from statistics import median_low
 
 import numpy as np
 
 from ..common import limits
-from ..common.errors import InputError
+from ..common.errors import InputError, log
 from ..options import Objective, Translation
-from ..plans.given_times import HowLong, When, step_at, steps_in
-from ..plans.model import FROZEN_FACTOR, Change, Plan, PlannedCall, Rotation
+from ..plans.given_times import HowLong, When, steps_in
+from ..plans.model import FROZEN_FACTOR, Change, Plan, Rotation
+from ..plans.position import sailing
 from ..port.commitments import Anchor, Commitments
-from ..port.model import Port, Terminal, Vessel
-from ..port.rules import sailing_in, sailing_out, worth_of_leaving
-from .matching import Booking, match
-
-
-@dataclass(frozen=True)
-class _Progress:
-    """How far one vessel has got."""
-
-    vessel: Vessel
-    past: list[Booking]
-    ahead: list[Booking]
-    """Its open calls that the plan in force has."""
-    under_way_to: str | None
-    rest: Vessel | None
-    """None if it has no open call."""
+from ..port.model import Call, OpenCall, Port, Terminal, Vessel
+from ..port.rules import worth_of_leaving
+from .clocks import PlanClock
+from .history import History
+from .joining import changes_of, dropped_from, whole_rotation
+from .matching import Booking, Match, match
+from .past import histories_of
+from .quays import slot_at
 
 
 class Remainder:
+    """After the port's facts and, given a plan in force, after all that is past at `now`."""
+
     def __init__(
         self,
         port: Port,
-        plan: Plan,
         options: Translation,
-        now: When,
+        plan: Plan | None = None,
+        now: When | None = None,
         change_cost: HowLong | None = None,
         freeze: HowLong = 0,
-        source: str = "the plan in force",
     ) -> None:
-        options = plan.carried_into(options)
+        options = plan.carried_into(options) if plan else options
         self.objective: Objective = options.objective or port.default_objective
         self.options = replace(options, objective=self.objective)
         self.whole = port = port.with_late_cost(options.late_cost)
-        self._matching = match(port, plan, source)
-        self.now = step_at(port.clock, now, "--now")
         self.change_cost = (
             _slot_length(port) if change_cost is None else steps_in(port.clock, change_cost, "--change-cost")
         )
-        self.freeze = steps_in(port.clock, freeze, "--freeze")
-        self._check_times()
-        self._progress = [self._progress_of(vessel) for vessel in port.vessels]
-        left = port.with_vessels([each.rest for each in self._progress if each.rest])
-        self.port = left.model_copy(update={"terminals": [self._berths_left(each) for each in port.terminals]})
-        anchors = {
-            (each.vessel.name, booking.call.name): Anchor(booking.slot, self._cost_of_moving(booking))
-            for each in self._progress
-            for booking in each.ahead
-        }
-        self.commitments = Commitments(anchors, sum(map(self._settled, self._progress)))
-
-    def _check_times(self) -> None:
-        time, first, last = self.whole.clock.time, self._matching.planned_at or 0, self._matching.ends
-        if not first <= self.now <= last:
-            since = "was replanned at" if self._matching.planned_at else "runs from"
-            shown = time(self.now) if abs(self.now) <= limits.LARGEST_TIME else f"step {self.now}"
-            raise InputError(
-                f"--now: {shown} is outside the plan, which {since} {time(first)} and ends at {time(last)}"
-            )
         if FROZEN_FACTOR * self.change_cost > limits.LARGEST_UTILITY:
             raise InputError(f"--change-cost: more than the limit of {limits.LARGEST_UTILITY // FROZEN_FACTOR:,} steps")
+        self.freeze = steps_in(port.clock, freeze, "--freeze")
+        self.now: int | None = None
+        self._gone: list[Rotation] = []
+        self._histories = (
+            self._after(plan, now) if plan else histories_of(port, list(map(Match, port.vessels)), None, options.model)
+        )
 
-    def _has_happened(self, vessel: Vessel, booking: Booking) -> bool:
-        """A planner reports a delay by putting the ready time, or the call's earliest start, after its start."""
-        soonest = [vessel.ready + sailing_in(self.whole, vessel, booking.call.terminal), booking.call.earliest]
-        if self._matching.has_later_start:
-            soonest = [soonest[0] if vessel.ready else None, soonest[1] or None]
-        return booking.start < self.now and all(each is None or each <= booking.start for each in soonest)
+        rests = [(history, self._rest(history)) for history in self._histories]
+        # In an order of their own, so that the order of a sheet's rows settles no tie.
+        left = port.with_vessels(sorted((rest for _, rest in rests if rest), key=lambda v: (v.ready, v.name)))
+        self.port = left.model_copy(update={"terminals": self._berths_left()})
+        anchors = {
+            (each.vessel.name, booking.call.name): self._anchor(booking)
+            for each in self._histories
+            for booking in each.ahead
+            if booking.call
+        }
+        busy_until = {
+            each.vessel.name: self._leaves(each) for each in self._histories if each.past and options.model == "paper"
+        }
+        self.commitments = Commitments(anchors, sum(self._settled(*each) for each in rests), busy_until)
 
-    def _progress_of(self, vessel: Vessel) -> _Progress:
-        port, bookings = self.whole, self._matching.bookings[vessel.name]
-        count = next((n for n, each in enumerate(bookings) if not self._has_happened(vessel, each)), len(bookings))
-        past, ahead = bookings[:count], bookings[count:]
-        done = {booking.call.name for booking in past}
-        calls = [
-            call.model_copy(update={"after": [name for name in call.after if name not in done]})
-            for call in vessel.calls
-            if call.name not in done
+    def _after(self, plan: Plan, when: When | None) -> list[History]:
+        if not plan.vessels:
+            raise InputError(f"{plan.source}: holds no calls to start from; its status is {plan.status}")
+        if empty := next((rotation for rotation in plan.vessels if not rotation.calls), None):
+            raise InputError(f"{plan.source}: {empty.name}: has no calls")
+        port, clock = self.whole, PlanClock(self.whole, plan)
+        self.now = now = clock.now(when)
+        matches, self._gone = match(port, clock, now)
+        histories = histories_of(port, matches, now, self.options.model)
+        if clock.is_long_over(now) and not any(each.open_calls for each in histories):
+            raise clock.outside(now)
+        for history in histories:
+            for booking, reason in history.reopened.items():
+                if booking.call:
+                    log.warning(
+                        "%s at %s, planned at %s, is taken not to have started, since %s. If it did, give its %s",
+                        *(history.vessel.name, booking.call.name, port.clock.time(booking.planned.start), reason),
+                        "'actual start' ('started' in JSON), or the status 'done'",
+                    )
+        return histories
+
+    def _rest(self, history: History) -> Vessel | None:
+        vessel, bookings = history.vessel, {each.call.name: each for each in history.ahead if each.call}
+        if not (calls := history.in_turn(history.open_calls)):
+            return None
+        names, before = {call.name for call in calls}, vessel.predecessors()
+        position = history.position(self.now)[0]
+        entry = position.place if position.place in self.whole.terminal_number else None
+        rest = vessel.model_copy(update={"entry": entry, "ready": position.free_at(self.now)})
+        calls = [call.model_copy(update={"after": sorted(before[call.name] & names)}) for call in calls]
+        if self.options.model == "sailable":
+            return rest.model_copy(update={"calls": [self._after_past_slots(history, call) for call in calls]})
+        calls = [self._as_in_the_paper(history, rest, call, bookings.get(call.name)) for call in calls]
+        came = {"entry": None, "ready": max(vessel.ready, self.now or 0)} if history.past else {}
+        return vessel.model_copy(update={**came, "calls": calls})
+
+    def _soonest_slot_start(self, history: History, terminal: str) -> int:
+        """A vessel's slots rise, which with uneven windows is more than that its times do."""
+        port, taken = self.whole, 0
+        for each in (each for each in history.past if each.call and each.end > each.start):
+            slot = slot_at(port, each.terminal, each.start)
+            taken = max(taken, slot * (port.edges[each.terminal][slot] == each.start))
+        return port.edges[terminal][taken] + 1
+
+    def _after_past_slots(self, history: History, call: Call) -> Call:
+        soonest = self._soonest_slot_start(history, call.terminal)
+        return _narrowed(call, soonest) if history.past and soonest > history.origin().since else call
+
+    def _as_in_the_paper(self, history: History, rest: Vessel, call: Call, booking: Booking | None) -> Call:
+        """The paper's plans need not leave time to sail. A call may keep such a slot while all has gone as planned."""
+        port = self.whole
+        ways = [(rest.entry, rest.ready), *((each.terminal, each.end) for each in history.past)]
+        soonest = max(
+            self._soonest_slot_start(history, call.terminal),
+            *(free + sailing(port, place, call.terminal) for place, free in ways),
+        )
+        if (
+            not booking
+            or booking.planned.start < (self.now or 0)
+            or not all(each.is_as_planned for each in history.past)
+        ):
+            return _narrowed(call, soonest)
+        before = history.vessel.predecessors()
+        if any(
+            each.call and call.name in before[each.call.name] and each.booking and each.booking.turn > booking.turn
+            for each in history.past
+        ):
+            soonest = limits.LARGEST_TIME  # No later slot comes before that past call's.
+        return _narrowed(call, soonest, booking.planned.start)
+
+    def _berths_left(self) -> list[Terminal]:
+        """Open calls start at a slot's edge, so a past one that starts between two takes the earlier slot too."""
+        port, berths = self.whole, {name: np.array(each) for name, each in self.whole.berths.items()}
+        for each in (each for history in self._histories for each in history.past if each.call):
+            if (since := each.start if self.now is None else max(each.start, self.now)) < each.end:
+                first = max(slot_at(port, each.terminal, since) - 1, 0)
+                berths[each.terminal][first : port.starts[each.terminal].searchsorted(each.end)] -= 1
+        return [
+            each.model_copy(update={"capacity": np.maximum(berths[each.name], 0).tolist()}) for each in port.terminals
         ]
-        if not calls:
-            return _Progress(vessel, past, ahead, None, None)
-        place, free = (past[-1].call.terminal, _departure(past[-1])) if past else (vessel.entry, vessel.ready)
-        under_way_to = ahead[0].call.terminal if ahead and free < self.now else None
-        if under_way_to:
-            place, free = under_way_to, free + (port.sailing(place, under_way_to) if place else 0)
-        rest = vessel.model_copy(update={"entry": place, "ready": max(free, self.now), "calls": calls})
-        return _Progress(vessel, past, ahead, under_way_to, rest)
 
-    def _berths_left(self, terminal: Terminal) -> Terminal:
-        starts, berths = self.whole.starts[terminal.name], np.array(self.whole.berths[terminal.name])
-        for booking in (booking for each in self._progress for booking in each.past):
-            if booking.call.terminal == terminal.name:
-                berths[slice(*starts.searchsorted([max(booking.start, self.now), _departure(booking)]))] -= 1
-        return terminal.model_copy(update={"capacity": np.maximum(berths, 0).tolist()})
+    def _anchor(self, booking: Booking) -> Anchor:
+        edges, start = self.whole.edges[booking.planned.terminal], booking.planned.start
+        is_frozen = start < (self.now or 0) + self.freeze
+        slot = bisect_left(edges, start) if edges[1] <= start <= edges[-1] else None
+        return Anchor(slot, self.change_cost * (FROZEN_FACTOR if is_frozen else 1))
 
-    def _cost_of_moving(self, booking: Booking) -> int:
-        return self.change_cost * (FROZEN_FACTOR if booking.start < self.now + self.freeze else 1)
+    def _leaves(self, history: History) -> int:
+        """If it makes no further call."""
+        origin = history.origin()
+        ends = [(each.terminal, each.end) for each in history.past if self.options.model == "paper"]
+        return max(
+            end + sailing(self.whole, place, history.vessel.exit)
+            for place, end in [*ends, (origin.place, origin.since)]
+        )
 
-    def _settled(self, progress: _Progress) -> int:
+    def _settled(self, history: History, rest: Vessel | None) -> int:
         """The part of the objective that no open call can change."""
-        vessel, total = progress.vessel, 0
+        vessel, total = history.vessel, 0
         if self.objective == "preference":
-            total += sum(each.call.preference(each.slot) for each in progress.past if each.slot)
-        if progress.rest:
-            return total + (progress.rest.ready - vessel.ready) * (self.objective == "port-time")
-        last = progress.past[-1]
-        leaves = _departure(last) + sailing_out(self.whole, vessel, last.call.terminal)
-        return total + int(worth_of_leaving(vessel, np.array(leaves), self.objective))
+            slots = ((each.call, slot_at(self.whole, each.terminal, each.start)) for each in history.past if each.call)
+            total += sum(call.preference(slot) for call, slot in slots if slot)
+        if rest:
+            return total + (rest.ready - vessel.ready) * (self.objective == "port-time")
+        return total + int(worth_of_leaving(vessel, np.array(self._leaves(history)), self.objective))
 
-    def joined(self, rest: list[Rotation]) -> tuple[list[Rotation], list[Change]]:
+    def joined(self, rest: list[Rotation]) -> tuple[list[Rotation], list[Change] | None]:
         """Every vessel's past with the rotation that is planned for its rest, and what that changes."""
         planned = {rotation.name: rotation.calls for rotation in rest}
-        rotations, changes = [], []
-        for each in self._progress:
-            name, was = each.vessel.name, {booking.call.name: booking.start for booking in each.ahead}
-            calls = planned.get(name, [])
-            rotations.append(
-                Rotation(name=name, calls=[*map(_as_planned, each.past), *calls], under_way_to=each.under_way_to)
-            )
-            changes += [
-                Change(vessel=name, terminal=call.terminal, call=call.call, was=was.get(call.name), start=call.start)
-                for call in calls
-                if was.get(call.name) != call.start
-            ]
-        return rotations, [*changes, *self._matching.dropped]
+        pairs = [(each, planned.get(each.vessel.name, [])) for each in self._histories]
+        rotations = [whole_rotation(*pair, self.now, self.options.model) for pair in pairs]
+        if self.now is None:
+            return rotations, None
+        changes = [change for pair in pairs for change in changes_of(*pair)]
+        return rotations, [*changes, *dropped_from(self._histories, self._gone, self.now)]
 
 
-def _departure(booking: Booking) -> int:
-    return booking.start + booking.call.service
-
-
-def _as_planned(booking: Booking) -> PlannedCall:
-    call, start, wait = booking.call, booking.start, booking.wait
-    times = {"arrival": start - wait, "wait": wait, "start": start, "departure": _departure(booking)}
-    return PlannedCall(terminal=call.terminal, call=call.id, slot=booking.slot or 0, **times)
+def _narrowed(call: Call, soonest: int, booked: int | None = None) -> Call:
+    return OpenCall.model_construct(**dict(call), soonest=soonest, booked=booked)
 
 
 def _slot_length(port: Port) -> int:

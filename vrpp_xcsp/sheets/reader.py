@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from ..common.errors import InputError, log, quoted
+from ..common.schemas import validate
+from ..port.model import FromSheet, Port
 from .files.finding import load_grids
 from .port.calls import read_calls
 from .port.draft import InForce, PortDraft
@@ -21,10 +23,8 @@ from .tables.row import Row
 from .tables.table import Table
 
 
-def read_sheets(
-    path: Path, late_cost: int | None = None, in_force: InForce | None = None
-) -> tuple[dict[str, Any], list[str]]:
-    """The content of the equivalent JSON port, and how it was read. A `late_cost` makes all due times soft."""
+def read_sheets(path: Path, late_cost: int | None = None, in_force: InForce | None = None) -> tuple[Port, list[str]]:
+    """The port, and how it was read. A `late_cost` makes all due times soft."""
     reader = _Reader(path)
     draft = reader.read(in_force)
     data = in_steps(draft, str(path), reader.report, is_due_soft=late_cost is not None)
@@ -32,7 +32,20 @@ def read_sheets(
     if reader.report.faults:
         raise InputError(*reader.report.faults)
     reader.account()
-    return data, reader.report.reading
+    port = validate(Port, data, str(path))
+    _note_the_rest(port, draft)
+    return port, reader.report.reading
+
+
+def _note_the_rest(port: Port, draft: PortDraft) -> None:
+    def before_start(moment: datetime | None) -> int | None:
+        start = port.clock.origin
+        return -((start - moment) // draft.step) if moment and start and moment < start else None
+
+    for vessel, drafted in zip(port.vessels, draft.vessels, strict=True):
+        vessel.note(FromSheet(before_start=before_start(drafted.ready.value if drafted.ready else None)))
+        for call, row in zip(vessel.calls, drafted.calls, strict=True):
+            call.note(FromSheet(row.sequence, before_start(row.earliest)))
 
 
 class _Reader:

@@ -29,9 +29,9 @@ class StoppingRule:
     def note(self, progress: Progress) -> None:
         if progress.objective is not None:
             self._times.append(self._budget.elapsed)
-            self._objectives.append(progress.objective)
+            self._objectives.append(progress.objective - progress.settled)
             if progress.bound is not None:
-                self._gap = gap_percent(progress.objective, progress.bound)
+                self._gap = gap_percent(progress.objective, progress.bound, progress.settled)
 
     def why_enough(self) -> str | None:
         if self._settings.gap is not None and self._gap <= self._settings.gap:

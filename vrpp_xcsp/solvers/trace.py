@@ -27,7 +27,7 @@ class Trace(list[Progress]):
 
     def text(self, objective: float | None, bound: float | None, metrics: Mapping[str, Any]) -> str:
         """As CSV, with the run's end as its last row."""
-        end = Progress(objective, bound, *(metrics.get(key) for key in ("rounds", "messages", "wall_ms")))
+        end = Progress(objective, bound, metrics.get("rounds"), metrics.get("messages"), metrics.get("wall_ms"))
         return csv_text([COLUMNS, *([getattr(point, key) for key in COLUMNS] for point in [*self, end])])
 
 

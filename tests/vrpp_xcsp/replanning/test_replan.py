@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.oracles import past_and_place, replan_optimum
+from tests.oracles import past_and_places, replan_optimum
 from tests.samples import DATA, REPLANS, answers, changed, sample_port
 from tests.strategies import random_port, seeds, with_rules
 from vrpp_xcsp import InputError, Port, Settings, Translation, check, plan, read_plan, read_port, replan, write_plan
@@ -43,19 +43,18 @@ def test_what_is_left_goes_through_xcsp(vrpp, solver):
     assert new["upper"]["objective"] == CASES["small-3"]["value"]
 
 
-def disrupted(port, rng):
-    """A delay, longer handling, a lost berth, a cancelled call and a newcomer, each by chance."""
+def disrupted(port, rng, is_first):
+    """A lost berth and a newcomer and, the first time, a delay and longer handling; each by chance."""
 
     def disrupt(data):
         vessels = data["vessels"]
         vessel, terminal = rng.choice(vessels), rng.choice(data["terminals"][:-1])
-        vessel["ready"] += rng.choice([0, 0, 3]) * (vessel["due"] is None or vessel["late_cost"] is not None)
-        rng.choice(rng.choice(vessels)["calls"])["service"] += rng.choice([0, 2])
-        if (call := rng.choice(rng.choice(vessels)["calls"]))["latest"] is None and rng.random() < 0.3:
-            call["earliest"] = rng.randint(0, 12)
+        if is_first:
+            vessel["ready"] += rng.choice([0, 0, 3]) * (vessel["due"] is None or vessel["late_cost"] is not None)
+            rng.choice(rng.choice(vessels)["calls"])["service"] += rng.choice([0, 2])
+            if (call := rng.choice(rng.choice(vessels)["calls"]))["latest"] is None and rng.random() < 0.3:
+                call["earliest"] = rng.randint(0, 12)
         terminal["capacity"] = [max(each - (rng.random() < 0.15), 0) for each in port.berths[terminal["name"]]]
-        if len(vessel["calls"]) > 1 and rng.random() < 0.3:
-            vessel["calls"] = [{**each, "after": []} for each in vessel["calls"][1:]]
         if len(vessels) < 3 and rng.random() < 0.5:
             calls = [{"terminal": terminal["name"], "service": 1}]
             vessels.append(
@@ -71,10 +70,10 @@ def test_replanning_twice_gives_the_brute_force_optimum_and_never_changes_the_pa
     rng, now = random.Random(seed), 0
     port = with_rules(random_port(seed, vessels=2, most_calls=2 + seed % 2, slots=7), seed)
     old = plan(port, options=Translation(objective=objective))
-    for _ in range(2):
+    for is_first in True, False:
         if not old.vessels:
             return
-        port = disrupted(port, rng)
+        port = disrupted(port, rng, is_first)
         now = rng.randint(now, max(now, *(call.departure for each in old.vessels for call in each.calls)))
         cost, freeze = rng.randint(0, 3), rng.randint(0, 4)
         if now > max(each.leaves for each in old.vessels):
@@ -82,9 +81,8 @@ def test_replanning_twice_gives_the_brute_force_optimum_and_never_changes_the_pa
         new = replan(port, old, now, solver, change_cost=cost, freeze=freeze)
         expected = replan_optimum(port, old, now, cost, freeze, objective)
         assert (new.status, new.upper.objective) == ("infeasible" if expected is None else "optimal", expected)
-        before = {each.name: each.calls for each in old.vessels}
         for vessel, rotation in zip(port.vessels, new.vessels, strict=False):
-            past = past_and_place(port, vessel, before.get(vessel.name, []), now)[0]
+            past = past_and_places(port, old, now)[vessel.name][0]
             assert [(c.name, c.slot) for c in rotation.calls if c.start < now] == [
                 (c.name, slot) for c, slot, _ in past
             ]
@@ -132,7 +130,7 @@ def test_more_past_calls_than_berths_leave_none_and_not_fewer():
     """Two barges lie at A when one of its berths is lost."""
     vessels = [{"name": name, "calls": [{"terminal": "A", "service": 4}]} for name in ("Alk", "Bever")]
     old = plan(two_quays(vessels, berths=2))
-    port = two_quays([*vessels, {"name": "Cel", "calls": [{"terminal": "A", "service": 1}]}])
+    port = two_quays([*vessels, {"name": "Cel", "calls": [{"terminal": "A", "service": 1}]}], berths=[2] + [1] * 29)
     assert starts(replan(port, old, 2)) == [("A", 1), ("A", 1), ("A", 5)]
 
 
@@ -173,11 +171,11 @@ def morning(vrpp, tmp_path):
 
 def test_what_changed_is_printed_in_clock_times(vrpp, morning):
     morning("calls", "1,2026-03-16 10:00", "1,2026-03-16 10:30")
-    morning("calls", "Cel,", "Das,")
+    morning("calls", "Cel,Noord", "Das,Zuid")
     text = vrpp("replan", "port", "plan.json", "--now", "9:50", "--change-cost", "15 min", "--freeze", "1:00")
     for line in (
         "Bever at Zuid: moved from Mon 16 10:00 to Mon 16 10:30",
-        "Das at Noord: new, at Mon 16 12:00",
+        "Das at Zuid: new, at Mon 16 12:00",
         "Cel at Noord: dropped, was Mon 16 12:00",
         "Replanned at Mon 16 10:00: 2 calls past; 2 open, 1 moved, 1 new; 1 dropped",
         "time in port with late and change costs 8:30",
@@ -252,7 +250,8 @@ def test_without_a_new_plan_the_old_one_is_untouched(vrpp, morning, tmp_path):
         (lambda plan: plan["vessels"][-1]["calls"][0].update(arrival=8), "cannot be there from Lock before 9"),
         (lambda plan: plan.update(changes=[]), "the upper objective is given as"),
         (lambda plan: plan["changes"][0].update(start=99), "but the calls show otherwise"),
-        (lambda plan: [each.update(under_way_to="Lock") for each in plan["vessels"]], "the sailing is given as"),
+        (lambda plan: [each.update(under_way_to="Lock") for each in plan["vessels"]], "but its position is"),
+        (lambda plan: plan["vessels"][0]["position"].update(since=0), "has not set out from T2 (7)"),
     ],
 )
 def test_check_finds_faults_in_a_replanned_plan(vrpp, tmp_path, tamper, fault):

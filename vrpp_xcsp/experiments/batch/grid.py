@@ -17,7 +17,7 @@ from ...common import limits
 from ...common.errors import InputError, quoted
 from ...common.files import read_text
 from ...common.identifiers import digest
-from ...layers.upper import UpperLayer
+from ...layers.replanner import upper_layer_of
 from ...options import Translation
 from ...port.files import format_port
 from ...port.generator import family_name, generate
@@ -168,7 +168,7 @@ class Grid:
                 size = sum(len(vessel.calls) for vessel in content.vessels)
                 maximize = (self._options.objective or content.default_objective) == "preference"
                 if self._options.encoding == "tables":
-                    UpperLayer(content, self._options).layer()
+                    upper_layer_of(content, self._options).layer()
             else:
                 problem = read_xcsp(content, str(self._path.parent / name)).problem
                 size, maximize = len(problem.variables), problem.maximize

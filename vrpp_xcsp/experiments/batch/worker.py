@@ -13,7 +13,7 @@ from native_solvers import Status
 from ...common.errors import InputError
 from ...common.identifiers import digest
 from ...common.schemas import parse_json, validate
-from ...layers.planner import Planner
+from ...layers.replanner import planner_of
 from ...options import Translation
 from ...plans.files import format_plan
 from ...port.model import Port
@@ -80,7 +80,9 @@ def _solve(task: Task, settings: Settings) -> Outcome:
 
 def _plan(task: Task, upper: Settings, lower: Settings) -> Outcome:
     port = validate(Port, parse_json(task.text, task.name), task.name)
-    plan = Planner(port, task.options, upper, lower, is_experiment=True).plan(*(each.solver for each in task.solvers))
+    plan = planner_of(port, task.options, upper, lower, is_experiment=True).plan(
+        *(each.solver for each in task.solvers)
+    )
     assert plan.upper
     layers = [plan.upper, plan.lower] if plan.lower else [plan.upper]
     row: dict[str, Any] = {

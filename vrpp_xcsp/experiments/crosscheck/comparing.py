@@ -17,7 +17,7 @@ from ...common.files import read_text, write_text
 from ...common.identifiers import digest, identifiers
 from ...common.text import aligned
 from ...layers.feedback import lower_layers, slots_of
-from ...layers.upper import UpperLayer
+from ...layers.replanner import upper_layer_of
 from ...options import Translation
 from ...port_forms import read_port
 from ...solvers.registry import check_solver, settings_for_each, solve_text, why_missing
@@ -130,7 +130,7 @@ class Crosscheck:
             problem = random_problem(self._settings.seed, item)
             self._compare(problem.name, write_xcsp(problem))
         elif item.is_dir() or item.suffix.lower() in _PORT_SUFFIXES:
-            upper = UpperLayer(read_port(item, late_cost=self._options.late_cost), self._options)
+            upper = upper_layer_of(read_port(item, late_cost=self._options.late_cost), self._options)
             best = self._compare(f"{item} upper.xml", upper.layer().xcsp)
             # Ties give different lower layers, so every solver gets those of one upper solution.
             for lower in (

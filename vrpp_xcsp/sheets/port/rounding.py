@@ -132,8 +132,6 @@ class _Rounder:
         ready = self._up(self._since_start(vessel.ready.value)) if vessel.ready else 0
         if ready < 0 and not vessel.recalled_ready:
             log.warning("%s is ready before the start, so its time in port counts from there", quoted(vessel.name))
-        elif ready < 0 and vessel.recalled_ready and ready != self._up(self._since_start(vessel.recalled_ready)):
-            log.warning("%s is ready before the start, so its new ready time is not used", quoted(vessel.name))
         due = self._down(vessel.due.value) if vessel.due else None
         if vessel.due and due is not None and due < (0 if self._is_due_soft or vessel.late_cost else max(ready, 0)):
             vessel.due.row.fault("due", self._too_soon("is not after the vessel's ready time", vessel.due.value, ready))

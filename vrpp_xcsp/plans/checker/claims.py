@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from ..options import Model
-from ..port.first_come import Baseline, baseline
-from ..port.model import Port
-from .model import LayerResult, Plan, Summary
+from ...options import Model
+from ...port.first_come import Baseline, baseline
+from ...port.model import Port
+from ..model import LayerResult, Plan, Summary
 
 Show = Callable[[int], str]
 
@@ -23,6 +23,8 @@ class Totals:
     cost_of_changes: int = 0
     preference: int = 0
     waiting_utility: int = 0
+    is_split_known: bool = True
+    """Whether the plan splits its time in port as the checker does."""
 
     @property
     def waiting(self) -> int:
@@ -35,7 +37,7 @@ class Totals:
 
 def false_claims(port: Port, plan: Plan, totals: Totals, model: Model) -> Iterator[str]:
     """A proof cannot be checked from the plan, but one that the plan itself refutes is a fault."""
-    first_come = baseline(port, plan.model) if (plan.summary or plan.upper) and plan.now is None else None
+    first_come = baseline(port, plan.model) if (plan.summary or plan.upper) and not plan.has_past else None
     if not plan.status.has_solution:
         yield f"the status is {plan.status}, but the plan has calls"
     for name, layer in ("upper", plan.upper), ("lower", plan.lower):
@@ -79,7 +81,7 @@ def _false_summary(
     summary: Summary, totals: Totals, first_come: Baseline | None, show: Show, is_own_model: bool
 ) -> Iterator[str]:
     """The split and the baseline depend on the sailing times, and so on the model under which they were stated."""
-    for key in ("time_in_port", "handling", *("sailing", "waiting") * is_own_model):
+    for key in ("time_in_port", *("handling", "sailing", "waiting") * totals.is_split_known):
         yield from _misstated(key.replace("_", " "), getattr(summary, key), [getattr(totals, key)], show)
     yield from _misstated("lateness", summary.late, [totals.late], show)
     yield from _misstated("cost of lateness", summary.cost_of_lateness, [totals.cost_of_lateness], str)

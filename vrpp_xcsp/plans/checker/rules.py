@@ -1,0 +1,116 @@
+"""The port's rules, to which the open calls are held."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ...port.model import Call, Terminal
+from ..identity import is_numbered
+from ..model import PlannedCall
+from .case import Case, Stay
+
+
+def broken_rules(case: Case) -> Iterator[str]:
+    served: dict[str, list[tuple[str, PlannedCall]]] = {name: [] for name in case.windows}
+    for stay in case.stays:
+        yield from _rotation(case, stay)
+    for rotation in case.plan.vessels:
+        for call in rotation.calls:
+            served.get(call.terminal, []).append((rotation.name, call))
+    for terminal in case.port.terminals:
+        yield from _berths(case, terminal, served[terminal.name])
+    yield from _changes(case)
+
+
+def _rotation(case: Case, stay: Stay) -> Iterator[str]:
+    name, slot_of = stay.vessel.name, {each.name: each.slot for each in stay.ahead}
+    if stay.ahead:
+        yield from (f"{name}: {fault}" for fault in _ends(case, stay))
+    if case.model == "sailable" and any(
+        case.plan.is_past(b) and not case.plan.is_past(a) for a, b in pairwise(stay.rotation.calls)
+    ):
+        yield f"{name}: a past call is listed after an open one"
+    for call, each in stay.known:
+        if not case.plan.is_past(each):
+            faults = [*_times(case, call, each), *_window(case, stay, call, each)]
+            faults += [f"must come after {other}" for other in call.after if slot_of.get(other, 0) > each.slot]
+            yield from (f"{name} at {each.name}: {fault}" for fault in faults)
+    for a, b in pairwise(stay.ahead):
+        yield from (f"{name} from {a.name} to {b.name}: {fault}" for fault in _leg(case, a, b))
+
+
+def _ends(case: Case, stay: Stay) -> Iterator[str]:
+    """The paper's model knows no sailing but the way in, and that between neighbouring slots."""
+    time, vessel, first = case.time, stay.vessel, stay.ahead[0]
+    place, free = stay.position.place, stay.position.free_at(case.plan.now)
+    if case.model == "paper":
+        place, free = None if stay.past else vessel.entry, vessel.ready
+    reached = free + case.sailing(place, first.terminal)
+    if first.arrival < vessel.ready:
+        yield f"arrives at {time(first.arrival)}, before it is ready at {time(vessel.ready)}"
+    elif first.arrival < reached:
+        yield f"arrives at {time(first.arrival)}, but cannot be there from {place} before {time(reached)}"
+    leaves = max(call.departure + case.sailing(call.terminal, vessel.exit) for call in stay.ahead)
+    if vessel.due is not None and vessel.late_cost is None and leaves > vessel.due:
+        yield f"leaves at {time(leaves)}, after it is due at {time(vessel.due)}"
+
+
+def _times(case: Case, call: Call, planned: PlannedCall) -> Iterator[str]:
+    time = case.time
+    opens, closes = (case.windows[call.terminal][edge] for edge in (planned.slot - 1, planned.slot))
+    if planned.start != closes:
+        yield f"starts at {time(planned.start)}, but slot {planned.slot} starts at {time(closes)}"
+    if not opens <= planned.arrival <= closes:
+        yield f"arrives at {time(planned.arrival)}, outside the window from {time(opens)} to {time(closes)}"
+    if planned.wait != planned.start - planned.arrival:
+        times = f"arrives at {time(planned.arrival)} and starts at {time(planned.start)}"
+        yield f"waits {case.duration(planned.wait)}, but {times}"
+    if planned.departure != planned.start + call.service:
+        yield f"departs at {time(planned.departure)}, but its service ends at {time(planned.start + call.service)}"
+
+
+def _window(case: Case, stay: Stay, call: Call, planned: PlannedCall) -> Iterator[str]:
+    time = case.time
+    if planned.start < stay.vessel.ready:
+        yield f"starts at {time(planned.start)}, before it is ready at {time(stay.vessel.ready)}"
+    if call.earliest is not None and planned.start < call.earliest:
+        yield f"starts at {time(planned.start)}, before its earliest start at {time(call.earliest)}"
+    if call.latest is not None and planned.departure > call.latest:
+        yield f"ends at {time(planned.departure)}, after its latest end at {time(call.latest)}"
+
+
+def _leg(case: Case, a: PlannedCall, b: PlannedCall) -> Iterator[str]:
+    time, reached = case.time, a.departure + case.sailing(a.terminal, b.terminal, is_leg=True)
+    if b.slot <= a.slot:
+        yield f"slot {b.slot} does not come after slot {a.slot}"
+    elif case.model == "sailable" and b.arrival < reached:
+        yield f"arrives at {time(b.arrival)}, but cannot be there before {time(reached)}"
+    elif b.slot == a.slot + 1:
+        expected = reached if case.model == "paper" else max(reached, case.windows[b.terminal][b.slot - 1])
+        if b.arrival != expected:
+            yield f"arrives at {time(b.arrival)}, but in the very next slot it must arrive at {time(expected)}"
+
+
+def _berths(case: Case, terminal: Terminal, visits: list[tuple[str, PlannedCall]]) -> Iterator[str]:
+    """At the start of each slot, and of each call: an actual one may start between two."""
+    starts, ends = sorted(c.start for _, c in visits), sorted(c.departure for _, c in visits)
+    for moment in sorted({*case.windows[terminal.name][1:], *starts}):
+        slot, room = case.slot_and_room(terminal, moment)
+        if bisect_right(starts, moment) - bisect_right(ends, moment) > room:
+            calls = [(name, call) for name, call in visits if call.start <= moment < call.departure]
+            if not all(case.plan.is_past(call) for _, call in calls):
+                when = f"at {case.time(moment)}" if case.port.start else f"in slot {slot}"
+                yield f"{terminal.name} {when}: has room for {room}, but serves {', '.join(name for name, _ in calls)}"
+
+
+def _changes(case: Case) -> Iterator[str]:
+    plan = case.plan
+    starts = {(each.name, call.name, call.terminal): call.start for each in plan.vessels for call in each.calls}
+    for change in plan.changes or []:
+        start = starts.get((change.vessel, change.name, change.terminal))
+        # A sheet passes the name of a dropped call on to the next one at its terminal.
+        is_passed_on = change.start is None and is_numbered(change.call, change.terminal) and change.was != start
+        if change.start != start and not is_passed_on:
+            yield f"{change.vessel} at {change.name}: is listed as {change.kind}, but the calls show otherwise"

@@ -1,0 +1,123 @@
+"""One vessel's past calls, and where they leave it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ..options import Model
+from ..plans.model import Position
+from ..plans.position import sailed_on, sailing
+from ..port.model import Call, Port, Vessel
+from .matching import Booking, Match
+from .quays import Berthing
+
+
+@dataclass
+class History:
+    port: Port
+    match: Match
+    model: Model
+    past: list[Berthing] = field(default_factory=list)
+    """In the order of time."""
+    reopened: dict[Booking, str] = field(default_factory=dict)
+    """The calls that were planned before now and are not believed, each with the reason."""
+
+    def add(self, berthing: Berthing) -> None:
+        self.past.append(berthing)
+        self.sort()
+
+    def sort(self) -> None:
+        self.past.sort(key=lambda each: (each.start, each.end, each.call is not None))
+
+    @property
+    def name(self) -> str:
+        return self.match.vessel.name
+
+    @property
+    def vessel(self) -> Vessel:
+        """It was in port by the time that it was first served."""
+        vessel = self.match.vessel
+        is_sooner = self.past and self.past[0].start < vessel.ready
+        return vessel.model_copy(update={"ready": self.past[0].start}) if is_sooner else vessel
+
+    @property
+    def ahead(self) -> list[Booking]:
+        """What the plan in force has of it that is not past, in the plan's order."""
+        made = {each.booking for each in self.past}
+        return [booking for booking in self.match.bookings if booking not in made]
+
+    @property
+    def open_calls(self) -> list[Call]:
+        made = {each.call.name for each in self.past if each.call}
+        return [call for call in self.match.vessel.calls if call.name not in made]
+
+    def in_turn(self, calls: list[Call]) -> list[Call]:
+        """By the port's order, then by the plan's, and never by their rows."""
+        if len(calls) < 2:
+            return calls
+        before, bookings = self.match.vessel.predecessors(), self.match.bookings
+        turns = {each.call.name: each.turn for each in bookings if each.call}
+        return sorted(
+            calls,
+            key=lambda c: (
+                len(before[c.name]),
+                turns.get(c.name, len(bookings)),
+                c.terminal,
+                c.earliest or 0,
+                c.service,
+            ),
+        )
+
+    def around(self, booking: Booking) -> tuple[list[Berthing], list[Berthing]]:
+        """The past calls that bind this one from before, and from after. A vessel that is late keeps its order."""
+        before, after = list[Berthing](), list[Berthing]()
+        for each in self.past:
+            # The paper's model lets a plan's own calls overlap, and a guess was made to fit those that were recorded.
+            if each.is_as_planned and (self.model == "paper" or (each.basis == "done" and booking.is_recorded)):
+                continue
+            is_sooner = each.start <= booking.planned.start or (each.booking and each.booking.turn < booking.turn)
+            (before if is_sooner else after).append(each)
+        return before, after
+
+    def reaches(self, booking: Booking, before: list[Berthing]) -> int:
+        """When the vessel can be at this call, after those."""
+        origin, terminal = self.origin(before), booking.planned.terminal
+        position, free = (
+            (origin, origin.since) if booking.is_recorded or self.model == "paper" else self._resumed(origin)
+        )
+        return position.since if position.place == terminal else free + sailing(self.port, position.place, terminal)
+
+    def origin(self, past: list[Berthing] | None = None) -> Position:
+        vessel, last = (
+            self.match.vessel,
+            max(reversed(self.past if past is None else past), key=lambda each: each.end, default=None),
+        )
+        return (
+            Position(place=last.terminal, since=last.end) if last else Position(place=vessel.entry, since=vessel.ready)
+        )
+
+    def _resumed(self, origin: Position) -> tuple[Position, int]:
+        """Where it goes on from, and when: as the plan in force recorded, unless it has since been somewhere else."""
+        record = self.match.record
+        if record is None or origin.place != record.origin.place or origin.since >= record.at:
+            return origin, origin.since
+        position, direct = record.position, sailing(self.port, origin.place, record.position.place)
+        if position == record.origin:
+            return origin, record.at if origin == record.origin else origin.since
+        if position.place not in self.port.terminal_number:
+            return origin, origin.since
+        # It may have set out a little sooner or later than was thought, but not for another place.
+        sailed = max(position.sailed, direct)
+        is_direct = sailed == direct and position.since - record.origin.since == position.sailed
+        since = origin.since + sailed if is_direct else max(origin.since + sailed, position.since)
+        return Position(place=position.place, since=since, sailed=sailed), max(since, record.at)
+
+    def position(self, now: int | None) -> tuple[Position, bool]:
+        """And whether it has set out. Once free, it makes for its next planned terminal, even if that call is off."""
+        origin = self.origin()
+        position, free = self._resumed(origin)
+        planned = (each.planned.terminal for each in self.ahead if each.call or each not in self.reopened)
+        bound_for = next((name for name in planned if name in self.port.terminal_number), None)
+        if now is not None and free < now and bound_for:
+            return sailed_on(self.port, position, bound_for, free), True
+        return position, position != origin

@@ -1,0 +1,79 @@
+"""A vessel's past and its newly planned calls as one rotation, and how that differs from the plan in force."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..options import Model
+from ..plans.model import Change, PlannedCall, Rotation
+from .history import History
+from .quays import Berthing, slot_at
+
+
+def whole_rotation(history: History, planned: list[PlannedCall], now: int | None, model: Model) -> Rotation:
+    vessel, (position, has_set_out) = history.vessel, history.position(now)
+    before, made, past = vessel.predecessors(), set[str](), []
+    for berthing in history.past:
+        if call := berthing.call:
+            past.append(_as_past(history, berthing, call.id, call.service, not before[call.name] <= made))
+            made.add(call.name)
+    earlier = [
+        each.booking.planned.model_copy(update={"departure": each.end, "past": "done"})
+        for each in history.past
+        if each.booking and not each.call
+    ]
+    calls = [*past, *planned]
+    return Rotation(
+        name=vessel.name,
+        calls=sorted(calls, key=lambda call: call.slot) if model == "paper" else calls,
+        ready=vessel.ready,
+        entry=vessel.entry,
+        position=position,
+        under_way_to=position.place if has_set_out else None,
+        earlier=earlier or None,
+    )
+
+
+def _as_past(history: History, berthing: Berthing, call_id: str | None, service: int, is_early: bool) -> PlannedCall:
+    old, start = berthing.booking and berthing.booking.planned, berthing.start
+    wait = old.wait if old and old.start == start else 0
+    return PlannedCall(
+        terminal=berthing.terminal,
+        call=call_id,
+        slot=slot_at(history.port, berthing.terminal, start),
+        arrival=start - wait,
+        wait=wait,
+        start=start,
+        departure=berthing.end,
+        detour=old.detour if old else None,
+        past=berthing.basis,
+        service=None if berthing.end - start == service else service,
+        out_of_order=is_early or None,
+    )
+
+
+def changes_of(history: History, planned: list[PlannedCall]) -> Iterator[Change]:
+    bookings = {each.call.name: each for each in history.ahead if each.call}
+    for call in planned:
+        booking = bookings.get(call.name)
+        was, reason = (booking.planned.start, history.reopened.get(booking)) if booking else (None, None)
+        if was != call.start:
+            yield Change(
+                vessel=history.vessel.name,
+                terminal=call.terminal,
+                call=call.call,
+                was=was,
+                start=call.start,
+                reason=reason,
+            )
+
+
+def dropped_from(histories: list[History], gone: list[Rotation], now: int) -> Iterator[Change]:
+    """A call that is gone is dropped if it was open, and simply over if it was past."""
+    dropped = [
+        (h.vessel.name, each.planned) for h in histories for each in h.ahead if not (each.call or each.is_recorded)
+    ]
+    dropped += [
+        (rotation.name, call) for rotation in gone for call in rotation.calls if call.start >= now and not call.past
+    ]
+    return (Change(vessel=name, terminal=call.terminal, call=call.call, was=call.start) for name, call in dropped)

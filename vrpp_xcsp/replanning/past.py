@@ -1,0 +1,163 @@
+"""Which calls are past: the port's facts stand, and the plan in force is believed where it could be true."""
+
+from __future__ import annotations
+
+from ..common.errors import log
+from ..options import Model
+from ..plans.position import sailing
+from ..port.model import Port
+from .contradictions import warn_of_contradictions
+from .facts import actual_end, fit_in_turn, fit_undated, take_dated
+from .history import History
+from .matching import Booking, Match
+from .quays import Berthing, Quays, slot_at
+
+_MOST_HOLDERS_NAMED = 3
+
+
+def histories_of(port: Port, matches: list[Match], now: int | None, model: Model) -> list[History]:
+    """Without `now` there is no plan in force, and only the facts are past."""
+    histories, quays = [History(port, match, model) for match in matches], Quays(port)
+    for history in histories:
+        take_dated(history, quays, now)
+    if now is not None:
+        due = [(booking, history) for history in histories for booking in history.ahead if _is_due(booking, now)]
+        for booking, history in sorted(due, key=lambda pair: _turn_of(*pair)):
+            if booking.call and booking.call.has_facts:
+                fit_in_turn(history, quays, booking, booking.call, now)
+            else:
+                _Claim(history, quays, booking, now).weigh()
+    for history in histories:
+        fit_undated(history, now)
+    warn_of_contradictions(port, histories, quays, now)
+    return histories
+
+
+def _is_due(booking: Booking, now: int) -> bool:
+    is_finished = booking.call is not None and actual_end(booking.call) is not None
+    return booking.is_recorded or is_finished or booking.planned.start < now
+
+
+def _turn_of(booking: Booking, history: History) -> tuple[int, bool, str, int]:
+    """By their starts. Of two that start together, one that is known to be over has had the berth."""
+    return booking.planned.start, not (booking.call and booking.call.has_facts), history.name, booking.turn
+
+
+class _Claim:
+    """That a call of which the port gives no facts started as planned."""
+
+    def __init__(self, history: History, quays: Quays, booking: Booking, now: int) -> None:
+        self._history, self._quays, self._booking, self._now = history, quays, booking, now
+        self._port, self._time = history.port, history.port.clock.time
+        planned, call = booking.planned, booking.call
+        if call is None:
+            end = max(min(planned.departure, now), planned.start)
+        elif booking.is_recorded and planned.handling == call.service:
+            end = planned.departure
+        else:
+            end = planned.start + call.service
+        self._own = Berthing(
+            history.name, planned.terminal, planned.start, end, "planned" if call else "done", call, booking
+        )
+        self._before, self._after = history.around(booking)
+
+    def weigh(self) -> None:
+        denial = self._denied_by_times() or self._denied_by_facts()
+        doubt = denial or self._vessel_elsewhere(self._before) or self._no_berth()
+        if doubt and (denial or not self._booking.is_recorded):
+            self._history.reopened[self._booking] = doubt
+            return
+        if doubt:
+            self._keep_despite(doubt)
+        if self._own.call and (doubt or not self._is_as_the_port_has_it()):
+            self._own.basis = "recorded"
+        self._history.add(self._own)
+        self._quays.add(self._own)
+
+    def _is_as_the_port_has_it(self) -> bool:
+        """It is not if it was recorded from facts that the port no longer gives."""
+        own, slot = self._own, slot_at(self._port, self._own.terminal, self._own.start)
+        is_on_an_edge = not slot or self._port.edges[own.terminal][slot] == own.start
+        return (
+            is_on_an_edge and own.start < self._now and own.call is not None and own.end == own.start + own.call.service
+        )
+
+    def _keep_despite(self, doubt: str) -> None:
+        """What an earlier replanning recorded stays past. The vessel's call before it was then over."""
+        own = self._own
+        for each in (each for each in self._before if each.end > own.start):
+            self._quays.cut_short(each, max(own.start - sailing(self._port, each.terminal, own.terminal), each.start))
+            each.basis = "recorded" if each.basis == "planned" else each.basis
+        if own.call and self._booking.planned.past != "recorded":
+            log.warning(
+                "%s at %s stays past, as an earlier replanning recorded it, although %s. "
+                "If it did not start at %s, give it a later 'earliest'",
+                *(own.vessel, own.call.name, doubt, self._time(own.start)),
+            )
+
+    def _denied_by_times(self) -> str | None:
+        history, own, time = self._history, self._own, self._time
+        vessel, turn = history.match.vessel, self._booking.turn
+        if missed := next((each.call for each in history.reopened if each.call and each.turn < turn), None):
+            return f"its call at {missed.name}, which was to come first, did not start"
+        if own.call and (earliest := own.call.earliest or own.call.from_sheet.before_start) and own.start < earliest:
+            return f"its earliest start is {time(earliest)}"
+        so_far = [each for each in history.past if each.start <= own.start]
+        if own.start < vessel.ready and not any(each.call and each.call.has_facts for each in so_far):
+            return f"the vessel is ready at {time(vessel.ready)}"
+        reached = vessel.ready + sailing(self._port, vessel.entry, own.terminal)
+        return (
+            None if so_far or reached <= own.start else f"it cannot be there from {vessel.entry} before {time(reached)}"
+        )
+
+    def _denied_by_facts(self) -> str | None:
+        actual = [each for each in self._before if each.basis == "actual"]
+        if actual and (cause := self._vessel_elsewhere(actual)):
+            return cause
+        if self._own.call is None:
+            return None
+        holders = self._holders() or []
+        is_taken = any(each.basis == "actual" for each in holders) and len(holders) >= self._quays.berths(
+            self._own.terminal
+        )
+        return self._no_berth() if is_taken else self._no_time_for_the_next()
+
+    def _vessel_elsewhere(self, before: list[Berthing]) -> str | None:
+        history, own = self._history, self._own
+        origin, reached = history.origin(before), history.reaches(self._booking, before)
+        if reached <= own.start or not (before or history.model == "sailable"):
+            return None
+        if before and origin.since > own.start:
+            return f"the vessel is at {origin.place} until {self._time(origin.since)}"
+        return f"the vessel cannot be there before {self._time(reached)}"
+
+    def _no_time_for_the_next(self) -> str | None:
+        """For a later call that the vessel is known to have made."""
+        own, history = self._own, self._history
+        known = [
+            (each.terminal, each.start, each.start if each.has_actual_start else each.end)
+            for each in self._after
+            if each.basis == "actual" or not self._booking.is_recorded
+        ]
+        for booking in history.ahead if history.model == "sailable" else []:
+            if booking.call and booking.turn > self._booking.turn and (end := actual_end(booking.call)) is not None:
+                known.append((booking.call.terminal, end, end))
+        for terminal, start, there_by in known:
+            if own.end > start or own.end + sailing(self._port, own.terminal, terminal) > there_by:
+                return f"the vessel was at {terminal} at {self._time(start)}"
+        return None
+
+    def _holders(self) -> list[Berthing] | None:
+        """Those who leave it no berth. None if it had one."""
+        own = self._own
+        clash = self._quays.first_clash(own.terminal, own.start, own.end) if own.call else None
+        return None if clash is None else self._quays.holders(own.terminal, clash)
+
+    def _no_berth(self) -> str | None:
+        own, time = self._own, self._time
+        if (holders := self._holders()) is None:
+            return None
+        if not self._quays.room(own.terminal, own.start):
+            return f"{own.terminal} was closed at {time(own.start)}"
+        stays = (f"{each.vessel} lies there from {time(each.start)} to {time(each.end)}" for each in holders)
+        return f"no berth was free: {', '.join(list(stays)[:_MOST_HOLDERS_NAMED])}"

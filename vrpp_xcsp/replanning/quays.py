@@ -1,0 +1,105 @@
+"""Who has lain at each terminal, and when."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right, insort
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..plans.model import Basis
+from ..port.model import Call, Port
+from .matching import Booking
+
+
+@dataclass(eq=False)
+class Berthing:
+    """A past call."""
+
+    vessel: str
+    terminal: str
+    start: int
+    end: int
+    basis: Basis
+    call: Call | None
+    """None if the port no longer has it."""
+    booking: Booking | None
+
+    @property
+    def is_as_planned(self) -> bool:
+        planned = self.booking.planned if self.booking else None
+        return planned is not None and (planned.start, planned.departure) == (self.start, self.end)
+
+    @property
+    def has_actual_start(self) -> bool:
+        return self.call is not None and self.call.started is not None
+
+
+class _Quay(NamedTuple):
+    berthings: list[Berthing]
+    starts: list[int]
+    ends: list[int]
+    actual_starts: list[int]
+
+
+class Quays:
+    def __init__(self, port: Port) -> None:
+        self._port = port
+        self._quays: dict[str, _Quay] = defaultdict(lambda: _Quay([], [], [], []))
+
+    def add(self, berthing: Berthing) -> None:
+        """One that the port no longer has is over, and is in nobody's way."""
+        if berthing.call is None:
+            return
+        quay = self._quays[berthing.terminal]
+        quay.berthings.append(berthing)
+        insort(quay.starts, berthing.start)
+        insort(quay.ends, berthing.end)
+        if berthing.has_actual_start:
+            insort(quay.actual_starts, berthing.start)
+
+    def cut_short(self, berthing: Berthing, end: int) -> None:
+        if berthing in (quay := self._quays[berthing.terminal]).berthings:
+            quay.ends.remove(berthing.end)
+            insort(quay.ends, end)
+        berthing.end = end
+
+    def held(self, terminal: str, moment: int) -> int:
+        quay = self._quays[terminal]
+        return bisect_right(quay.starts, moment) - bisect_right(quay.ends, moment)
+
+    def holders(self, terminal: str, moment: int) -> list[Berthing]:
+        return [each for each in self._quays[terminal].berthings if each.start <= moment < each.end]
+
+    def berths(self, terminal: str) -> int:
+        """With none closed. A terminal that is closed in all its slots has one all the same."""
+        return self._port.remember(("most berths", terminal), lambda: max(*self._port.berths[terminal], 1))
+
+    def room(self, terminal: str, moment: int) -> int:
+        slot = slot_at(self._port, terminal, moment)
+        return self._port.berths[terminal][slot - 1] if slot else self.berths(terminal)
+
+    def first_clash(self, terminal: str, start: int, end: int) -> int | None:
+        """When a further call would have had no berth: at its start, or when another really started.
+
+        A berth that closes while it lies there does not send it away.
+        """
+        actual, at_first = self._quays[terminal].actual_starts, self.room(terminal, start)
+        moments = start, *actual[bisect_right(actual, start) : bisect_left(actual, end)]
+        return next((at for at in moments if self.held(terminal, at) >= max(at_first, self.room(terminal, at))), None)
+
+    def first_free(self, terminal: str, start: int, length: float, before: int) -> int:
+        """The first moment from `start` on at which the others leave a call room; or `start` if there is none."""
+        quay, berths = self._quays[terminal], self.berths(terminal)
+        for moment in start, *quay.ends[bisect_right(quay.ends, start) : bisect_left(quay.ends, before)]:
+            others = quay.starts[
+                bisect_right(quay.starts, moment) : bisect_left(quay.starts, min(moment + length, before))
+            ]
+            if all(self.held(terminal, at) < berths for at in (moment, *others)):
+                return moment
+        return start
+
+
+def slot_at(port: Port, terminal: str, moment: int) -> int:
+    """The last slot that has started by then, or 0."""
+    return max(bisect_right(port.edges[terminal], moment) - 1, 0)
