@@ -94,5 +94,6 @@ def _with_its_terms(voyage: Voyage) -> Rotation:
         terms = {key: value for key in ("earliest", "latest", "sequence") if (value := getattr(call, key)) is not None}
         return planned.model_copy(update=terms) if terms else planned
 
-    terms = {key: getattr(vessel, key) for key in ("ready", "entry", "due", "exit")}
+    ready = vessel.ready if voyage.rotation.ready is None else voyage.rotation.ready
+    terms = {"ready": ready, "entry": vessel.entry, "due": vessel.due, "exit": vessel.exit}
     return voyage.rotation.model_copy(update={**terms, "calls": list(map(noted, voyage.rotation.calls))})

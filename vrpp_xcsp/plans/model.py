@@ -113,7 +113,7 @@ class Rotation(_Sparse):
 
     # What the port said of the vessel. A sheet may lose it with the row of a finished call.
     ready: Step | None = None
-    """From when its time in port counts. A plan of an earlier release lacks it, and all that follows."""
+    """A plan of an earlier release lacks it, and the other records."""
     entry: Name | None = None
     due: Step | None = None
     exit: Name | None = None

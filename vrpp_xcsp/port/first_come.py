@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -46,7 +47,9 @@ def book_around(port: Port, model: Model, commitments: Commitments) -> Slots | N
     booked = {}
     for vessel in in_turn:
         anchors = [commitments.anchors.get((vessel.name, call.name)) for call in vessel.calls]
-        if any(anchors) and (kept := book_vessel(port, vessel, free, model, anchors)):
+        # A plan under the paper's model need not leave time to sail.
+        spacing = None if model == "paper" and all(anchors) else model
+        if any(anchors) and (kept := book_vessel(port, vessel, free, spacing, anchors)):
             booked[vessel.name] = kept
     for vessel in in_turn:
         if not (found := booked.get(vessel.name) or book_vessel(port, vessel, free, model)):
@@ -66,7 +69,7 @@ def baseline(port: Port, model: Model) -> Baseline | None:
 
 
 def book_vessel(
-    port: Port, vessel: Vessel, free: dict[str, Steps], model: Model, anchors: Sequence[Anchor | None] = ()
+    port: Port, vessel: Vessel, free: dict[str, Steps], model: Model | None, anchors: Sequence[Anchor | None] = ()
 ) -> list[int] | None:
     """Its slots, which are taken off the berths that are `free` by terminal and slot."""
     calls, leg = vessel.calls, legs_of(port, vessel, model)
@@ -103,7 +106,11 @@ def book_vessel(
         elif reachable:
             stack.append(next_calls(booked, reachable))
         else:
-            for position, call in enumerate(calls):
-                free[call.terminal][held_slots(port, call, booked[position])] -= 1
-            return [booked[position] for position in range(len(calls))]
+            held = [(call.terminal, held_slots(port, call, booked[position])) for position, call in enumerate(calls)]
+            # Only calls that need leave no time for each other can overlap.
+            taken = Counter((terminal, slot) for terminal, slots in held for slot in slots) if model is None else {}
+            if all(count <= free[terminal][slot] for (terminal, slot), count in taken.items()):
+                for terminal, slots in held:
+                    free[terminal][slots] -= 1
+                return [booked[position] for position in range(len(calls))]
     return None

@@ -29,8 +29,7 @@ class PlanClock:
     def __init__(self, port: Port, plan: Plan) -> None:
         self._port, self._source = port, plan.source
         self._shift, self._scale = _shift_and_scale(plan, port)
-        self.begins = ceil(self._shift)
-        """The plan's start."""
+        self._begins = ceil(self._shift)
         self._refuse_other_slots(plan)
         self.plan = self._converted(plan).model_copy(update={"vessels": list(map(self._rotation, plan.vessels))})
 
@@ -62,7 +61,7 @@ class PlanClock:
     def now(self, when: When | None) -> int:
         """By default the present. It may lie a little outside the plan and, with a date, any time after."""
         clock, planned_at, last = self._port.clock, self.plan.now, self.plan.ends
-        first = self.begins if planned_at is None else planned_at
+        first = self._begins if planned_at is None else planned_at
         if when is None and clock.origin is None:
             raise InputError("--now: is needed, since the port has no clock")
         now = step_at(clock, present(self._port) if when is None else when, "--now", first)
@@ -88,7 +87,7 @@ class PlanClock:
             shown = time(now)
         except OverflowError:
             shown = f"step {now}"
-        since = f"runs from {time(self.begins)}" if planned_at is None else f"was replanned at {time(planned_at)}"
+        since = f"runs from {time(self._begins)}" if planned_at is None else f"was replanned at {time(planned_at)}"
         return InputError(
             f"--now: {subject.format(shown)} outside the plan, which {since} and ends at {time(self.plan.ends)}{advice}"
         )

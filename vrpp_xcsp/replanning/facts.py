@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from math import inf
 
 from ..common.errors import log
@@ -26,9 +25,10 @@ def take_dated(history: History, quays: Quays, now: int | None) -> None:
         booking = bookings.get(call.name)
         if times := _times(call, booking, now):
             history.add(Berthing(history.name, call.terminal, *times, _basis(call), call, booking))
-    for first, second in pairwise(history.past):
-        if first.end > second.start and not (history.model == "paper" and first.is_as_planned and second.is_as_planned):
-            _give_way(history, first, second)
+    for each in history.past:
+        _end_in_time(history, each)
+    for each in sorted((each for each in history.past if not each.has_actual_start), key=lambda each: each.end):
+        _start_in_time(history, each)
     history.sort()
     for each in history.past:
         # A guess that an earlier replanning made has had its say.
@@ -52,21 +52,40 @@ def _times(call: Call, booking: Booking | None, now: int | None) -> tuple[int, i
                 )
         return call.started, end
     if end is None:
-        return (recorded.start, recorded.departure) if recorded and recorded.past == "done" else None
+        is_settled = recorded and recorded.past == "done" and now is not None and recorded.departure <= now
+        return (recorded.start, recorded.departure) if recorded and is_settled else None
     if planned and planned.past == "actual" and planned.departure == end:
         return planned.start, end
     return None if planned and planned.start < end else (end - call.service, end)
 
 
-def _give_way(history: History, first: Berthing, second: Berthing) -> None:
-    """A vessel is in one place at a time, so a time that is only worked out yields to one that is given."""
-    way, time = sailing(history.port, first.terminal, second.terminal), history.port.clock.time
-    if not second.has_actual_start and first.end <= second.end:
-        second.start = min(first.end + way, second.end)
-    elif first.call and actual_end(first.call) is None:
-        first.end = max(second.start - way, first.start)
-        cause = f"since it was at {second.terminal} at {time(second.start)}"
-        log.warning("%s at %s is taken to have ended at %s, %s", history.name, first.call.name, time(first.end), cause)
+def _end_in_time(history: History, berthing: Berthing) -> None:
+    """A vessel is in one place at a time, so an end that is only worked out yields to an actual time elsewhere."""
+    own, time = berthing.call, history.port.clock.time
+    if own is None or own.started is None or actual_end(own) is not None:
+        return
+    elsewhere = [
+        (moment, call.started is None, call.terminal, call.service)
+        for call in history.match.vessel.calls
+        if call is not own and (moment := call.finished if call.started is None else call.started) is not None
+        if berthing.start < moment < berthing.end + (call.started is None)
+    ]
+    if elsewhere and not (history.model == "paper" and berthing.is_as_planned):
+        moment, is_an_end, terminal, service = min(elsewhere)
+        berthing.end = max(moment - service * is_an_end - sailing(history.port, own.terminal, terminal), berthing.start)
+        cause = f"since it was at {terminal} at {time(moment)}"
+        log.warning("%s at %s is taken to have ended at %s, %s", history.name, own.name, time(berthing.end), cause)
+
+
+def _start_in_time(history: History, berthing: Berthing) -> None:
+    """So does a start that is only worked out."""
+    for other in history.past:
+        is_settled = (
+            berthing.booking and berthing.booking.is_recorded and berthing.is_as_planned and other.is_as_planned
+        )
+        if other is not berthing and berthing.start < other.end <= berthing.end and not is_settled:
+            way = sailing(history.port, other.terminal, berthing.terminal)
+            berthing.start = min(other.end + way, berthing.end)
 
 
 def fit_in_turn(history: History, quays: Quays, booking: Booking, call: Call, now: int) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from math import inf
 
 from ..options import Model
 from ..plans.model import Position
@@ -27,7 +28,10 @@ class History:
         self.sort()
 
     def sort(self) -> None:
-        self.past.sort(key=lambda each: (each.start, each.end, each.call is not None))
+        def recorded_turn(each: Berthing) -> float:
+            return each.booking.turn if each.booking and each.booking.is_recorded else inf
+
+        self.past.sort(key=lambda each: (each.start, each.end, each.call is not None, recorded_turn(each)))
 
     @property
     def name(self) -> str:
@@ -50,6 +54,10 @@ class History:
     def open_calls(self) -> list[Call]:
         made = {each.call.name for each in self.past if each.call}
         return [call for call in self.match.vessel.calls if call.name not in made]
+
+    def was_meant(self, booking: Booking) -> bool:
+        """A call that is gone, and that the vessel now comes too late for, was skipped and not waited for."""
+        return booking.call is not None or booking.planned.start >= self.match.vessel.ready
 
     def in_turn(self, calls: list[Call]) -> list[Call]:
         """By the port's order, then by the plan's, and never by their rows."""
@@ -116,7 +124,10 @@ class History:
         """And whether it has set out. Once free, it makes for its next planned terminal, even if that call is off."""
         origin = self.origin()
         position, free = self._resumed(origin)
-        planned = (each.planned.terminal for each in self.ahead if each.call or each not in self.reopened)
+        reached = max((each.booking.turn for each in self.past if each.booking), default=-1)
+        planned = (
+            each.planned.terminal for each in self.ahead if each.call or (each.turn > reached and self.was_meant(each))
+        )
         bound_for = next((name for name in planned if name in self.port.terminal_number), None)
         if now is not None and free < now and bound_for:
             return sailed_on(self.port, position, bound_for, free), True

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..options import Model
 from ..plans.model import Change, PlannedCall, Rotation
 from .history import History
 from .quays import Berthing, slot_at
 
 
-def whole_rotation(history: History, planned: list[PlannedCall], now: int | None, model: Model) -> Rotation:
-    vessel, (position, has_set_out) = history.vessel, history.position(now)
+def whole_rotation(history: History, planned: list[PlannedCall], now: int | None) -> Rotation:
+    vessel, (position, has_set_out) = history.match.vessel, history.position(now)
     before, made, past = vessel.predecessors(), set[str](), []
     for berthing in history.past:
         if call := berthing.call:
@@ -22,10 +21,9 @@ def whole_rotation(history: History, planned: list[PlannedCall], now: int | None
         for each in history.past
         if each.booking and not each.call
     ]
-    calls = [*past, *planned]
     return Rotation(
         name=vessel.name,
-        calls=sorted(calls, key=lambda call: call.slot) if model == "paper" else calls,
+        calls=[*past, *planned],
         ready=vessel.ready,
         entry=vessel.entry,
         position=position,

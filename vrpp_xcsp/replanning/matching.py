@@ -66,7 +66,7 @@ def match(port: Port, clock: PlanClock, now: int) -> tuple[list[Match], list[Rot
         origin = last_known(plan.past_of(rotation), came.place, came.since)
         record = None if plan.now is None else Record(origin, position_of(port, plan, rotation, origin), plan.now)
         has_lost_rows = any(each.call is None for each in own)
-        matches.append(Match(_recalled(port, vessel, rotation, came, has_lost_rows, clock.begins), own, record))
+        matches.append(Match(_recalled(port, vessel, rotation, came, has_lost_rows), own, record))
     matched = set(map(id, rotations.values()))
     return matches, [rotation for rotation in plan.vessels if id(rotation) not in matched]
 
@@ -114,15 +114,13 @@ def _as_planned(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation) -> P
     return Position(place=vessel.entry, since=first.reachable - sum(sailing(port, *leg) for leg in pairwise(places)))
 
 
-def _recalled(
-    port: Port, vessel: Vessel, rotation: Rotation, came: Position, has_lost_rows: bool, begins: int
-) -> Vessel:
+def _recalled(port: Port, vessel: Vessel, rotation: Rotation, came: Position, has_lost_rows: bool) -> Vessel:
     """A ready time of 0 stands for the plan's if it is not given, or is cut off by a later start of the port."""
     update: dict[str, object] = {}
-    is_lost = has_lost_rows or "ready" not in vessel.model_fields_set
+    is_lost = "ready" not in vessel.model_fields_set
     if vessel.from_sheet.before_start:
         update["ready"] = vessel.from_sheet.before_start
-    elif vessel.ready == 0 != came.since and (is_lost or max(came.since, begins) < 0):
+    elif vessel.ready == 0 != came.since and (is_lost or came.since < 0):
         update["ready"] = came.since
         if is_lost:
             log.warning(

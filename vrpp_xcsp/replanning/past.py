@@ -98,8 +98,8 @@ class _Claim:
     def _denied_by_times(self) -> str | None:
         history, own, time = self._history, self._own, self._time
         vessel, turn = history.match.vessel, self._booking.turn
-        if missed := next((each.call for each in history.reopened if each.call and each.turn < turn), None):
-            return f"its call at {missed.name}, which was to come first, did not start"
+        if missed := next((each for each in history.reopened if each.turn < turn and history.was_meant(each)), None):
+            return f"its call at {(missed.call or missed.planned).name}, which was to come first, did not start"
         if own.call and (earliest := own.call.earliest or own.call.from_sheet.before_start) and own.start < earliest:
             return f"its earliest start is {time(earliest)}"
         so_far = [each for each in history.past if each.start <= own.start]
@@ -150,7 +150,10 @@ class _Claim:
     def _holders(self) -> list[Berthing] | None:
         """Those who leave it no berth. None if it had one."""
         own = self._own
-        clash = self._quays.first_clash(own.terminal, own.start, own.end) if own.call else None
+        if own.call is None and (self._booking.is_recorded or own.terminal not in self._port.terminal_number):
+            return None
+        # Of a call that is gone, it is not known how long it took.
+        clash = self._quays.first_clash(own.terminal, own.start, own.end if own.call else own.start)
         return None if clash is None else self._quays.holders(own.terminal, clash)
 
     def _no_berth(self) -> str | None:

@@ -132,7 +132,10 @@ class Remainder:
             return _narrowed(call, soonest)
         before = history.vessel.predecessors()
         if any(
-            each.call and call.name in before[each.call.name] and each.booking and each.booking.turn > booking.turn
+            each.call
+            and call.name in before[each.call.name]
+            and each.booking
+            and each.booking.planned.slot > booking.planned.slot
             for each in history.past
         ):
             soonest = limits.LARGEST_TIME  # No later slot comes before that past call's.
@@ -178,7 +181,7 @@ class Remainder:
         """Every vessel's past with the rotation that is planned for its rest, and what that changes."""
         planned = {rotation.name: rotation.calls for rotation in rest}
         pairs = [(each, planned.get(each.vessel.name, [])) for each in self._histories]
-        rotations = [whole_rotation(*pair, self.now, self.options.model) for pair in pairs]
+        rotations = [whole_rotation(*pair, self.now) for pair in pairs]
         if self.now is None:
             return rotations, None
         changes = [change for pair in pairs for change in changes_of(*pair)]

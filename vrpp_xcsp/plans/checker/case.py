@@ -56,7 +56,7 @@ class Case:
         )
         return Stay(
             vessel,
-            ready or vessel.ready,
+            ready or rotation.ready or min(vessel.ready, 0),
             rotation,
             known,
             past,

@@ -28,9 +28,7 @@ def _rotation(case: Case, stay: Stay) -> Iterator[str]:
     name, slot_of = stay.vessel.name, {each.name: each.slot for each in stay.ahead}
     if stay.ahead:
         yield from (f"{name}: {fault}" for fault in _ends(case, stay))
-    if case.model == "sailable" and any(
-        case.plan.is_past(b) and not case.plan.is_past(a) for a, b in pairwise(stay.rotation.calls)
-    ):
+    if any(case.plan.is_past(b) and not case.plan.is_past(a) for a, b in pairwise(stay.rotation.calls)):
         yield f"{name}: a past call is listed after an open one"
     for call, each in stay.known:
         if not case.plan.is_past(each):
