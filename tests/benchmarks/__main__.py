@@ -6,7 +6,7 @@ Prints Markdown tables. Run it while the machine does nothing else. With no name
 import sys
 
 from native_solvers.scheduling.scheduler import compile_now
-from tests.benchmarks import batches, congestion, dcops, growth, replanning, solvers, time_in_port
+from tests.benchmarks import batches, congestion, dcops, growth, lived_days, replanning, solvers, time_in_port
 from vrpp_xcsp.experiments.batch.machine import machine, versions
 
 SECTIONS = {
@@ -18,6 +18,7 @@ SECTIONS = {
     "crowd": congestion.crowd,
     "replan": replanning.against_cpsat,
     "bad-day": congestion.replanning,
+    "lived": lived_days.policies,
     "large": solvers.large_files,
     "dcops": dcops.against_toulbar2,
     "local": dcops.local_searches,

@@ -40,8 +40,8 @@ def length(minutes):
 
 
 class Desk:
-    def __init__(self, world, folder, habits, seed, options=()):
-        self.world, self._folder, self._habits, self._options = world, folder, habits, options
+    def __init__(self, world, folder, habits, seed):
+        self.world, self._habits = world, habits
         self._rng = random.Random(f"desk {seed}")
         self._headings = self._rng.choice(_FACT_HEADINGS)
         self._reported, self._deleted, self._replannings = set(), set(), 0
@@ -53,9 +53,9 @@ class Desk:
         assert result.exit_code == 0, result.output
         return result.stdout
 
-    def plan(self):
+    def plan(self, *options):
         self.write_sheets()
-        return json.loads(self.vrpp("plan", self.port, "-o", self.in_force, "--json", *self._options))
+        return json.loads(self.vrpp("plan", self.port, "-o", self.in_force, "--json", *options))
 
     def update_sheets(self):
         self._replannings += 1
@@ -69,7 +69,7 @@ class Desk:
 
     def replan(self, in_force, *options):
         now = dated(self.world.now)[self._rng.choice([0, -5]) :]
-        return json.loads(self.vrpp("replan", self.port, in_force, "--now", now, "--json", *self._options, *options))
+        return json.loads(self.vrpp("replan", self.port, in_force, "--now", now, "--json", *options))
 
     def listed(self):
         return [(barge, call) for barge, call in self.world.calls() if not call.is_off and call not in self._deleted]

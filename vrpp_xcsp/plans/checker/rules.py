@@ -106,9 +106,10 @@ def _berths(case: Case, terminal: Terminal, visits: list[tuple[str, PlannedCall]
 def _changes(case: Case) -> Iterator[str]:
     plan = case.plan
     starts = {(each.name, call.name, call.terminal): call.start for each in plan.vessels for call in each.calls}
+    placed = {(each.vessel, each.name, each.terminal) for each in plan.changes or [] if each.start is not None}
     for change in plan.changes or []:
-        start = starts.get((change.vessel, change.name, change.terminal))
+        start = starts.get(key := (change.vessel, change.name, change.terminal))
         # A sheet passes the name of a dropped call on to the next one at its terminal.
-        is_passed_on = change.start is None and is_numbered(change.call, change.terminal) and change.was != start
-        if change.start != start and not is_passed_on:
+        is_passed_on = is_numbered(change.call, change.terminal) and (change.was != start or key in placed)
+        if change.start != start and not (change.start is None and is_passed_on):
             yield f"{change.vessel} at {change.name}: is listed as {change.kind}, but the calls show otherwise"
