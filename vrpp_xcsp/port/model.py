@@ -66,7 +66,7 @@ class FromSheet:
     sequence: int | None = field(default=None, compare=False)
     """Of a call. The order itself is in `after`."""
     before_start: int | None = field(default=None, compare=False)
-    """A ready time or an earliest start that lies before the port's start, and so stands as 0."""
+    """A ready time or an earliest start that is no later than the port's start, and so stands as 0."""
 
 
 class _Row(Schema):

@@ -8,8 +8,8 @@ from ..common.errors import log
 from ..plans.model import Basis
 from ..plans.position import sailing
 from ..port.model import Call
+from .bookings import Booking
 from .history import History
-from .matching import Booking
 from .quays import Berthing, Quays
 
 

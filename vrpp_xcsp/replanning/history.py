@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from math import inf
 
+from ..common.errors import log
 from ..options import Model
 from ..plans.model import Position
 from ..plans.position import sailed_on, sailing
 from ..port.model import Call, Port, Vessel
-from .matching import Booking, Match
+from .bookings import Booking
+from .matching import Match
 from .quays import Berthing
 
 
@@ -63,18 +65,13 @@ class History:
         """By the port's order, then by the plan's, and never by their rows."""
         if len(calls) < 2:
             return calls
-        before, bookings = self.match.vessel.predecessors(), self.match.bookings
-        turns = {each.call.name: each.turn for each in bookings if each.call}
-        return sorted(
-            calls,
-            key=lambda c: (
-                len(before[c.name]),
-                turns.get(c.name, len(bookings)),
-                c.terminal,
-                c.earliest or 0,
-                c.service,
-            ),
-        )
+        before = self.match.vessel.predecessors()
+        turns = {each.call.name: each.turn for each in self.match.bookings if each.call}
+
+        def place(call: Call) -> tuple[int, float, str, int, int]:
+            return len(before[call.name]), turns.get(call.name, inf), call.terminal, call.earliest or 0, call.service
+
+        return sorted(calls, key=place)
 
     def around(self, booking: Booking) -> tuple[list[Berthing], list[Berthing]]:
         """The past calls that bind this one from before, and from after. A vessel that is late keeps its order."""
@@ -90,19 +87,21 @@ class History:
     def reaches(self, booking: Booking, before: list[Berthing]) -> int:
         """When the vessel can be at this call, after those."""
         origin, terminal = self.origin(before), booking.planned.terminal
-        position, free = (
-            (origin, origin.since) if booking.is_recorded or self.model == "paper" else self._resumed(origin)
-        )
+        is_direct = booking.is_recorded or self.model == "paper"
+        position, free = (origin, origin.since) if is_direct else self._resumed(origin)
         return position.since if position.place == terminal else free + sailing(self.port, position.place, terminal)
 
     def origin(self, past: list[Berthing] | None = None) -> Position:
-        vessel, last = (
-            self.match.vessel,
-            max(reversed(self.past if past is None else past), key=lambda each: each.end, default=None),
-        )
-        return (
-            Position(place=last.terminal, since=last.end) if last else Position(place=vessel.entry, since=vessel.ready)
-        )
+        """At the end of the last of its past calls, or of these; else at its entry."""
+        if last := max(reversed(self.past if past is None else past), key=lambda each: each.end, default=None):
+            return Position(place=last.terminal, since=last.end)
+        return Position(place=self.match.vessel.entry, since=self.match.vessel.ready)
+
+    @property
+    def leaves(self) -> int:
+        """If it makes no further call."""
+        origins = [self.origin([each]) for each in self.past] if self.model == "paper" else [self.origin()]
+        return max(each.since + sailing(self.port, each.place, self.match.vessel.exit) for each in origins)
 
     def _resumed(self, origin: Position) -> tuple[Position, int]:
         """Where it goes on from, and when: as the plan in force recorded, unless it has since been somewhere else."""
@@ -132,3 +131,12 @@ class History:
         if now is not None and free < now and bound_for:
             return sailed_on(self.port, position, bound_for, free), True
         return position, position != origin
+
+    def warn_of_reopened(self) -> None:
+        for booking, reason in self.reopened.items():
+            if booking.call:
+                log.warning(
+                    "%s at %s, planned at %s, is taken not to have started, since %s. "
+                    "If it did, give its 'actual start' ('started' in JSON), or the status 'done'",
+                    *(self.name, booking.call.name, self.port.clock.time(booking.planned.start), reason),
+                )

@@ -6,10 +6,11 @@ from ..common.errors import log
 from ..options import Model
 from ..plans.position import sailing
 from ..port.model import Port
+from .bookings import Booking
 from .contradictions import warn_of_contradictions
 from .facts import actual_end, fit_in_turn, fit_undated, take_dated
 from .history import History
-from .matching import Booking, Match
+from .matching import Match
 from .quays import Berthing, Quays, slot_at
 
 _MOST_HOLDERS_NAMED = 3
@@ -100,7 +101,8 @@ class _Claim:
         vessel, turn = history.match.vessel, self._booking.turn
         if missed := next((each for each in history.reopened if each.turn < turn and history.was_meant(each)), None):
             return f"its call at {(missed.call or missed.planned).name}, which was to come first, did not start"
-        if own.call and (earliest := own.call.earliest or own.call.from_sheet.before_start) and own.start < earliest:
+        earliest = own.call.earliest or own.call.from_sheet.before_start if own.call else None
+        if earliest is not None and own.start < earliest:
             return f"its earliest start is {time(earliest)}"
         so_far = [each for each in history.past if each.start <= own.start]
         if own.start < vessel.ready and not any(each.call and each.call.has_facts for each in so_far):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..plans.model import Basis
 from ..port.model import Call, Port
-from .matching import Booking
+from .bookings import Booking
 
 
 @dataclass(eq=False)

@@ -9,20 +9,21 @@ from statistics import median_low
 import numpy as np
 
 from ..common import limits
-from ..common.errors import InputError, log
+from ..common.errors import InputError
 from ..options import Objective, Translation
 from ..plans.given_times import HowLong, When, steps_in
 from ..plans.model import FROZEN_FACTOR, Change, Plan, Rotation
-from ..plans.position import sailing
 from ..port.commitments import Anchor, Commitments
-from ..port.model import Call, OpenCall, Port, Terminal, Vessel
+from ..port.model import Port, Terminal, Vessel
 from ..port.rules import worth_of_leaving
+from .bookings import Booking
 from .clocks import PlanClock
 from .history import History
 from .joining import changes_of, dropped_from, whole_rotation
-from .matching import Booking, Match, match
+from .matching import Match, match
 from .past import histories_of
 from .quays import slot_at
+from .rest import rest_of
 
 
 class Remainder:
@@ -53,19 +54,17 @@ class Remainder:
             self._after(plan, now) if plan else histories_of(port, list(map(Match, port.vessels)), None, options.model)
         )
 
-        rests = [(history, self._rest(history)) for history in self._histories]
+        rests = [(history, rest_of(history, self.now)) for history in self._histories]
         # In an order of their own, so that the order of a sheet's rows settles no tie.
         left = port.with_vessels(sorted((rest for _, rest in rests if rest), key=lambda v: (v.ready, v.name)))
         self.port = left.model_copy(update={"terminals": self._berths_left()})
         anchors = {
-            (each.vessel.name, booking.call.name): self._anchor(booking)
+            (each.name, booking.call.name): self._anchor(booking)
             for each in self._histories
             for booking in each.ahead
             if booking.call
         }
-        busy_until = {
-            each.vessel.name: self._leaves(each) for each in self._histories if each.past and options.model == "paper"
-        }
+        busy_until = {each.name: each.leaves for each in self._histories if each.past and options.model == "paper"}
         self.commitments = Commitments(anchors, sum(self._settled(*each) for each in rests), busy_until)
 
     def _after(self, plan: Plan, when: When | None) -> list[History]:
@@ -80,66 +79,8 @@ class Remainder:
         if clock.is_long_over(now) and not any(each.open_calls for each in histories):
             raise clock.outside(now)
         for history in histories:
-            for booking, reason in history.reopened.items():
-                if booking.call:
-                    log.warning(
-                        "%s at %s, planned at %s, is taken not to have started, since %s. If it did, give its %s",
-                        *(history.vessel.name, booking.call.name, port.clock.time(booking.planned.start), reason),
-                        "'actual start' ('started' in JSON), or the status 'done'",
-                    )
+            history.warn_of_reopened()
         return histories
-
-    def _rest(self, history: History) -> Vessel | None:
-        vessel, bookings = history.vessel, {each.call.name: each for each in history.ahead if each.call}
-        if not (calls := history.in_turn(history.open_calls)):
-            return None
-        names, before = {call.name for call in calls}, vessel.predecessors()
-        position = history.position(self.now)[0]
-        entry = position.place if position.place in self.whole.terminal_number else None
-        rest = vessel.model_copy(update={"entry": entry, "ready": position.free_at(self.now)})
-        calls = [call.model_copy(update={"after": sorted(before[call.name] & names)}) for call in calls]
-        if self.options.model == "sailable":
-            return rest.model_copy(update={"calls": [self._after_past_slots(history, call) for call in calls]})
-        calls = [self._as_in_the_paper(history, rest, call, bookings.get(call.name)) for call in calls]
-        came = {"entry": None, "ready": max(vessel.ready, self.now or 0)} if history.past else {}
-        return vessel.model_copy(update={**came, "calls": calls})
-
-    def _soonest_slot_start(self, history: History, terminal: str) -> int:
-        """A vessel's slots rise, which with uneven windows is more than that its times do."""
-        port, taken = self.whole, 0
-        for each in (each for each in history.past if each.call and each.end > each.start):
-            slot = slot_at(port, each.terminal, each.start)
-            taken = max(taken, slot * (port.edges[each.terminal][slot] == each.start))
-        return port.edges[terminal][taken] + 1
-
-    def _after_past_slots(self, history: History, call: Call) -> Call:
-        soonest = self._soonest_slot_start(history, call.terminal)
-        return _narrowed(call, soonest) if history.past and soonest > history.origin().since else call
-
-    def _as_in_the_paper(self, history: History, rest: Vessel, call: Call, booking: Booking | None) -> Call:
-        """The paper's plans need not leave time to sail. A call may keep such a slot while all has gone as planned."""
-        port = self.whole
-        ways = [(rest.entry, rest.ready), *((each.terminal, each.end) for each in history.past)]
-        soonest = max(
-            self._soonest_slot_start(history, call.terminal),
-            *(free + sailing(port, place, call.terminal) for place, free in ways),
-        )
-        if (
-            not booking
-            or booking.planned.start < (self.now or 0)
-            or not all(each.is_as_planned for each in history.past)
-        ):
-            return _narrowed(call, soonest)
-        before = history.vessel.predecessors()
-        if any(
-            each.call
-            and call.name in before[each.call.name]
-            and each.booking
-            and each.booking.planned.slot > booking.planned.slot
-            for each in history.past
-        ):
-            soonest = limits.LARGEST_TIME  # No later slot comes before that past call's.
-        return _narrowed(call, soonest, booking.planned.start)
 
     def _berths_left(self) -> list[Terminal]:
         """Open calls start at a slot's edge, so a past one that starts between two takes the earlier slot too."""
@@ -158,15 +99,6 @@ class Remainder:
         slot = bisect_left(edges, start) if edges[1] <= start <= edges[-1] else None
         return Anchor(slot, self.change_cost * (FROZEN_FACTOR if is_frozen else 1))
 
-    def _leaves(self, history: History) -> int:
-        """If it makes no further call."""
-        origin = history.origin()
-        ends = [(each.terminal, each.end) for each in history.past if self.options.model == "paper"]
-        return max(
-            end + sailing(self.whole, place, history.vessel.exit)
-            for place, end in [*ends, (origin.place, origin.since)]
-        )
-
     def _settled(self, history: History, rest: Vessel | None) -> int:
         """The part of the objective that no open call can change."""
         vessel, total = history.vessel, 0
@@ -175,7 +107,7 @@ class Remainder:
             total += sum(call.preference(slot) for call, slot in slots if slot)
         if rest:
             return total + (rest.ready - vessel.ready) * (self.objective == "port-time")
-        return total + int(worth_of_leaving(vessel, np.array(self._leaves(history)), self.objective))
+        return total + int(worth_of_leaving(vessel, np.array(history.leaves), self.objective))
 
     def joined(self, rest: list[Rotation]) -> tuple[list[Rotation], list[Change] | None]:
         """Every vessel's past with the rotation that is planned for its rest, and what that changes."""
@@ -186,10 +118,6 @@ class Remainder:
             return rotations, None
         changes = [change for pair in pairs for change in changes_of(*pair)]
         return rotations, [*changes, *dropped_from(self._histories, self._gone, self.now)]
-
-
-def _narrowed(call: Call, soonest: int, booked: int | None = None) -> Call:
-    return OpenCall.model_construct(**dict(call), soonest=soonest, booked=booked)
 
 
 def _slot_length(port: Port) -> int:

@@ -40,7 +40,7 @@ def read_sheets(path: Path, late_cost: int | None = None, in_force: InForce | No
 def _note_the_rest(port: Port, draft: PortDraft) -> None:
     def before_start(moment: datetime | None) -> int | None:
         start = port.clock.origin
-        return -((start - moment) // draft.step) if moment and start and moment < start else None
+        return -((start - moment) // draft.step) if moment and start and moment <= start else None
 
     for vessel, drafted in zip(port.vessels, draft.vessels, strict=True):
         vessel.note(FromSheet(before_start=before_start(drafted.ready.value if drafted.ready else None)))

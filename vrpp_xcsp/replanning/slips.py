@@ -1,0 +1,64 @@
+"""Warnings of where the port differs from the plan in force in a way that may not be meant."""
+
+from __future__ import annotations
+
+from datetime import timedelta
+
+from ..common.errors import log, quoted
+from ..plans.model import PlannedCall, Rotation
+from ..port.clock import Clock
+from ..port.model import Call, Vessel
+from .bookings import Booking
+
+
+def warn_of_slips(clock: Clock, vessel: Vessel, rotation: Rotation, bookings: list[Booking], now: int) -> None:
+    if gone := [each.planned for each in bookings if each.call is None]:
+        _of_lost_terms(vessel, rotation)
+        _of_new_calls(clock, vessel, bookings, [planned for planned in gone if planned.start < now])
+    if clock.origin and clock.step_minutes:
+        for booking in bookings:
+            if booking.call and not booking.call.has_facts:
+                _of_another_day(clock, vessel, booking.call, booking.planned, rotation.ready is not None)
+
+
+def _of_lost_terms(vessel: Vessel, rotation: Rotation) -> None:
+    for what, had, has in ("due time", rotation.due, vessel.due), ("exit", rotation.exit, vessel.exit):
+        if had is not None and has is None:
+            log.warning("%s has lost its %s, perhaps with a row, and is planned without one", quoted(vessel.name), what)
+
+
+def _of_new_calls(clock: Clock, vessel: Vessel, bookings: list[Booking], gone: list[PlannedCall]) -> None:
+    """Where one call is gone and another is new at the same terminal, they may be meant as one."""
+    booked = {booking.call.name for booking in bookings if booking.call}
+    new = {call.terminal for call in vessel.calls if call.name not in booked and not call.has_facts}
+    for planned in (each for each in gone if each.terminal in new):
+        log.warning(
+            "%s at %s: its call there is taken for a new one, and not for that of %s. If it is that one, give it "
+            "the 'call id' %s",
+            *(vessel.name, planned.terminal, clock.time(planned.start), quoted(planned.name)),
+        )
+
+
+def _of_another_day(clock: Clock, vessel: Vessel, call: Call, planned: PlannedCall, is_window_known: bool) -> None:
+    """A time without a date follows the vessel's ready time, so a delay past midnight takes it along."""
+    day = timedelta(days=1) / timedelta(minutes=clock.step_minutes or 1)
+    earliest = planned.earliest if is_window_known else _earliest_a_day_off(call, planned, day)
+    for read, was in (call.earliest, earliest), (call.latest, planned.latest):
+        if read and was and abs(read - was) >= day / 2 and (days := (clock.day(read) - clock.day(was)).days):
+            shift = f"{'a day' if abs(days) == 1 else f'{abs(days)} days'} {'later' if days > 0 else 'earlier'}"
+            log.warning(
+                "%s at %s: its window is now read %s than in the plan in force: %s, and not %s. "
+                "If that is not meant, give it a date",
+                *(vessel.name, call.name, shift, clock.time(read), clock.time(was)),
+            )
+            return
+
+
+def _earliest_a_day_off(call: Call, planned: PlannedCall, day: float) -> int | None:
+    """Earlier releases did not record a window. It was a day off if the planned start fits it only so."""
+    if not call.earliest or call.earliest <= planned.start <= (call.latest or planned.start):
+        return None
+    closes = call.latest or call.earliest + day / 4
+    return next(
+        (round(call.earliest - by) for by in (day, -day) if call.earliest <= planned.start + by <= closes), None
+    )
