@@ -49,21 +49,15 @@ class Case:
         plan, wanted = self.plan, {(call.id or call.terminal, call.terminal): call for call in vessel.calls}
         placed = (each for each in rotation.calls if self._is_placed(each))
         known = [(wanted[key], each) for each in placed if (key := (each.name, each.terminal)) in wanted]
-        ready, vessel, past = vessel.ready, as_it_came(plan, vessel, rotation), plan.past_of(rotation)
+        past, came = plan.past_of(rotation), as_it_came(plan, vessel, rotation)
+        ready = vessel.ready or (came.ready if rotation.ready is None else rotation.ready)
+        # Earlier releases counted from the port's start, even for a vessel that was served before it.
+        vessel = vessel if rotation.ready is None else came
         ahead, origin = (
             [each for _, each in known if not plan.is_past(each)],
             last_known(past, vessel.entry, vessel.ready),
         )
-        return Stay(
-            vessel,
-            ready or rotation.ready or min(vessel.ready, 0),
-            rotation,
-            known,
-            past,
-            ahead,
-            origin,
-            position_of(self.port, plan, rotation, origin),
-        )
+        return Stay(vessel, ready, rotation, known, past, ahead, origin, position_of(self.port, plan, rotation, origin))
 
     def _is_placed(self, call: PlannedCall) -> bool:
         """A past call may lie before a port whose start has moved."""
