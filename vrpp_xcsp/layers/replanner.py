@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from math import inf
 
 from native_solvers import Status
 
@@ -47,6 +48,7 @@ class Replanner(Planner):
     def __init__(
         self, remainder: Remainder, settings: Settings, lower_settings: Settings, *, is_experiment: bool = False
     ) -> None:
+        settings = settings.within((settings.time_limit or inf) - remainder.seconds)
         super().__init__(remainder.port, remainder.options, settings, lower_settings, is_experiment=is_experiment)
         self._remainder = remainder
         self._commitments = remainder.commitments

@@ -95,12 +95,13 @@ class _Pairer:
         for at, planned in enumerate(self._planned):
             if at not in found.calls:
                 groups[planned.terminal][1].append(at)
-        self._landmarks = found.calls | {at[0]: own[0] for own, at in groups.values() if len(own) == len(at) == 1}
+        if any(self._before.values()):
+            self._landmarks = found.calls | {at[0]: own[0] for own, at in groups.values() if len(own) == len(at) == 1}
         for calls, open_places in groups.values():
             calls.sort(key=lambda call: len(self._before[call.name]))
             difference, choices = self._best_choices(calls, open_places)
             found.difference += difference
-            if len({self._outcome(calls, each) for each in choices}) == 1:
+            if len(choices) == 1 or len({self._outcome(calls, each) for each in choices}) == 1:
                 best = max(
                     choices, key=lambda each: sum(self._has_name(*pair) for pair in zip(calls, each, strict=True))
                 )
@@ -115,6 +116,8 @@ class _Pairer:
     def _best_choices(self, calls: list[Call], places: list[int]) -> tuple[int, list[Choice]]:
         """All that differ least, by branch and bound. There are none if that takes too long."""
         weights = [{at: self._difference(call, at) for at in places} for call in calls]
+        if len(calls) == len(places) == 1 and (weight := weights[0][places[0]]) < _NEW_CALL:
+            return weight, [(places[0],)]
         least, best = _NEW_CALL * len(calls), list[Choice]()
         stack: list[tuple[int, Choice]] = [(0, ())]
         for _ in range(_MOST_TRIES):

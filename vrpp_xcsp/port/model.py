@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, model_validator
 
 from ..common import limits
 from ..common.errors import InputError, count, nearest, quoted
@@ -70,7 +70,7 @@ class FromSheet:
 
 
 class _Row(Schema):
-    _from_sheet: FromSheet = FromSheet()
+    _from_sheet: FromSheet = PrivateAttr(default_factory=FromSheet)
 
     @property
     def from_sheet(self) -> FromSheet:

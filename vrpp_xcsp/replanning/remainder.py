@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from bisect import bisect_left
 from dataclasses import replace
 from statistics import median_low
@@ -38,6 +39,7 @@ class Remainder:
         change_cost: HowLong | None = None,
         freeze: HowLong = 0,
     ) -> None:
+        started = time.monotonic()
         options = plan.carried_into(options) if plan else options
         self.objective: Objective = options.objective or port.default_objective
         self.options = replace(options, objective=self.objective)
@@ -66,6 +68,8 @@ class Remainder:
         }
         busy_until = {each.name: each.leaves for each in self._histories if each.past and options.model == "paper"}
         self.commitments = Commitments(anchors, sum(self._settled(*each) for each in rests), busy_until)
+        self.seconds = time.monotonic() - started
+        """That this took, which counts against a time limit."""
 
     def _after(self, plan: Plan, when: When | None) -> list[History]:
         if not plan.vessels:

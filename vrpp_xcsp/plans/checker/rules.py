@@ -95,8 +95,10 @@ def _berths(case: Case, terminal: Terminal, visits: list[tuple[str, PlannedCall]
     """At the start of each slot, and of each call: an actual one may start between two."""
     starts, ends = sorted(c.start for _, c in visits), sorted(c.departure for _, c in visits)
     for moment in sorted({*case.windows[terminal.name][1:], *starts}):
+        if not (held := bisect_right(starts, moment) - bisect_right(ends, moment)):
+            continue
         slot, room = case.slot_and_room(terminal, moment)
-        if bisect_right(starts, moment) - bisect_right(ends, moment) > room:
+        if held > room:
             calls = [(name, call) for name, call in visits if call.start <= moment < call.departure]
             if not all(case.plan.is_past(call) for _, call in calls):
                 when = f"at {case.time(moment)}" if case.port.start else f"in slot {slot}"
