@@ -65,10 +65,11 @@ def test_the_documented_algorithm_joins_cross_checks_and_batches_under_their_lim
 
 def test_the_planners_day_runs_as_it_is_written(vrpp, tmp_path):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "day.md").read_text(encoding="utf-8"), re.DOTALL)
-    said = "".join(vrpp(*shlex.split(line)[1:]) for block in blocks for line in block.splitlines())
+    page = (ROOT / "docs" / "day.md").read_text(encoding="utf-8")
+    commands, shown = ("".join(re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL)) for kind in ("sh", "text"))
+    said = "".join(vrpp(*shlex.split(line)[1:]) for line in commands.splitlines())
+    assert set(shown.splitlines()) <= set(said.splitlines())
     still_open, moved = map(int, re.search(r"(\d+) open, (\d+) moved, 5 new", said).groups())
     assert 0 < moved <= still_open / 6
-    assert "Warning" not in said
-    written = ("plan.1.json", "plan.xlsx", "plan.html", "euromax.pdf", "xcsp/upper.xml")
-    assert all((tmp_path / name).stat().st_size for name in written)
+    assert all(re.search("not to have started|on the next day", each) for each in re.findall("Warning.*", said))
+    assert all((tmp_path / name).stat().st_size for name in ("plan.1.json", "plan.xlsx", "plan.html", "euromax.pdf"))

@@ -5,13 +5,14 @@ import time
 from tests.benchmarks.measuring import header, row, spread
 from tests.samples import ROOT
 from vrpp_xcsp import Settings, plan, read_port, replan
+from vrpp_xcsp.common.wording import gap_percent
 
 NOW = "2026-03-16 11:00"
 
 
 def against_cpsat():
-    morning, eleven = (read_port(ROOT / "instances" / name) for name in ("rotterdam-day", "rotterdam-eleven"))
-    in_force = plan(morning, settings=Settings(gap=0.5, time_limit=20))
+    in_force = plan(read_port(ROOT / "instances" / "rotterdam-day"), settings=Settings(gap=0.5, time_limit=20))
+    eleven = read_port(ROOT / "instances" / "rotterdam-eleven", plan=in_force)
     header("Solver", "Stops", "s", "Open calls", "Moved", "Objective", "Gap, %")
     for solver, stops, settings, seeds in (
         ("auto", "by itself", {"stop_when_stalled": True, "time_limit": 60}, 3),
@@ -25,5 +26,5 @@ def against_cpsat():
             seconds.append(time.perf_counter() - started)
         still_open = sum(not runs[0].is_past(call) for each in runs[0].vessels for call in each.calls)
         moved = spread((sum(change.kind == "moved" for change in each.changes) for each in runs), 0)
-        gaps = spread((100 * (1 - each.upper.bound / each.upper.objective) for each in runs), 2)
+        gaps = spread((gap_percent(each.upper.objective, each.upper.bound, each.settled) for each in runs), 2)
         row(solver, stops, spread(seconds), still_open, moved, spread((each.upper.objective for each in runs), 0), gaps)

@@ -105,9 +105,24 @@ def test_a_plan_that_is_still_valid_is_never_made_worse(limit):
     assert limit == 1 or (new.upper.solver, new.changes) == ("plan-in-force", [])
 
 
-def two_quays(vessels, berths=1, **clock):
+def test_a_run_stops_by_the_gap_of_what_is_open():
+    """Late in the day, first come is within a few percent of the whole, and far from the best for the rest."""
+
+    def newcomers(data):
+        data["vessels"] += [
+            {"name": f"New{n}", "ready": 200, "calls": [{"terminal": "A", "service": 9 - n}]} for n in range(5)
+        ]
+
+    gone = [{"name": "Alk", "calls": [{"terminal": "B", "service": 1, "earliest": 190}], "due": 0, "late_cost": 100}]
+    port = two_quays(gone, slots=260)
+    new = replan(changed(port, newcomers), plan(port), 195, "scheduler", settings=Settings(gap=5))
+    assert new.settled == 191 * 101
+    assert new.upper.objective - new.settled <= (5 + 11 + 18 + 26 + 35) / 0.95
+
+
+def two_quays(vessels, berths=1, slots=30, **clock):
     terminals = [{"name": "A", "capacity": berths}, {"name": "B", "capacity": 1}]
-    return Port(slots=30, slot_length=1, terminals=terminals, travel=[[0, 3], [3, 0]], vessels=vessels, **clock)
+    return Port(slots=slots, slot_length=1, terminals=terminals, travel=[[0, 3], [3, 0]], vessels=vessels, **clock)
 
 
 def starts(planned):
