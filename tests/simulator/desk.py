@@ -135,6 +135,11 @@ class Desk:
         assert not any(left.values()), "the plan has calls that the sheet has not"
         return found
 
+    def places(self, plan):
+        """By barge, where the plan has it or is bound for."""
+        recorded = {each["name"]: each["position"]["place"] for each in plan["vessels"]}
+        return {barge: recorded[self._name(barge)] for barge, _ in self.listed()}
+
     def hand_out(self, plan):
         entries = self.entries(plan)
         for barge in self.world.barges:

@@ -16,6 +16,8 @@ class Mishaps:
     breakdown: float = 0.25
     added: float = 0.15
     cancelled: float = 0.05
+    day_hours: int = 24
+    """A shorter day has its breakdowns closer together."""
 
 
 CALM = Mishaps(0, 0, 0, 0, 0)
@@ -130,7 +132,7 @@ class World:
         first = min(barge.eta for barge in self.barges) // 30
         for day in range(3):
             for name in (name for name, berths in self.berths.items() if berths and rng.random() < mishaps.breakdown):
-                start = 30 * (first + 1 + 48 * day + rng.randrange(48))
+                start = 30 * (first + 1 + rng.randrange(2 * mishaps.day_hours * day, 2 * mishaps.day_hours * (day + 1)))
                 yield Closure(name, start, start + 30 * rng.randint(4, 12), 1, start)
 
     def calls(self):

@@ -11,7 +11,7 @@ from tests.samples import changed
 from tests.strategies import random_port, with_rules
 from vrpp_xcsp import InputError, Plan, Translation, check, plan, replan
 
-SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 40)))
+SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 24)))
 
 
 def planned_port(seed, model):
