@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 
 from ..common.errors import log
-from ..plans.model import Basis
+from ..plans.model import Basis, PlannedCall
 from ..plans.position import sailing
 from ..port.model import Call
 from .bookings import Booking
@@ -41,22 +41,23 @@ def _basis(call: Call) -> Basis:
 
 
 def _times(call: Call, booking: Booking | None, now: int | None) -> tuple[int, int] | None:
-    planned, end = booking and booking.planned, actual_end(call)
+    planned, end = booking.planned if booking else None, actual_end(call)
     recorded = planned if booking and booking.is_recorded and booking.planned.handling == call.service else None
     if call.started is not None:
-        if end is None:
-            end = call.started + call.service
-            if call.done and now is not None:
-                end = min(
-                    recorded.departure if recorded and recorded.start == call.started else end, max(now, call.started)
-                )
-        return call.started, end
+        return call.started, _likely_end(call, call.started, recorded, now) if end is None else end
     if end is None:
         is_settled = recorded and recorded.past == "done" and now is not None and recorded.departure <= now
         return (recorded.start, recorded.departure) if recorded and is_settled else None
     if planned and planned.past == "actual" and planned.departure == end:
         return planned.start, end
     return None if planned and planned.start < end else (end - call.service, end)
+
+
+def _likely_end(call: Call, started: int, recorded: PlannedCall | None, now: int | None) -> int:
+    if not call.done or now is None:
+        return started + call.service
+    end = recorded.departure if recorded and recorded.start == started else started + call.service
+    return min(end, max(now, started))
 
 
 def _end_in_time(history: History, berthing: Berthing) -> None:
@@ -79,11 +80,9 @@ def _end_in_time(history: History, berthing: Berthing) -> None:
 
 def _start_in_time(history: History, berthing: Berthing) -> None:
     """So does a start that is only worked out."""
-    for other in history.past:
-        is_settled = (
-            berthing.booking and berthing.booking.is_recorded and berthing.is_as_planned and other.is_as_planned
-        )
-        if other is not berthing and berthing.start < other.end <= berthing.end and not is_settled:
+    is_as_recorded = berthing.booking and berthing.booking.is_recorded and berthing.is_as_planned
+    for other in (each for each in history.past if not (is_as_recorded and each.is_as_planned)):
+        if other is not berthing and berthing.start < other.end <= berthing.end:
             way = sailing(history.port, other.terminal, berthing.terminal)
             berthing.start = min(other.end + way, berthing.end)
 
@@ -95,7 +94,7 @@ def fit_in_turn(history: History, quays: Quays, booking: Booking, call: Call, no
     if finished is None and any(each.end > now for each in before):
         return
     if finished is not None:
-        before = [each for each in history.past if each.start < finished and (each in before or each in after)]
+        before = [each for each in (*before, *after) if each.start < finished]
     start = max(start, history.reaches(booking, before)) if before else start
     start = min(quays.first_free(call.terminal, start, call.service if finished is None else inf, over_by), over_by)
     end = min(start + call.service, now) if finished is None else finished
@@ -127,11 +126,6 @@ def fit_undated(history: History, now: int | None) -> None:
         past.insert(at, Berthing(history.name, call.terminal, start, end, "done", call, bookings.get(call.name)))
         later.append(past[at])
         if now is None:
-            when = history.port.clock.time(end)
-            log.warning(
-                "%s at %s is done, but has no actual time, so it is taken to be over at %s",
-                history.name,
-                call.name,
-                when,
-            )
+            place, when = f"{history.name} at {call.name}", history.port.clock.time(end)
+            log.warning("%s is done, but has no actual time, so it is taken to be over at %s", place, when)
     history.sort()

@@ -79,9 +79,7 @@ class _Claim:
         """It is not if it was recorded from facts that the port no longer gives."""
         own, slot = self._own, slot_at(self._port, self._own.terminal, self._own.start)
         is_on_an_edge = not slot or self._port.edges[own.terminal][slot] == own.start
-        return (
-            is_on_an_edge and own.start < self._now and own.call is not None and own.end == own.start + own.call.service
-        )
+        return is_on_an_edge and own.call is not None and own.end == own.start + own.call.service
 
     def _keep_despite(self, doubt: str) -> None:
         """What an earlier replanning recorded stays past. The vessel's call before it was then over."""
@@ -101,10 +99,12 @@ class _Claim:
         vessel, turn = history.match.vessel, self._booking.turn
         if missed := next((each for each in history.reopened if each.turn < turn and history.was_meant(each)), None):
             return f"its call at {(missed.call or missed.planned).name}, which was to come first, did not start"
+        if own.start >= self._now and own.call:
+            return "the port no longer gives that actual time"
         earliest = own.call.earliest or own.call.from_sheet.before_start if own.call else None
         if earliest is not None and own.start < earliest:
             return f"its earliest start is {time(earliest)}"
-        so_far = [each for each in history.past if each.start <= own.start]
+        so_far = [each for each in history.past if (each.start, each.end) <= (own.start, own.end)]
         if own.start < vessel.ready and not any(each.call and each.call.has_facts for each in so_far):
             return f"the vessel is ready at {time(vessel.ready)}"
         reached = vessel.ready + sailing(self._port, vessel.entry, own.terminal)

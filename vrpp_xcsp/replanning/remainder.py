@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from bisect import bisect_left
 from dataclasses import replace
 from statistics import median_low
 
@@ -100,8 +99,10 @@ class Remainder:
     def _anchor(self, booking: Booking) -> Anchor:
         edges, start = self.whole.edges[booking.planned.terminal], booking.planned.start
         is_frozen = start < (self.now or 0) + self.freeze
-        slot = bisect_left(edges, start) if edges[1] <= start <= edges[-1] else None
-        return Anchor(slot, self.change_cost * (FROZEN_FACTOR if is_frozen else 1))
+        slot = slot_at(self.whole, booking.planned.terminal, start)
+        return Anchor(
+            slot if slot and edges[slot] == start else None, self.change_cost * (FROZEN_FACTOR if is_frozen else 1)
+        )
 
     def _settled(self, history: History, rest: Vessel | None) -> int:
         """The part of the objective that no open call can change."""

@@ -80,6 +80,12 @@ def test_facts_that_contradict_each_other_get_a_warning(day, rows, warning):
     assert warning in day.said
 
 
+def test_an_actual_time_that_was_typed_too_soon_can_be_taken_back(day):
+    day.plan(*ALK)
+    day.replan("07:00", ALK[0], f"{ALK[1]} atb=09:15")
+    assert day.replan("07:00", *ALK)[1] == "Alk B 09:00-11:00"
+
+
 def test_what_was_recorded_as_past_stays_past_until_the_port_denies_it(day):
     day.plan(*ALK)
     day.replan("09:30")

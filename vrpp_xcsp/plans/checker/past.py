@@ -59,14 +59,14 @@ def _against_facts(case: Case, stay: Stay, call: Call, planned: PlannedCall) -> 
 
 
 def _is_cut_short(stay: Stay, planned: PlannedCall, ends: int) -> bool:
-    """By a call that the vessel is known to have begun."""
-    return any(each is not planned and planned.departure <= each.start < ends for each in stay.past)
+    """By a call at which the vessel is known to have been."""
+    return any(each is not planned and planned.departure <= each.start <= ends for each in stay.past)
 
 
 def _against_belief(case: Case, stay: Stay, call: Call, planned: PlannedCall) -> Iterator[str]:
     time, vessel, start = case.time, stay.vessel, planned.start
     is_recorded, ends = planned.past == "recorded", start + call.service
-    if case.plan.now is None or start >= case.plan.now + is_recorded:
+    if case.plan.now is None or start >= case.plan.now:
         yield "is given as past, but the port does not say so"
     if planned.departure != ends and not (is_recorded and planned.handling == call.service):
         yield f"departs at {time(planned.departure)}, but its service ends at {time(ends)}"
