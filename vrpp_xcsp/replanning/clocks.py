@@ -14,7 +14,7 @@ from ..common.schemas import Schema
 from ..plans.given_times import When, step_at
 from ..plans.model import MARGIN, Plan, Rotation
 from ..port.model import Port
-from ..sheets.cells.values import is_time_of_day
+from ..sheets.cells.values import DAY, is_time_of_day
 
 S = TypeVar("S", bound=Schema)
 
@@ -67,19 +67,21 @@ class PlanClock:
         now = step_at(clock, present(self._port) if when is None else when, "--now", first)
         if when is None and not first <= now <= last:
             raise self.outside(now, "the present, {}, is", "; give --now")
-        is_too_soon = now < first - self._margin * (planned_at is None)
-        if is_too_soon or now > limits.LARGEST_TIME or (is_time_of_day(when) and self.is_long_over(now)):
+        is_too_soon = now < first - self._steps_in(MARGIN) * (planned_at is None)
+        # Past the plan's end, a time alone may as well be meant for the day before.
+        is_in_doubt = is_time_of_day(when) and now - last > max(first - (now - self._steps_in(DAY)), 0)
+        if is_too_soon or is_in_doubt or now > limits.LARGEST_TIME:
             raise self.outside(now)
         return now
 
-    @property
-    def _margin(self) -> int:
+    def _steps_in(self, length: timedelta) -> int:
+        """0 without a clock."""
         clock = self._port.clock
-        return MARGIN // timedelta(minutes=clock.step_minutes) if clock.origin and clock.step_minutes else 0
+        return length // timedelta(minutes=clock.step_minutes) if clock.origin and clock.step_minutes else 0
 
     def is_long_over(self, now: int) -> bool:
-        last_slot = 0 if self._margin else max(edges[-1] for edges in self._port.edges.values())
-        return now > max(self.plan.ends + self._margin, last_slot)
+        last_slot = 0 if self._port.start else max(edges[-1] for edges in self._port.edges.values())
+        return now > max(self.plan.ends + self._steps_in(MARGIN), last_slot)
 
     def outside(self, now: int, subject: str = "{} is", advice: str = "") -> InputError:
         time, planned_at = self._port.clock.time, self.plan.now

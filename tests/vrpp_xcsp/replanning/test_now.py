@@ -28,6 +28,12 @@ def test_it_may_lie_a_little_outside_the_plan(day, now, past):
     assert sum(each.endswith("past") for each in day.replan(now)) == past
 
 
+def test_a_time_alone_just_before_the_plan_is_not_taken_for_tomorrow(day):
+    day.plan("Alk A 14")
+    assert "Tue 22 05:00 is outside the plan" in day.replan("05:00", code=2)
+    assert day.replan("22:00") == ["Alk A 06:00-20:00 past"]
+
+
 def test_days_later_there_must_be_something_to_plan(day):
     day.plan(*NIGHT)
     assert "Sun 27 08:00 is outside the plan" in day.replan("2026-12-27 08:00", code=2)
