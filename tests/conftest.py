@@ -19,6 +19,7 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "frodo: needs a real FRODO")
+    config.addinivalue_line("markers", "thorough: a further, slow case of a claim that a quicker case also tests")
 
 
 def pytest_sessionstart(session):

@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
 
 from vrpp_xcsp import Port, read_port
 
@@ -23,6 +24,10 @@ VRPP = [sys.executable, "-m", "vrpp_xcsp"]
 
 ALGORITHMS = ("dpop", "syncbb", "afb")
 FRODO = tuple(f"frodo:{name}" for name in ALGORITHMS)
+
+
+def thorough(*values):
+    return pytest.param(*values, marks=pytest.mark.thorough)
 
 
 def answers(folder):

@@ -144,7 +144,9 @@ def test_a_run_without_a_solution_says_how_near_it_came(name, problem, words):
     assert words in result.detail
 
 
-@pytest.mark.parametrize("name", [*INCOMPLETE, pytest.param("frodo:dsa", marks=pytest.mark.frodo)])
+@pytest.mark.parametrize(
+    "name", [*INCOMPLETE, pytest.param("frodo:dsa", marks=[pytest.mark.frodo, pytest.mark.thorough])]
+)
 def test_such_a_run_keeps_its_exit_code_and_is_consistent_with_a_proof(vrpp, name):
     file = FAULTS / "no-colouring.xml"
     assert re.search(r"timeout \(.* broke \d constraint", vrpp("solve", file, "--solver", name, code=4))

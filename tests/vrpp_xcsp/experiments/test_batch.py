@@ -12,7 +12,7 @@ import psutil
 import pytest
 from distributed import Client
 
-from tests.samples import FAULTS, PORTS, ROOT, TRAPS, VRPP, has_ended, sample_port, wait_for
+from tests.samples import FAULTS, PORTS, ROOT, TRAPS, VRPP, has_ended, sample_port, thorough, wait_for
 from vrpp_xcsp import InputError, Settings, Translation, check, read_plan, read_port, translate
 from vrpp_xcsp.experiments.batch import supervisor
 from vrpp_xcsp.experiments.batch.contenders import Contender
@@ -205,7 +205,7 @@ def test_a_worker_that_overruns_a_limit_is_ended(monkeypatch, patched, value, li
 
 
 @posix_only
-@pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("how", ["SIGINT", thorough("SIGTERM"), "SIGKILL"])
 def test_a_stopped_batch_goes_on_to_the_rows_of_an_undisturbed_one(vrpp, long, start, tmp_path, how):
     experiment, undisturbed = long
     out = tmp_path / "out"

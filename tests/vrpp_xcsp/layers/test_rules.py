@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.oracles import lower_optimum, upper_optimum
-from tests.samples import ALGORITHMS, PORT_ANSWERS, PORTS, changed, port_data, sample_port
+from tests.samples import ALGORITHMS, PORT_ANSWERS, PORTS, changed, port_data, sample_port, thorough
 from tests.strategies import ports_with_rules, random_port, random_port_with_rules, seeds, with_rules
 from vrpp_xcsp import InputError, Plan, Port, Settings, Translation, check, generate, plan, read_port
 from vrpp_xcsp.port.first_come import book_first_come
@@ -60,7 +60,7 @@ def test_prices_agrees_with_cpsat_on_longer_rotations(seed, objective):
 @pytest.mark.frodo
 @pytest.mark.parametrize(
     ("seed", "solver", "encoding"),
-    [(1, "dpop", "global"), (4, "syncbb", "tables"), (7, "afb", "global"), (10, "dpop", "tables")],
+    [(1, "dpop", "global"), thorough(4, "syncbb", "tables"), (7, "afb", "global"), (10, "dpop", "tables")],
 )
 def test_frodo_runs_the_rules(seed, solver, encoding):
     port = next(each for each in map(random_port_with_rules, range(seed, 10**4, 99)) if book_first_come(each))

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.samples import changed, sample_port
+from tests.samples import changed, sample_port, thorough
 from vrpp_xcsp import Settings, plan, replan, write_plan
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -81,7 +81,7 @@ def pick(page, name, value):
     page.wait_for_function("() => document.getElementById('link').hash === location.hash")
 
 
-@pytest.mark.parametrize("size", PORTS)
+@pytest.mark.parametrize("size", [3, 25, thorough(175)])
 def test_every_call_has_a_named_bar_in_both_views_and_markup_stays_text(visit, size):
     page, result = visit(size)
     assert page.locator(".call").count() == len(calls_of(result))
@@ -95,7 +95,7 @@ def test_every_call_has_a_named_bar_in_both_views_and_markup_stays_text(visit, s
     assert (page.locator("img").count(), page.evaluate("window.hit")) == (0, None)
 
 
-@pytest.mark.parametrize("size", PORTS)
+@pytest.mark.parametrize("size", [3, 25, thorough(175)])
 def test_a_vessel_and_a_terminal_have_their_own_table_and_link(visit, size):
     page, result = visit(size)
     counts = {"vessel": len(result.vessels[0].calls), "terminal": sum(c.terminal == TERMINAL for c in calls_of(result))}

@@ -32,6 +32,7 @@ from tests.samples import (
     has_ended,
     relation,
     sample_port,
+    thorough,
     wait_for,
     xcsp,
 )
@@ -74,7 +75,9 @@ def test_no_trap_catches_the_bridge(name, solver):
 
 
 @pytest.mark.parametrize("solver", FRODO)
-@pytest.mark.parametrize("name", [name for name in PORT_ANSWERS if name.startswith(("case1-1", "case2-1", "awkward"))])
+@pytest.mark.parametrize(
+    "name", [thorough("case2-1"), *(name for name in PORT_ANSWERS if name.startswith(("case1-1", "awkward")))]
+)
 def test_frodo_solves_both_layers(name, solver):
     result = plan(sample_port(name), solver, solver)
     assert (result.status, result.upper.objective) == (PORT_ANSWERS[name]["status"], PORT_ANSWERS[name]["value"])
@@ -193,7 +196,9 @@ def test_other_agents_run_and_an_incomplete_one_proves_nothing(vrpp):
     )
 
 
-@pytest.mark.parametrize("name", ["SynchBB/SynchBBagentVRP", "AFB/AFBagentVRP", "ADOPT/ADOPTagentVRP"])
+@pytest.mark.parametrize(
+    "name", ["SynchBB/SynchBBagentVRP", thorough("AFB/AFBagentVRP"), thorough("ADOPT/ADOPTagentVRP")]
+)
 def test_an_agent_without_a_rescaler_gets_a_problem_that_it_can_prove(name):
     given = Settings(agent_file=agent_file(name))
     negative = xcsp(constraint("R") + constraint("R", scope="y x", name="d"), relation("-1:1 1|-7:2 3|-2.5:3 2"))
@@ -221,7 +226,7 @@ def test_a_rescaler_that_is_set_up_wrongly_does_not_spoil_the_proof(tmp_path, ed
     )
 
 
-@pytest.mark.parametrize("name", ["P1.5-DPOPagent", "P2-DPOPagent"])
+@pytest.mark.parametrize("name", ["P1.5-DPOPagent", thorough("P2-DPOPagent")])
 def test_the_private_dpops_give_their_assignment(vrpp, name):
     result = vrpp("solve", FAULTS / "pair_min.xml", "--agent-file", agent_file(f"DPOP/P-DPOP/{name}"), "--json")
     assert (result["status"], result["objective"]) == ("feasible", 1)
@@ -231,7 +236,7 @@ def test_the_private_dpops_give_their_assignment(vrpp, name):
     ("name", "ours", "theirs"),
     [("dsa", "VALUE", "DSA/VALUE"), ("mgm", "VALUE", "MGM/ok"), ("maxsum", "R", "Max-Sum/FunctionToVar")],
 )
-@pytest.mark.parametrize("rounds", [1, 20])
+@pytest.mark.parametrize("rounds", [thorough(1), 20])
 def test_frodos_local_searches_run_as_many_synchronous_rounds_as_ours(name, ours, theirs, rounds):
     text = generate_xcsp("random", variables=6, values=3, density=0.6)
     given = Settings(time_limit=60, parameters={"rounds": rounds})
@@ -317,9 +322,9 @@ def test_status_works_on_the_extras_java_from_a_path_with_spaces_and_accents(tmp
     ("encoding", "agent"),
     [
         ("global", "DPOP/DPOPagent"),
-        ("global", "SynchBB/SynchBBagent"),
+        thorough("global", "SynchBB/SynchBBagent"),
         ("tables", "DPOP/DPOPagent"),
-        ("tables", "AFB/AFBagent"),
+        thorough("tables", "AFB/AFBagent"),
     ],
 )
 def test_frodo_by_hand_solves_our_export_into_the_optimal_plan(vrpp, encoding, agent):
