@@ -3,6 +3,7 @@
 Prints Markdown tables. Run it while the machine does nothing else. With no name it runs them all. The sections:
 """
 
+import logging
 import sys
 
 from native_solvers.scheduling.scheduler import compile_now
@@ -30,6 +31,7 @@ if __name__ == "__main__":
     names = sys.argv[1:] or list(SECTIONS)
     if not set(names) <= SECTIONS.keys():
         sys.exit(__doc__ + ", ".join(SECTIONS))
+    logging.disable(logging.WARNING)  # They would break up the tables.
     compile_now()
     print(machine(), versions(), sep="\n")
     for name in names:

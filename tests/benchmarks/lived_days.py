@@ -1,6 +1,5 @@
 """A congested port with a day's mishaps, lived in the simulator under four ways of booking."""
 
-import logging
 import tempfile
 from collections import defaultdict
 from math import inf
@@ -79,7 +78,6 @@ def _planned(seed, folder):
 
 
 def policies():
-    logging.disable(logging.WARNING)
     names = "First come, first served", "The morning's plan alone", "Replanning", "No appointments"
     results = []
     for seed in SEEDS:
