@@ -118,10 +118,8 @@ class _Claim:
             return cause
         if self._own.call is None:
             return None
-        holders = self._holders() or []
-        is_taken = any(each.basis == "actual" for each in holders) and len(holders) >= self._quays.berths(
-            self._own.terminal
-        )
+        holders, berths = self._holders() or [], self._quays.berths(self._own.terminal)
+        is_taken = len(holders) >= berths and any(each.basis == "actual" for each in holders)
         return self._no_berth() if is_taken else self._no_time_for_the_next()
 
     def _vessel_elsewhere(self, before: list[Berthing]) -> str | None:

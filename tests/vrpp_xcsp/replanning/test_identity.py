@@ -7,8 +7,14 @@ import pytest
 THERE_AND_BACK = "Alk A 2 seq=1", "Alk B 1 seq=2", "Alk A 2 seq=3"
 
 
-def test_sorting_the_rows_changes_nothing_and_the_plan_stays_valid(day, vrpp):
-    rows = "Alk A 2 seq=1", "Alk B 1 seq=2", "Alk A 3 seq=3"
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("Alk A 2 seq=1", "Alk B 1 seq=2", "Alk A 3 seq=3"),
+        ("Alk A 2 window=06:00-08:00", "Alk B 1 window=08:00-11:00", "Alk A 3 window=11:00-20:00"),
+    ],
+)
+def test_sorting_the_rows_changes_nothing_and_the_plan_stays_valid(day, vrpp, rows):
     day.plan(*rows)
     for order in permutations(rows):
         day.say(*order)
