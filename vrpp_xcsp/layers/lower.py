@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..options import Model, Translation
 from ..plans.model import PlannedCall, Rotation
@@ -122,11 +122,15 @@ def just_in_time(port: Port, vessel: Vessel, slots: Sequence[int], model: Model)
             arrival = max(arrival, opens) if model == "sailable" else arrival
         if not opens <= arrival <= start:
             return None
-        times: dict[str, Any] = {
-            "arrival": arrival,
-            "wait": start - arrival,
-            "start": start,
-            "departure": start + call.service,
-        }
-        calls.append(PlannedCall(terminal=call.terminal, call=call.id, slot=slot, **times))
+        calls.append(
+            PlannedCall(
+                terminal=call.terminal,
+                call=call.id,
+                slot=slot,
+                arrival=arrival,
+                wait=start - arrival,
+                start=start,
+                departure=start + call.service,
+            )
+        )
     return Rotation(name=vessel.name, calls=calls)

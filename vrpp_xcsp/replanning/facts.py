@@ -20,7 +20,7 @@ def actual_end(call: Call) -> int | None:
 
 def take_dated(history: History, quays: Quays, now: int | None) -> None:
     """Those whose times do not depend on other calls."""
-    bookings = {each.call.name: each for each in history.match.bookings if each.call}
+    bookings = history.booked
     for call in history.in_turn([each for each in history.match.vessel.calls if each.has_facts]):
         booking = bookings.get(call.name)
         if times := _times(call, booking, now):
@@ -108,7 +108,7 @@ def fit_undated(history: History, now: int | None) -> None:
     vessel, past = history.match.vessel, history.past
     if not (undated := history.in_turn([call for call in history.open_calls if call.has_facts])):
         return
-    bookings, before = {each.call.name: each for each in history.ahead if each.call}, vessel.predecessors()
+    bookings, before = history.booked, vessel.predecessors()
     if now is None:
         over_by = max(vessel.ready, history.origin().since)
         later = [each for each in past[-1:] if each.call and not each.call.done and each.call.finished is None]

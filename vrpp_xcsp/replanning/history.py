@@ -53,6 +53,11 @@ class History:
         return [booking for booking in self.match.bookings if booking not in made]
 
     @property
+    def booked(self) -> dict[str, Booking]:
+        """Those of them that the port still has, by the call's name."""
+        return {each.call.name: each for each in self.ahead if each.call}
+
+    @property
     def open_calls(self) -> list[Call]:
         made = {each.call.name for each in self.past if each.call}
         return [call for call in self.match.vessel.calls if call.name not in made]

@@ -51,26 +51,19 @@ def _as_past(history: History, berthing: Berthing, call_id: str | None, service:
 
 
 def changes_of(history: History, planned: list[PlannedCall]) -> Iterator[Change]:
-    bookings = {each.call.name: each for each in history.ahead if each.call}
+    bookings = history.booked
     for call in planned:
         booking = bookings.get(call.name)
         was, reason = (booking.planned.start, history.reopened.get(booking)) if booking else (None, None)
         if was != call.start:
             yield Change(
-                vessel=history.vessel.name,
-                terminal=call.terminal,
-                call=call.call,
-                was=was,
-                start=call.start,
-                reason=reason,
+                vessel=history.name, terminal=call.terminal, call=call.call, was=was, start=call.start, reason=reason
             )
 
 
 def dropped_from(histories: list[History], gone: list[Rotation], now: int) -> Iterator[Change]:
     """A call that is gone is dropped if it was open, and simply over if it was past."""
-    dropped = [
-        (h.vessel.name, each.planned) for h in histories for each in h.ahead if not (each.call or each.is_recorded)
-    ]
+    dropped = [(h.name, each.planned) for h in histories for each in h.ahead if not (each.call or each.is_recorded)]
     dropped += [
         (rotation.name, call) for rotation in gone for call in rotation.calls if call.start >= now and not call.past
     ]

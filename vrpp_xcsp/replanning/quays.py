@@ -103,3 +103,8 @@ class Quays:
 def slot_at(port: Port, terminal: str, moment: int) -> int:
     """The last slot that has started by then, or 0."""
     return max(bisect_right(port.edges[terminal], moment) - 1, 0)
+
+
+def slot_starting_at(port: Port, terminal: str, moment: int) -> int | None:
+    slot = slot_at(port, terminal, moment)
+    return slot if slot and port.edges[terminal][slot] == moment else None

@@ -22,7 +22,7 @@ from .history import History
 from .joining import changes_of, dropped_from, whole_rotation
 from .matching import Match, match
 from .past import histories_of
-from .quays import slot_at
+from .quays import slot_at, slot_starting_at
 from .rest import rest_of
 
 
@@ -60,10 +60,9 @@ class Remainder:
         left = port.with_vessels(sorted((rest for _, rest in rests if rest), key=lambda v: (v.ready, v.name)))
         self.port = left.model_copy(update={"terminals": self._berths_left()})
         anchors = {
-            (each.name, booking.call.name): self._anchor(booking)
+            (each.name, name): self._anchor(booking)
             for each in self._histories
-            for booking in each.ahead
-            if booking.call
+            for name, booking in each.booked.items()
         }
         busy_until = {each.name: each.leaves for each in self._histories if each.past and options.model == "paper"}
         self.commitments = Commitments(anchors, sum(self._settled(*each) for each in rests), busy_until)
@@ -97,12 +96,9 @@ class Remainder:
         ]
 
     def _anchor(self, booking: Booking) -> Anchor:
-        edges, start = self.whole.edges[booking.planned.terminal], booking.planned.start
-        is_frozen = start < (self.now or 0) + self.freeze
-        slot = slot_at(self.whole, booking.planned.terminal, start)
-        return Anchor(
-            slot if slot and edges[slot] == start else None, self.change_cost * (FROZEN_FACTOR if is_frozen else 1)
-        )
+        planned = booking.planned
+        factor = FROZEN_FACTOR if planned.start < (self.now or 0) + self.freeze else 1
+        return Anchor(slot_starting_at(self.whole, planned.terminal, planned.start), self.change_cost * factor)
 
     def _settled(self, history: History, rest: Vessel | None) -> int:
         """The part of the objective that no open call can change."""
@@ -117,7 +113,7 @@ class Remainder:
     def joined(self, rest: list[Rotation]) -> tuple[list[Rotation], list[Change] | None]:
         """Every vessel's past with the rotation that is planned for its rest, and what that changes."""
         planned = {rotation.name: rotation.calls for rotation in rest}
-        pairs = [(each, planned.get(each.vessel.name, [])) for each in self._histories]
+        pairs = [(each, planned.get(each.name, [])) for each in self._histories]
         rotations = [whole_rotation(*pair, self.now) for pair in pairs]
         if self.now is None:
             return rotations, None

@@ -7,7 +7,7 @@ from ..plans.model import PlannedCall
 from ..plans.position import sailing
 from ..port.model import Call, OpenCall, Vessel
 from .history import History
-from .quays import slot_at
+from .quays import slot_starting_at
 
 
 def rest_of(history: History, now: int | None) -> Vessel | None:
@@ -30,9 +30,8 @@ def rest_of(history: History, now: int | None) -> Vessel | None:
 
 def _last_slot(history: History) -> int:
     """A vessel's slots rise, which with uneven windows asks more than that its times do."""
-    port, past = history.port, (each for each in history.past if each.call and each.end > each.start)
-    slots = ((slot_at(port, each.terminal, each.start), each) for each in past)
-    return max((slot for slot, each in slots if port.edges[each.terminal][slot] == each.start), default=0)
+    past = (each for each in history.past if each.call and each.end > each.start)
+    return max((slot_starting_at(history.port, each.terminal, each.start) or 0 for each in past), default=0)
 
 
 def _as_in_the_paper(history: History, rest: Vessel, now: int) -> Vessel:
@@ -43,7 +42,7 @@ def _as_in_the_paper(history: History, rest: Vessel, now: int) -> Vessel:
     port, vessel, slot = history.port, history.vessel, _last_slot(history)
     ways = [(rest.entry, rest.ready), *((each.terminal, each.end) for each in history.past)]
     is_as_planned = all(each.is_as_planned for each in history.past)
-    booked = {each.call.name: each.planned for each in history.ahead if each.call and each.planned.start >= now}
+    booked = {name: each.planned for name, each in history.booked.items() if each.planned.start >= now}
 
     def narrowed(call: Call) -> Call:
         reached = max(free + sailing(port, place, call.terminal) for place, free in ways)

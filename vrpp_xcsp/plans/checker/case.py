@@ -53,10 +53,8 @@ class Case:
         ready = vessel.ready or (came.ready if rotation.ready is None else rotation.ready)
         # Earlier releases counted from the port's start, even for a vessel that was served before it.
         vessel = vessel if rotation.ready is None else came
-        ahead, origin = (
-            [each for _, each in known if not plan.is_past(each)],
-            last_known(past, vessel.entry, vessel.ready),
-        )
+        ahead = [each for _, each in known if not plan.is_past(each)]
+        origin = last_known(past, vessel.entry, vessel.ready)
         return Stay(vessel, ready, rotation, known, past, ahead, origin, position_of(self.port, plan, rotation, origin))
 
     def _is_placed(self, call: PlannedCall) -> bool:
@@ -95,7 +93,8 @@ class Case:
         found = Counter(rotation.name for rotation in self.plan.vessels)
         yield from (f"{name}: missing from the plan" for name in expected - found)
         yield from (f"{name}: not in the port, or planned twice" for name in found - expected)
-        for vessel, rotation in ((stay.vessel, stay.rotation) for stay in self.stays):
+        for stay in self.stays:
+            vessel, rotation = stay.vessel, stay.rotation
             wanted = Counter((call.id or call.terminal, call.terminal) for call in vessel.calls)
             made = Counter((call.name, call.terminal) for call in rotation.calls)
             yield from (f"{vessel.name}: its call at {name} is missing" for name, _ in wanted - made)

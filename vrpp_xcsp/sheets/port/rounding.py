@@ -166,12 +166,12 @@ class _Rounder:
             call.row.fault("waiting utility", "must never increase")
         earliest = max(self._up(self._since_start(call.earliest)), 0) if call.earliest else None
         latest = self._down(call.latest) if call.latest else None
-        if latest is not None and latest < (earliest or 0) and any(call.facts):
-            latest = earliest or 0  # It has happened, so its window no longer matters.
-        elif call.latest and self._down(call.latest) < (earliest or 0) and not self._faults:
-            call.row.fault(
-                "latest", self._too_soon("is not a step after the call's earliest start", call.latest, earliest)
-            )
+        if call.latest and latest is not None and latest < (earliest or 0):
+            if any(call.facts):
+                latest = earliest or 0  # It has happened, so its window no longer matters.
+            elif not self._faults:
+                cause = "is not a step after the call's earliest start"
+                call.row.fault("latest", self._too_soon(cause, call.latest, earliest))
         return {
             "terminal": call.terminal,
             "service": self._up(call.handling),
