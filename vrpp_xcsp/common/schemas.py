@@ -58,9 +58,9 @@ def parse_json(text: str, source: str) -> Any:
         raise InputError(f"{source}: holds a number with thousands of digits") from None
 
 
-def validate(schema: type[S], data: object, source: str) -> S:
+def validate(schema: type[S], data: object, source: str, **context: object) -> S:
     try:
-        return schema.model_validate(data)
+        return schema.model_validate(data, context=context)
     except ValidationError as error:
         faults = []
         for fault in error.errors(include_url=False):

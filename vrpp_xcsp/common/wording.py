@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import Protocol
 
 from .text import printable
@@ -38,6 +39,12 @@ def outcome(result: Outcome, measure: str, show: Callable[[float], str], settled
         if result.bound is not None and result.bound != result.objective:
             parts.append(f"bound {show(result.bound)}, gap {gap(result.objective, result.bound, settled)}")
     return ", ".join(parts) + (f" ({printable(result.detail)})" if result.detail else "")
+
+
+def in_a_row(names: Iterable[str], most: int | None = None) -> str:
+    """Such as `A, B and C`, or with at `most` two, `A, B and others`. It reads no further than it needs."""
+    *first, last = list(islice(names, None if most is None else most + 1)) or [""]
+    return f"{', '.join(first)} and {'others' if len(first) == most else last}" if first else last
 
 
 def compact(value: float) -> str:

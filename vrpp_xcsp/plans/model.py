@@ -45,6 +45,7 @@ class PlannedCall(_Sparse):
         "call",
         "reachable",
         "idle",
+        "waits_for",
         "detour",
         "past",
         "service",
@@ -66,6 +67,8 @@ class PlannedCall(_Sparse):
     """When the vessel can be there. `arrival` is the paper's, which lies within the slot's window."""
     idle: Step | None = None
     """How long it really waits: from `reachable` to `start`."""
+    waits_for: str | None = None
+    """Why it lies idle, in words."""
     detour: Length | None = None
     """How much longer than the direct way the vessel sails to it, since its plan changed while it was under way."""
     past: Basis | None = None
@@ -102,7 +105,7 @@ class Position(Schema):
 
 
 class Rotation(_Sparse):
-    _OPTIONAL = "leaves", "late", "ready", "entry", "due", "exit", "position", "under_way_to", "earlier"
+    _OPTIONAL = "leaves", "late", "waiting", "ready", "entry", "due", "exit", "position", "under_way_to", "earlier"
 
     name: Name
     calls: list[PlannedCall]
@@ -110,6 +113,7 @@ class Rotation(_Sparse):
     leaves: Step | None = None
     late: Step | None = None
     """By how much it leaves after its due time."""
+    waiting: Step | None = None
 
     # What the port said of the vessel. A sheet may lose it with the row of a finished call.
     ready: Step | None = None
@@ -148,6 +152,21 @@ class Change(_Sparse):
         return "new" if self.was is None else "dropped" if self.start is None else "moved"
 
 
+class LeftOut(_Sparse):
+    """A call that a partial plan does not make."""
+
+    _OPTIONAL = ("call",)
+
+    vessel: Name
+    terminal: Name
+    call: Name | None = None
+    reason: str
+
+    @property
+    def name(self) -> str:
+        return self.call or self.terminal
+
+
 class LayerResult(Schema):
     """`objective` and `bound` are the model's, whatever sense the XCSP had."""
 
@@ -163,7 +182,7 @@ class LayerResult(Schema):
 class Summary(_Sparse):
     """Totals over all vessels, in steps."""
 
-    _OPTIONAL = "late", "cost_of_lateness"
+    _OPTIONAL = "late", "cost_of_lateness", "waiting_by_cause", "waiting_by_terminal"
 
     time_in_port: int
     handling: int
@@ -173,6 +192,9 @@ class Summary(_Sparse):
     """None where first come, first served leaves a vessel without a plan."""
     late: int | None = None
     cost_of_lateness: int | None = None
+    waiting_by_cause: dict[str, int] | None = None
+    waiting_by_terminal: dict[str, int] | None = None
+    """Both have the largest first."""
 
 
 @dataclass(frozen=True)
@@ -181,7 +203,10 @@ class _Origin:
 
 
 class Plan(_Sparse):
-    _OPTIONAL = "late_cost", "now", "change_cost", "freeze", "changes", "settled"
+    _OPTIONAL = (
+        *("slot_minutes", "late_cost", "now", "change_cost", "freeze", "changes", "settled"),
+        *("left_out", "left_out_bound", "without_calls"),
+    )
 
     format: Literal["vrpp-plan/1"] = "vrpp-plan/1"
     status: AnyStatus
@@ -191,6 +216,8 @@ class Plan(_Sparse):
     start: str | None = None
     """The date and time of step 0, if the port has one."""
     step_minutes: int | None = None
+    slot_minutes: Annotated[int, Field(ge=1, le=1440)] | None = None
+    """If the grid was chosen to fit a sheet's appointments. Replanning keeps to it."""
     late_cost: Annotated[int, Field(ge=0)] | None = None
     """What was given to the vessels that have none of their own."""
     now: Step | None = None
@@ -204,7 +231,13 @@ class Plan(_Sparse):
     summary: Summary | None = None
     reasons: list[str] = Field(default_factory=list)
     """Why there is no plan."""
+    left_out: list[LeftOut] | None = None
+    """In a partial plan."""
+    left_out_bound: int | None = None
+    """No plan leaves out fewer."""
     vessels: list[Rotation] = Field(default_factory=list)
+    without_calls: list[Rotation] | None = None
+    """In a replanned plan, the positions of the vessels whose calls are all left out."""
     changes: list[Change] | None = None
     """Against the plan that was in force."""
 
@@ -234,6 +267,19 @@ class Plan(_Sparse):
         late_cost = self.late_cost if options.late_cost is None else options.late_cost
         return replace(options, objective=options.objective or self.objective, late_cost=late_cost)
 
+    @property
+    def is_made(self) -> bool:
+        """A partial plan may leave out every call."""
+        return bool(self.vessels or (self.left_out and self.status.has_solution))
+
+    @property
+    def all_rotations(self) -> list[Rotation]:
+        return [*self.vessels, *(self.without_calls or [])]
+
+    @property
+    def left_out_keys(self) -> set[tuple[str, str]]:
+        return {(each.vessel, each.name) for each in self.left_out or []}
+
     def is_past(self, call: PlannedCall) -> bool:
         return call.past is not None or (self.now is not None and call.start < self.now)
 
@@ -243,7 +289,8 @@ class Plan(_Sparse):
 
     @property
     def ends(self) -> int:
-        return max(time for each in self.vessels for time in (each.leaves or 0, *(c.departure for c in each.calls)))
+        times = (time for each in self.vessels for time in (each.leaves or 0, *(c.departure for c in each.calls)))
+        return max(times, default=self.now or 0)
 
     def past_of(self, rotation: Rotation) -> list[PlannedCall]:
         """In the order of time, with those that the port no longer has."""

@@ -51,17 +51,17 @@ class Clock:
         zone = find_zone(timezone) if timezone else start.tzinfo
         return cls(instant(start, zone), step_minutes, zone)
 
-    def moment(self, step: int) -> datetime | None:
+    def moment(self, step: float) -> datetime | None:
         """The local date and time, with its offset if the zone is known."""
         if self.origin is None or self.step_minutes is None:
             return None
-        moment = self.origin + timedelta(minutes=step * self.step_minutes)
+        moment = self.origin + timedelta(seconds=round(60 * step * self.step_minutes))
         return moment.astimezone(self.zone) if self.zone else moment.replace(tzinfo=None)
 
     def day(self, step: int) -> date:
         return (self.moment(step) or datetime.min).date()
 
-    def time(self, step: int) -> str:
+    def time(self, step: float) -> str:
         moment = self.moment(step)
         if moment is None:
             return str(step)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..options import Objective
-from .model import Port, Vessel
+from .model import CallKey, Port, Vessel
 from .rules import Slots, Steps, objective_of, worth_of_leaving
 
 
@@ -22,8 +22,7 @@ class Anchor(NamedTuple):
 
 @dataclass(frozen=True)
 class Commitments:
-    anchors: Mapping[tuple[str, str], Anchor] = field(default_factory=dict)
-    """By the names of vessel and call."""
+    anchors: Mapping[CallKey, Anchor] = field(default_factory=dict)
     settled: int = 0
     """What the past adds to the objective."""
     busy_until: Mapping[str, int] = field(default_factory=dict)

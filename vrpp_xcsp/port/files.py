@@ -4,10 +4,16 @@ from __future__ import annotations
 
 import json
 
-from .model import Port
+from ..common.schemas import parse_json, validate
+from .model import FOR_HANDOUTS, Port
 
 
-def format_port(port: Port) -> str:
+def parse_port(text: str, source: str, partial: bool = False) -> Port:
+    """For a `partial` plan, a vessel may be due before it is ready."""
+    return validate(Port, parse_json(text, source), source, partial=partial)
+
+
+def format_port(port: Port, for_handouts: bool = True) -> str:
     """JSON with a line for each terminal, each row of sailing times and each call."""
 
     def one_line(value: object) -> str:
@@ -16,7 +22,12 @@ def format_port(port: Port) -> str:
     def listed(lines: list[str], indent: str) -> str:
         return "[\n" + ",\n".join(f"{indent}  {line}" for line in lines) + f"\n{indent}]"
 
-    data = {"format": port.format, "name": port.name, **port.model_dump(mode="json", exclude_defaults=True)}
+    unused = None if for_handouts else {"vessels": {"__all__": {"calls": {"__all__": set(FOR_HANDOUTS)}}}}
+    data = {
+        "format": port.format,
+        "name": port.name,
+        **port.model_dump(mode="json", exclude=unused, exclude_defaults=True),
+    }
     vessels = []
     for vessel in data.pop("vessels"):
         calls = listed([one_line(call) for call in vessel.pop("calls")], "    ")

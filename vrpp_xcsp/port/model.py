@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -13,7 +12,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, ValidationInfo, model_validator
 
 from ..common import limits
 from ..common.errors import InputError, count, nearest, quoted
@@ -21,6 +20,7 @@ from ..common.identifiers import digest
 from ..common.schemas import Name, Schema
 from ..options import Model, Objective
 from .clock import Clock
+from .from_sheet import FromSheet, Grid
 
 
 def _moment(value: object) -> object:
@@ -39,11 +39,17 @@ ActualTime = Annotated[int, Field(ge=-limits.LARGEST_TIME, le=limits.LARGEST_TIM
 Duration = Annotated[int, Field(ge=1, le=limits.LARGEST_TIME)]
 Berths = Annotated[int, Field(ge=0, le=limits.VESSELS)]
 Utility = Annotated[int, Field(ge=-limits.LARGEST_UTILITY, le=limits.LARGEST_UTILITY)]
+Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 LateCost = Annotated[int, Field(ge=0, le=limits.LARGEST_UTILITY)]
 Capacity = Annotated[
     Annotated[Berths, Tag("one")] | Annotated[list[Berths], Tag("each")],
     Discriminator(lambda value: "each" if isinstance(value, list) else "one"),
 ]
+
+CallKey = tuple[str, str]
+"""The names of a vessel and of its call."""
+IF_IT_IS_MISSED = "If that is so, --partial plans the other calls"
+FOR_HANDOUTS = ("voyage", "moves", "discharge", "load", "note")
 
 
 class _Cache(dict[K, V]):
@@ -53,22 +59,6 @@ class _Cache(dict[K, V]):
         return self is other
 
 
-class Terminal(Schema):
-    name: Name
-    capacity: Capacity
-    windows: list[Time] | None = None
-
-
-@dataclass(frozen=True)
-class FromSheet:
-    """What a sheet says that only replanning needs. It is not stored, and makes no port unequal to another."""
-
-    sequence: int | None = field(default=None, compare=False)
-    """Of a call. The order itself is in `after`."""
-    before_start: int | None = field(default=None, compare=False)
-    """A ready time or an earliest start that is no later than the port's start, and so stands as 0."""
-
-
 class _Row(Schema):
     _from_sheet: FromSheet = PrivateAttr(default_factory=FromSheet)
 
@@ -76,8 +66,14 @@ class _Row(Schema):
     def from_sheet(self) -> FromSheet:
         return self._from_sheet
 
-    def note(self, from_sheet: FromSheet) -> None:
+    def keep(self, from_sheet: FromSheet) -> None:
         self._from_sheet = from_sheet
+
+
+class Terminal(_Row):
+    name: Name
+    capacity: Capacity
+    windows: list[Time] | None = None
 
 
 class Call(_Row):
@@ -97,6 +93,13 @@ class Call(_Row):
     finished: ActualTime | None = None
     done: bool = False
     """It is over, at a time that is not given."""
+
+    # The handouts show these, and no plan depends on them.
+    voyage: Text | None = None
+    moves: Text | None = None
+    discharge: Text | None = None
+    load: Text | None = None
+    note: Text | None = None
 
     @property
     def sequence(self) -> int | None:
@@ -151,6 +154,12 @@ class Vessel(_Row):
             before[name] = set(listed[name]).union(*(before[each] for each in listed[name]))
         return before
 
+    def with_only(self, calls: Sequence[Call]) -> Vessel:
+        """They keep their order, also where it ran by way of another call."""
+        before, names = self.predecessors(), {call.name for call in calls}
+        kept = [call.model_copy(update={"after": sorted(before[call.name] & names)}) for call in calls]
+        return self.model_copy(update={"calls": kept})
+
 
 class Port(Schema):
     format: Literal["vrpp-port/1"] = "vrpp-port/1"
@@ -164,6 +173,15 @@ class Port(Schema):
     terminals: Annotated[list[Terminal], Field(min_length=1, max_length=limits.TERMINALS)]
     travel: list[list[Time]]
     vessels: Annotated[list[Vessel], Field(min_length=1, max_length=limits.VESSELS)]
+
+    _grid: Grid = PrivateAttr(default_factory=Grid)
+
+    @property
+    def grid(self) -> Grid:
+        return self._grid
+
+    def keep(self, grid: Grid) -> None:
+        self._grid = grid
 
     @cached_property
     def terminal_number(self) -> dict[str, int]:
@@ -229,7 +247,7 @@ class Port(Schema):
     @cached_property
     def fingerprint(self) -> str:
         """The same for ports whose upper layers are the same."""
-        unused = {"vessels": {"__all__": {"calls": {"__all__": {"waiting_utility"}}}}}
+        unused = {"vessels": {"__all__": {"calls": {"__all__": {"waiting_utility", *FOR_HANDOUTS}}}}}
         content = self.model_dump_json(include={"vessels", "travel"}, exclude=unused, exclude_defaults=True)
         layout = repr([(name, list(edges), self.berths[name]) for name, edges in self.edges.items()])
         return digest(content + layout)
@@ -239,21 +257,40 @@ class Port(Schema):
         copy = super().model_copy(update=update, deep=deep)
         for key in set(vars(copy)) - set(Port.model_fields):
             del vars(copy)[key]
+        if update:
+            copy.keep(Grid())
         return copy
 
     def with_vessels(self, vessels: Sequence[Vessel]) -> Port:
         return Port.model_construct(**{**{key: getattr(self, key) for key in Port.model_fields}, "vessels": vessels})
+
+    def without(self, left_out: Collection[CallKey]) -> Port:
+        return self._with_calls(lambda key: key not in left_out) if left_out else self
+
+    def only(self, kept: Collection[CallKey]) -> Port:
+        return self._with_calls(set(kept).__contains__)
+
+    def _with_calls(self, is_kept: Callable[[CallKey], bool]) -> Port:
+        """A vessel goes with the last of its calls."""
+        vessels = []
+        for vessel in self.vessels:
+            if calls := [call for call in vessel.calls if is_kept((vessel.name, call.name))]:
+                vessels.append(vessel if len(calls) == len(vessel.calls) else vessel.with_only(calls))
+        return self.with_vessels(vessels)
 
     def with_late_cost(self, cost: int | None) -> Port:
         """Each vessel that has a due time and no late cost gets this one."""
         if cost is None or all(vessel.hard_due is None for vessel in self.vessels):
             return self
         soft = [each if each.hard_due is None else each.model_copy(update={"late_cost": cost}) for each in self.vessels]
-        return self.with_vessels(soft)
+        port = self.with_vessels(soft)
+        port.keep(self.grid)
+        return port
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        if faults := [*self._clock_faults(), *self._terminal_faults(), *self._vessel_faults()]:
+    def _check(self, info: ValidationInfo) -> Self:
+        is_partial = bool(info.context and info.context.get("partial"))
+        if faults := [*self._clock_faults(), *self._terminal_faults(), *self._vessel_faults(is_partial)]:
             raise InputError(*faults)
         return self
 
@@ -300,15 +337,15 @@ class Port(Schema):
             elif row[number]:
                 yield f"travel[{number}][{number}]: from a terminal to itself must be 0"
 
-    def _vessel_faults(self) -> Iterator[str]:
+    def _vessel_faults(self, is_partial: bool) -> Iterator[str]:
         yield from _repeats("vessels", [vessel.name for vessel in self.vessels], "has two entries")
         if sum(len(vessel.calls) for vessel in self.vessels) > limits.CALLS:
             yield f"vessels: more calls than the limit of {limits.CALLS:,}"
             return
         for number, vessel in enumerate(self.vessels):
             place = f"vessels[{number}] ({quoted(vessel.name)})"
-            if vessel.hard_due is not None and vessel.hard_due < vessel.ready:
-                yield f"{place}.due: {vessel.due} is before ready, {vessel.ready}"
+            if vessel.hard_due is not None and vessel.hard_due < vessel.ready and not is_partial:
+                yield f"{place}.due: {vessel.due} is before ready, {vessel.ready}. {IF_IT_IS_MISSED}"
             for key, name in ("entry", vessel.entry), ("exit", vessel.exit):
                 if name is not None and name not in self.terminal_number:
                     yield f"{place}.{key}: unknown terminal {quoted(name)}{nearest(name, self.terminal_number)}"

@@ -15,15 +15,13 @@ def rest_of(history: History, now: int | None) -> Vessel | None:
     if not (calls := history.in_turn(history.open_calls)):
         return None
     vessel, position = history.vessel, history.position(now)[0]
-    names, before = {call.name for call in calls}, vessel.predecessors()
-    calls = [call.model_copy(update={"after": sorted(before[call.name] & names)}) for call in calls]
     entry = position.place if position.place in history.port.terminal_number else None
-    rest = vessel.model_copy(update={"entry": entry, "ready": position.free_at(now), "calls": calls})
+    rest = vessel.with_only(calls).model_copy(update={"entry": entry, "ready": position.free_at(now)})
     if history.model == "paper":
         return _as_in_the_paper(history, rest, now or 0)
     if slot := _last_slot(history):
         return rest.model_copy(
-            update={"calls": [_narrowed(call, history.port.edges[call.terminal][slot] + 1) for call in calls]}
+            update={"calls": [_narrowed(call, history.port.edges[call.terminal][slot] + 1) for call in rest.calls]}
         )
     return rest
 
@@ -65,4 +63,6 @@ def _must_precede_the_past(history: History, call: Call, planned: PlannedCall) -
 
 
 def _narrowed(call: Call, soonest: int, booked: int | None = None) -> Call:
-    return OpenCall.model_construct(**dict(call), soonest=soonest, booked=booked)
+    narrowed = OpenCall.model_construct(**dict(call), soonest=soonest, booked=booked)
+    narrowed.keep(call.from_sheet)
+    return narrowed

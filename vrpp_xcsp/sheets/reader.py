@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from datetime import datetime
 from pathlib import Path
 
-from ..common.errors import InputError, log, quoted
-from ..common.schemas import validate
-from ..port.model import FromSheet, Port
+from ..common.errors import log, quoted
+from ..port.model import Port
 from .files.finding import load_grids
 from .port.calls import read_calls
+from .port.conversion import Conversion
 from .port.draft import InForce, PortDraft
-from .port.rounding import in_steps
 from .port.sailing import read_legs, square_as_legs
 from .port.settings import Settings
 from .port.terminals import read_closures, read_terminals
@@ -23,29 +21,18 @@ from .tables.row import Row
 from .tables.table import Table
 
 
-def read_sheets(path: Path, late_cost: int | None = None, in_force: InForce | None = None) -> tuple[Port, list[str]]:
+def read_sheets(
+    path: Path, late_cost: int | None = None, in_force: InForce | None = None, partial: bool = False
+) -> tuple[Port, list[str]]:
     """The port, and how it was read. A `late_cost` makes all due times soft."""
     reader = _Reader(path)
-    draft = reader.read(in_force)
-    data = in_steps(draft, str(path), reader.report, is_due_soft=late_cost is not None)
-    reader.report.warn_of_later_days()
-    if reader.report.faults:
-        raise InputError(*reader.report.faults)
+    conversion = Conversion(reader.read(in_force), str(path), reader.report.faults, late_cost is not None)
+    try:
+        port = conversion.port(partial)
+    finally:
+        reader.report.warn_of_later_days()
     reader.account()
-    port = validate(Port, data, str(path))
-    _note_the_rest(port, draft)
     return port, reader.report.reading
-
-
-def _note_the_rest(port: Port, draft: PortDraft) -> None:
-    def before_start(moment: datetime | None) -> int | None:
-        start = port.clock.origin
-        return -((start - moment) // draft.step) if moment and start and moment <= start else None
-
-    for vessel, drafted in zip(port.vessels, draft.vessels, strict=True):
-        vessel.note(FromSheet(before_start=before_start(drafted.ready.value if drafted.ready else None)))
-        for call, row in zip(vessel.calls, drafted.calls, strict=True):
-            call.note(FromSheet(row.sequence, before_start(row.earliest)))
 
 
 class _Reader:

@@ -33,12 +33,12 @@ class Report:
             self.faults.append(text)
 
 
-def listed(items: Iterable[object]) -> str:
+def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
     texts = [str(item) for item in items]
-    more = f" and {len(texts) - _MOST_LISTED} more" if len(texts) > _MOST_LISTED else ""
-    return ", ".join(texts[:_MOST_LISTED]) + more
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
 
 
-def rows_named(numbers: Iterable[int]) -> str:
+def rows_named(numbers: Iterable[int], most: int = _MOST_LISTED) -> str:
     numbers = sorted(set(numbers))
-    return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
+    return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers, most)}"

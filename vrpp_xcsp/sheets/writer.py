@@ -6,7 +6,6 @@ import csv
 import io
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +14,11 @@ from ..common.errors import InputError, quoted
 from ..common.files import write_texts
 from ..common.workbooks import new_workbook, put, save_workbook
 from ..port.clock import Clock, comes_twice
+from ..port.closures import closures_of
 from ..port.model import Call, Port, Vessel
 from .cells.words import name_key
 from .grid import is_filled
-from .tables.layout import CALLS, CLOSURES, SAILING, SETTINGS, TERMINALS
+from .tables.layout import CALLS, CLOSURES, MOVE_COLUMNS, SAILING, SETTINGS, TERMINALS
 
 _EXAMPLE_START = datetime(2026, 1, 5)
 _EXAMPLE_STEP_MINUTES = 30
@@ -108,6 +108,8 @@ class _Tables:
             "late cost": once(vessel.late_cost),
             "preferences": _listed(call.preferences),
             "waiting utility": _listed(call.waiting_utility),
+            **{key: getattr(call, key) for key in ("voyage", *MOVE_COLUMNS)},
+            "remarks": call.note,
         }
 
     def _length(self, steps: int) -> timedelta:
@@ -121,15 +123,10 @@ class _Tables:
         return moment and moment.replace(tzinfo=None)
 
     def _closures(self) -> Iterator[list[Any]]:
-        for name, berths in self._port.berths.items():
-            edges = self._port.edges[name]
-            bounds = [*edges[1:], 2 * edges[-1] - edges[-2]]
-            first = 0
-            for free, run in groupby(berths):
-                after = first + len(list(run))
-                if free < max(berths):
-                    yield [name, self._moment(bounds[first]), self._moment(bounds[after]), max(berths) - free]
-                first = after
+        for name in self._port.terminal_number:
+            for each in closures_of(self._port, name):
+                if each.closed:
+                    yield [name, self._moment(each.start), self._moment(each.end), each.closed]
 
 
 def _listed(numbers: Sequence[int] | None) -> str | None:

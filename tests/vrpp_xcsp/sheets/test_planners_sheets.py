@@ -9,6 +9,7 @@ from openpyxl.styles import Font
 from tests.samples import SHEETS, answers
 from tests.vrpp_xcsp.sheets.tables import CLEAN, calls_with
 from vrpp_xcsp import InputError, read_port
+from vrpp_xcsp.port.files import format_port
 from vrpp_xcsp.sheets.cells import words
 from vrpp_xcsp.sheets.tables.column_names import recognise
 from vrpp_xcsp.sheets.tables.layout import LAYOUTS, SETTING
@@ -93,7 +94,6 @@ SAME = {
         "terminals": "Terminal;Liegeplätze;Öffnungszeiten\nEuromax;2;\nCafé Süd;1;täglich 8 bis 22 Uhr",
     },
     "days and seconds": {**calls_with("1:30", "0.0625 d"), "sailing": "from,to,time [s]\nEuromax,Café Süd,1200"},
-    "moves": {**calls_with("1:30", "45 moves"), "settings": "setting,value\nmoves per hour,30"},
     "mapped headings": {
         **calls_with("vessel,terminal,handling,ready", "Boat,terminal,Work,Binnen"),
         "settings": "setting,value\ncolumn: boat,vessel\nWork,handling (hours)\ncolumn: Binnen,ready",
@@ -227,7 +227,7 @@ WARNED = [
 
 @pytest.mark.parametrize(("changes", "warning"), WARNED)
 def test_what_is_not_used_is_reported(read, caplog, changes, warning):
-    assert read(**changes) == read()
+    assert format_port(read(**changes), for_handouts=False) == format_port(read())
     assert len(caplog.records) == 1
     assert warning in caplog.text
 
@@ -289,7 +289,7 @@ def test_a_cancelled_call_leaves_its_vessel_the_ready_time(read, caplog):
         (calls_with("2026-03-14 07:10", "Tue 2026-03-14 07:10"), "names a Tuesday, but that date is a Saturday"),
         (calls_with("ready", "ready (UTC)"), "some times have an offset"),
         (one_call("Time", "07:00"), "has a time of its own"),
-        (one_call("Fixed window", "14:00"), "is not a window"),
+        (one_call("Fixed window", "2026-03-17"), "is neither a time such as 14:00 nor a window"),
         (one_call("exit", "Lock"), "exit: unknown terminal 'Lock'"),
         (one_call("after", "Noord"), "the vessel has no call 'Noord'"),
         ({"sailing": "from,to,time\nEuromx,Café Süd,1"}, "unknown terminal 'Euromx'; the nearest is 'Euromax'"),

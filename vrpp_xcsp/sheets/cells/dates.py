@@ -18,6 +18,7 @@ from .values import is_time_of_day, plain, time_of_day
 _NUMERIC_DATE = re.compile(r"(?<![\d:.\-/])(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(?:\d{4}|\d\d)(?![\d:])")
 _WEEKDAY = re.compile(rf"\b({'|'.join(WEEKDAYS)})\b[.,]?")
 _SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?")
+_CLOCK_TIME = re.compile(r"\d:[0-5]\d|(?<![\d.])\d\d?(?:[.hu][0-5]\d(?![\d.])| ?(?:[ap]m|uur|uhr)\b)")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _DEFAULTS = datetime(2000, 1, 1), datetime(2004, 3, 3)
 
@@ -35,6 +36,16 @@ def evident_order(cells: Iterable[Any]) -> bool | None:
     dates = [match for cell in cells if isinstance(cell, str) and (match := _NUMERIC_DATE.search(cell))]
     shown = {int(match[1]) > 12 for match in dates if (int(match[1]) > 12) != (int(match[2]) > 12)}
     return shown.pop() if len(shown) == 1 else None
+
+
+def has_a_time(cell: Any) -> bool:
+    """Whether it gives a time of day, with or without a date. A date cell at midnight is taken for a date alone."""
+    if isinstance(cell, date):
+        return isinstance(cell, datetime) and cell.time() != time()
+    text = plain(cell)
+    if serial := _SERIAL.fullmatch(text):
+        return bool(serial[1])
+    return is_time_of_day(cell) or bool(_CLOCK_TIME.search(_NUMERIC_DATE.sub(" ", text)))
 
 
 class Calendar:

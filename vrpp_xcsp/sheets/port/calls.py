@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from datetime import date, datetime, timedelta
+from datetime import timedelta
 from functools import partial
 
 from ...common.errors import quoted
 from ..cells import values
-from ..cells.dates import Calendar
 from ..cells.words import name_key
 from ..tables.row import Row
-from .days import accept_date, moment, window
+from .days import accept_date, moment
 from .draft import CallDraft, PortDraft, VesselDraft
 from .facts import read_facts
+from .labels import read_labels
 from .order import name_calls, order_calls
 from .plausibility import doubt_handling, doubt_vessels
 from .visits import read_visits, tell_apart
+from .windows import read_window
 
 
 def read_calls(all_rows: list[Row], port: PortDraft) -> None:
@@ -41,32 +42,14 @@ def _call(row: Row, vessel: VesselDraft, port: PortDraft) -> CallDraft | None:
     if preferred and lists[0]:
         row.fault("preferred", "give either a preferred time or preferences")
 
-    earliest, latest = _window(row, calendar, day, ready)
+    window = read_window(row, calendar, day, ready)
     facts = read_facts(row, vessel, terminal, port)
-    accept_date(row, calendar, filter(None, [ready, earliest, preferred, facts.started, facts.finished]))
+    accept_date(row, calendar, filter(None, [ready, window.opens, preferred, facts.started, facts.finished]))
     own_id, sequence = row.optional("call id", values.name), row.optional("sequence", values.count)
     if not (terminal and handling):
         return None
-    return CallDraft(row, terminal, handling, preferred, lists[0], lists[1], earliest, latest, own_id, sequence, facts)
-
-
-def _window(
-    row: Row, calendar: Calendar, day: date | None, ready: datetime | None
-) -> tuple[datetime | None, datetime | None]:
-    """Of all that the row says, the tightest."""
-    fixed: tuple[datetime | None, datetime | None] = window(row, calendar, day, ready) or (None, None)
-    starts = (moment(row, key, calendar, day, ready=ready) for key in ("earliest", "window start"))
-    earliest = max(filter(None, [fixed[0], *starts]), default=None)
-    day = calendar.local(earliest).date() if earliest else day
-    ends = (
-        moment(row, key, calendar, day, since=earliest, ready=ready, is_end=True)
-        for key in ("latest", "cut-off", "window end")
-    )
-    latest = min(filter(None, [fixed[1], *ends]), default=None)
-    if earliest and latest and latest <= earliest:
-        readings = f"they are read as {calendar.words(latest)} and {calendar.words(earliest)}"
-        row.fault("latest", f"is not after the call's earliest start; {readings}")
-    return earliest, latest
+    labels = read_labels(row, vessel.voyage_of(row))
+    return CallDraft(row, terminal, handling, preferred, lists[0], lists[1], window, own_id, sequence, facts, labels)
 
 
 def _handling(row: Row, terminal: str | None, port: PortDraft) -> timedelta | None:

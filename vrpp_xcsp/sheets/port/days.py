@@ -100,20 +100,24 @@ class _TimeAlone:
         return self.noted(1) if is_next_day else self.days_later(0)
 
 
-def window(row: Row, calendar: Calendar, day: date | None, ready: datetime | None) -> tuple[datetime, datetime] | None:
+def holds_a_period(row: Row, name: str) -> bool:
+    return row.has(name) and bool(_ends(row.cell(row.columns[name][-1])))
+
+
+def _ends(cell: Any) -> list[str]:
+    splits = (re.split(pattern, values.plain(cell)) for pattern in _BETWEEN)
+    return next((each for each in splits if len(each) == 2), [])
+
+
+def period(
+    row: Row, name: str, calendar: Calendar, day: date | None, ready: datetime | None
+) -> tuple[datetime, datetime] | None:
     """From one cell such as `2026-03-16 14:00 - 16:00`."""
-    if not row.has("window"):
-        return None
-    column, zone = row.columns["window"][-1], row.heading("window").zone
+    column, zone = row.columns[name][-1], row.heading(name).zone
 
     def parse(cell: Any) -> tuple[datetime, datetime]:
-        splits = (re.split(pattern, values.plain(cell)) for pattern in _BETWEEN)
-        ends = next((each for each in splits if len(each) == 2), None)
-        if not ends:
-            raise ValueError(
-                f"{quoted(cell)} is not a window such as 14:00-16:00; one time alone is 'earliest' or 'latest'"
-            )
-        own = row.read(row.columns["window"][0], calendar.day) if len(row.columns["window"]) > 1 else None
+        ends = _ends(cell)
+        own = row.read(row.columns[name][0], calendar.day) if len(row.columns[name]) > 1 else None
         on = own or (values.is_time_of_day(ends[0]) and _date_beside(row, column, calendar)) or day
         if own or not values.is_time_of_day(ends[0]):
             start = calendar.moment(ends[0], day=on, zone=zone)

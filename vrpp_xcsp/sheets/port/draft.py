@@ -31,6 +31,30 @@ class Facts(NamedTuple):
     done: bool
 
 
+class Window(NamedTuple):
+    earliest: datetime | None
+    latest: datetime | None
+    appointment: datetime | None
+    """Service starts at just this time."""
+
+    @property
+    def opens(self) -> datetime | None:
+        return max(filter(None, [self.earliest, self.appointment]), default=None)
+
+
+class Closure(NamedTuple):
+    start: datetime
+    end: datetime
+    berths: int
+    """That it takes."""
+    row: int
+
+
+class Spacing(NamedTuple):
+    step: timedelta
+    slot_length: timedelta
+
+
 @dataclass(frozen=True)
 class InForce:
     """What a plan in force knows, and a sheet may have lost with the rows of finished calls. Names are keys."""
@@ -40,6 +64,8 @@ class InForce:
     ready: Mapping[str, datetime]
     stays: Mapping[tuple[str, str], list[tuple[datetime, datetime]]]
     """By vessel and terminal, the start and the end of each call."""
+    spacing: Spacing | None
+    """If it was chosen to fit appointments."""
 
 
 @dataclass
@@ -50,12 +76,22 @@ class CallDraft:
     preferred: datetime | None
     preferences: list[int] | None
     waiting_utility: list[int] | None
-    earliest: datetime | None
-    latest: datetime | None
+    window: Window
     id: str | None
     sequence: int | None
     facts: Facts
+    labels: dict[str, str]
+    """For the handouts, by their keys in a port."""
     after: list[str] = field(default_factory=list)
+
+    @property
+    def earliest(self) -> datetime | None:
+        return self.window.opens
+
+    @property
+    def latest(self) -> datetime | None:
+        ends = self.window.latest, self.window.appointment and self.window.appointment + self.handling
+        return min(filter(None, ends), default=None)
 
     @property
     def name(self) -> str:
@@ -86,6 +122,11 @@ class VesselDraft:
     def ready_at(self) -> datetime | None:
         return self.ready.value if self.ready else self.recalled_ready
 
+    def voyage_of(self, row: Row) -> str:
+        """Inbound and outbound calls may differ in it. An empty cell repeats the one above."""
+        above = (each for each in reversed(self.rows) if each.number <= row.number and each.has("voyage"))
+        return next((values.name(each.peek("voyage")) for each in above), self.voyage)
+
     def day(self, calendar: Calendar) -> date | None:
         """On which it is ready."""
         return calendar.local(self.ready_at).date() if self.ready_at else None
@@ -99,8 +140,7 @@ class TerminalDraft:
     opening_hours: Week | None = None
     windows: list[int] | None = None
     moves_per_hour: float | None = None
-    closures: list[tuple[datetime, datetime, int]] = field(default_factory=list)
-    """From, until, and the berths taken."""
+    closures: list[Closure] = field(default_factory=list)
 
 
 @dataclass(kw_only=True)
@@ -113,6 +153,8 @@ class PortDraft:
     end: datetime | None
     step: timedelta
     slot_length: timedelta
+    sets_spacing: bool
+    """Whether the settings give the step or the slot length."""
     slots: int | None
     moves_per_hour: float | None
     in_force: InForce | None = None
@@ -122,6 +164,10 @@ class PortDraft:
     sailing: dict[tuple[str, str], timedelta] = field(default_factory=dict)
     sailing_place: str = ""
     vessels: list[VesselDraft] = field(default_factory=list)
+
+    @property
+    def calls(self) -> list[CallDraft]:
+        return [call for vessel in self.vessels for call in vessel.calls]
 
     def terminal_named(self, cell: Any) -> str:
         """As the terminals table spells it. Raises ValueError."""

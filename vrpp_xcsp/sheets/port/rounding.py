@@ -13,18 +13,20 @@ import numpy as np
 from ...common import limits
 from ...common.errors import log, quoted
 from ...port.clock import instant
-from ...port.model import quickest
+from ...port.model import IF_IT_IS_MISSED, quickest
 from ..cells.values import DAY, MINUTE
-from ..report import Report
 from .draft import CallDraft, Given, PortDraft, TerminalDraft, VesselDraft
+from .spacing import named_times, start_of
 
 _NO_ROUTE = limits.LARGEST_TIME
 
 
-def in_steps(port: PortDraft, source: str, report: Report, is_due_soft: bool) -> dict[str, Any]:
-    """The content of a JSON port. It means nothing if there are faults."""
-    faults = report.faults
-    rounder = _Rounder(port, faults, is_due_soft)
+def in_steps(port: PortDraft, source: str, faults: list[str], is_due_soft: bool, is_partial: bool) -> dict[str, Any]:
+    """The content of a JSON port. It means nothing if there are faults.
+
+    For a partial plan, a time that is missed before the port even starts is no fault.
+    """
+    rounder = _Rounder(port, faults, is_due_soft, is_partial)
     vessels = [rounder.vessel(vessel) for vessel in port.vessels]
     travel = rounder.travel(vessels)
     if faults:
@@ -63,43 +65,19 @@ def in_steps(port: PortDraft, source: str, report: Report, is_due_soft: bool) ->
 
 
 class _Rounder:
-    def __init__(self, port: PortDraft, faults: list[str], is_due_soft: bool) -> None:
+    def __init__(self, port: PortDraft, faults: list[str], is_due_soft: bool, is_partial: bool) -> None:
         self._port = port
         self._faults = faults
-        self._is_due_soft = is_due_soft
+        self._is_due_soft, self._is_partial = is_due_soft, is_partial
         self.slot_length = port.slot_length // port.step
-        self._calls = [call for vessel in port.vessels for call in vessel.calls]
-        self._moments = [given.value for vessel in port.vessels for given in (vessel.ready, vessel.due) if given]
-        self._moments += [each for c in self._calls for each in (c.preferred, c.earliest, c.latest) if each]
-        self._actual = [each for call in self._calls for each in (call.facts.started, call.facts.finished) if each]
-        self._moments += self._actual
-        self.start = port.start or self._default_start()
+        self._calls = port.calls
+        self.start = start_of(port)
         if self.start is None and not faults:
             for terminal in port.terminals.values():
                 if terminal.opening_hours or terminal.closures:
                     terminal.row.fault(
                         "terminal", "is not always open, so ready times or a start in settings are needed"
                     )
-
-    def _default_start(self) -> datetime | None:
-        """A slot before the first vessel is ready, so that it can be served at once; else a midnight."""
-        port, in_force = self._port, self._port.in_force
-        ready = [vessel.ready.value for vessel in port.vessels if vessel.ready] + self._actual
-        for vessel in (each for each in port.vessels if not each.ready):
-            if in_force and vessel.recalled_ready:
-                ready.append(max(vessel.recalled_ready, in_force.start + port.slot_length))
-            else:
-                ready += [call.earliest for call in vessel.calls if call.earliest]
-        if in_force:
-            # On the plan's own grid, which need not fit a whole number of times into a day.
-            first = min(ready, default=in_force.start + port.slot_length)
-            return first - (first - in_force.start) % port.slot_length - port.slot_length
-        if not self._moments:
-            return None
-        first = min(ready or self._moments)
-        local = port.calendar.local(first)
-        since_midnight = local - datetime.combine(local, time())
-        return first - (since_midnight % port.slot_length + port.slot_length if ready else since_midnight)
 
     def _up(self, length: timedelta) -> int:
         return -(-length // self._port.step)
@@ -133,8 +111,12 @@ class _Rounder:
         if ready < 0 and not vessel.recalled_ready:
             log.warning("%s is ready before the start, so its time in port counts from there", quoted(vessel.name))
         due = self._down(vessel.due.value) if vessel.due else None
-        if vessel.due and due is not None and due < (0 if self._is_due_soft or vessel.late_cost else max(ready, 0)):
-            vessel.due.row.fault("due", self._too_soon("is not after the vessel's ready time", vessel.due.value, ready))
+        is_soft = self._is_due_soft or vessel.late_cost is not None
+        if vessel.due and due is not None and due < (0 if is_soft else max(ready, 0)):
+            if is_soft or not self._is_partial:
+                cause = self._too_soon("is not after the vessel's ready time", vessel.due.value, ready)
+                vessel.due.row.fault("due", cause + f". {IF_IT_IS_MISSED}" * (not is_soft))
+            due = max(due, 0)
         return {
             "name": vessel.name,
             **({"ready": max(ready, 0)} if vessel.ready else {}),
@@ -165,13 +147,13 @@ class _Rounder:
         if any(later > earlier for earlier, later in pairwise(call.waiting_utility or [])):
             call.row.fault("waiting utility", "must never increase")
         earliest = max(self._up(self._since_start(call.earliest)), 0) if call.earliest else None
-        latest = self._down(call.latest) if call.latest else None
+        latest = self._latest(call)
         if call.latest and latest is not None and latest < (earliest or 0):
-            if any(call.facts):
-                latest = earliest or 0  # It has happened, so its window no longer matters.
-            elif not self._faults:
-                cause = "is not a step after the call's earliest start"
-                call.row.fault("latest", self._too_soon(cause, call.latest, earliest))
+            # The window of a call that has happened no longer matters.
+            if not (any(call.facts) or self._is_partial or self._faults):
+                cause = self._too_soon("is not a step after the call's earliest start", call.latest, earliest)
+                call.row.fault("latest", f"{cause}. {IF_IT_IS_MISSED}")
+            latest = earliest or 0
         return {
             "terminal": call.terminal,
             "service": self._up(call.handling),
@@ -183,7 +165,15 @@ class _Rounder:
             "started": call.facts.started and self._up(self._since_start(call.facts.started)),
             "finished": call.facts.finished and self._up(self._since_start(call.facts.finished)),
             "done": call.facts.done,
+            **call.labels,
         }
+
+    def _latest(self, call: CallDraft) -> int | None:
+        """An appointment leaves room for the rounded handling time, and for no later start."""
+        _, latest, appointment = call.window
+        ends = [self._down(latest)] if latest else []
+        ends += [self._down(appointment) + self._up(call.handling)] if appointment else []
+        return min(ends, default=None)
 
     def slot_count(self, vessels: list[dict[str, Any]], travel: list[list[int]]) -> int:
         """As set; else to the last time named, plus the longest rotation and twice the busiest terminal's work."""
@@ -205,10 +195,10 @@ class _Rounder:
             work = sum(self._up(call.handling) + self.slot_length for call in calls if call.terminal == terminal.name)
             week = terminal.opening_hours or [[(timedelta(0), DAY)]]
             open_share = mean(sum(((closes - opens) % DAY or DAY) / DAY for opens, closes in day) for day in week) or 1
-            closed = sum(self._up(end - start) for start, end, _ in terminal.closures) / 2
+            closed = sum(self._up(end - start) for start, end, *_ in terminal.closures) / 2
             closed += (DAY / port.step) * (1 + week.count([]) / 2) * (open_share < 1)
             busiest = max(busiest, work / max(terminal.berths, 1) / open_share + closed)
-        last = max((self._up(self._since_start(moment)) for moment in self._moments), default=0)
+        last = max((self._up(self._since_start(moment)) for moment in named_times(port)), default=0)
         if self._is_due_soft or any(vessel["due"] is None or vessel["late_cost"] is not None for vessel in vessels):
             if port.in_force:
                 last = max(last, self._up(self._since_start(port.in_force.ends)))
@@ -239,7 +229,8 @@ class _Rounder:
             return terminal.berths
         step = self._port.step.total_seconds()
         bounds = np.array([*edges[1:], edges[-1] + longest_call]) * step
-        closures = terminal.closures + self._outside_opening_hours(terminal, self.start + timedelta(seconds=bounds[-1]))
+        closures = [each[:3] for each in terminal.closures]
+        closures += self._outside_opening_hours(terminal, self.start + timedelta(seconds=bounds[-1]))
         periods = [
             (self._since_start(a).total_seconds(), self._since_start(b).total_seconds(), n) for a, b, n in closures
         ]

@@ -69,6 +69,7 @@ class Settings:
             step=step,
             slot_length=self._get("slot length", partial(self._multiple, "slot length", step))
             or max(_DEFAULT_SLOT // step, 1) * step,
+            sets_spacing=any(name in self._rows and self._rows[name].has(name) for name in ("step", "slot length")),
             slots=self._get("slots", values.count),
             moves_per_hour=self._get("moves per hour", values.rate),
         )

@@ -11,7 +11,7 @@ from ..cells.words import name_key
 from ..grid import is_filled
 from ..tables.row import Row
 from .days import accept_date, carry_dates_down, moment
-from .draft import PortDraft, TerminalDraft
+from .draft import Closure, PortDraft, TerminalDraft
 
 
 def read_terminals(rows: list[Row], port: PortDraft) -> None:
@@ -77,4 +77,4 @@ def read_closures(rows: list[Row], port: PortDraft) -> None:
             row.fault("until", f"is not after from; {readings}")
         elif start and end and name and (terminal := port.terminals.get(name_key(name))):
             accept_date(row, port.calendar, [start])
-            terminal.closures.append((start, end, terminal.berths if taken is None else taken))
+            terminal.closures.append(Closure(start, end, terminal.berths if taken is None else taken, row.number))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import islice, pairwise, zip_longest
 from typing import Any
 
+from ..cells.dates import has_a_time
 from ..cells.values import is_time_of_day
 from ..grid import HEADER_WITHIN_ROWS, Grid, is_filled, letter
 from .column_names import Heading
@@ -53,7 +54,8 @@ def find_header(grid: Grid, layout: Layout, mappings: Mappings) -> Header:
         return -len(header.lacking(layout)), understood, -len(header.numbers)
 
     header = max(_candidates(grid, layout, mappings), key=score, default=Header((1,), []))
-    return replace(header, columns=_with_parts_joined(header, grid, layout))
+    header = replace(header, columns=_with_parts_joined(header, grid, layout))
+    return replace(header, columns=_without_timeless_appointments(header, grid))
 
 
 def _candidates(grid: Grid, layout: Layout, mappings: Mappings) -> Iterator[Header]:
@@ -121,6 +123,16 @@ def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Colum
             zone = (column.heading and column.heading.zone) or left.heading.zone
             columns[position] = replace(column, heading=replace(left.heading, part="time", zone=zone, is_guess=False))
     return columns
+
+
+def _without_timeless_appointments(header: Header, grid: Grid) -> list[Column]:
+    """Under such a heading people also put a yes, a reference or a day. That column is then reported as not used."""
+    own = [column for column in header.columns if column.name == "appointment"]
+    below = (number for number in grid.rows if number > header.numbers[-1])
+    cells = [cell for number in below for column in own if is_filled(cell := grid.cell(number, column.position))]
+    if not cells or any(map(has_a_time, cells)):
+        return header.columns
+    return [replace(column, heading=None) if column in own else column for column in header.columns]
 
 
 def _ends_with_a_time(cell: Any) -> bool:

@@ -39,8 +39,9 @@ CALLS = Layout(
     {"vessel": Kind.TEXT, "terminal": Kind.TEXT, "handling": Kind.DURATION},
     {
         **dict.fromkeys(("ready", "due", "preferred", "earliest", "latest", "cut-off", "window"), Kind.MOMENT),
-        **dict.fromkeys(("window start", "window end", "actual start", "actual end", "done"), Kind.MOMENT),
-        **dict.fromkeys(("voyage", "entry", "exit", "call id", "after"), Kind.TEXT),
+        **dict.fromkeys(("window start", "window end", "appointment"), Kind.MOMENT),
+        **dict.fromkeys(("actual start", "actual end", "done"), Kind.MOMENT),
+        **dict.fromkeys(("voyage", "entry", "exit", "call id", "after", "remarks"), Kind.TEXT),
         **dict.fromkeys(("sequence", "late cost"), Kind.NUMBER),
         **dict.fromkeys(MOVE_COLUMNS, Kind.MOVES),
         **dict.fromkeys(("preferences", "waiting utility"), Kind.NUMBERS),

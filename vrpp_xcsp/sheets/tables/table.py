@@ -53,7 +53,7 @@ class Table:
         for column in self._header.columns:
             if heading := column.heading:
                 self._mappings.applied(column.label)
-                repeats = column.position if heading.name in ("date", "time") else heading.days
+                repeats = column.position if heading.name in ("date", "time", "remarks") else heading.days
                 rivals[heading.name, (heading.part, repeats)].append((heading.rank, column))
         chosen: dict[str, list[Column]] = defaultdict(list)
         for (name, _), ranked in rivals.items():
@@ -90,7 +90,8 @@ class Table:
                     f"{self.place}, row {number}: more cells than the header; a value such as 1,5 needs quotes"
                 )
             else:
-                row.is_left_out = all(row.cell(each) is None for named in self.columns.values() for each in named)
+                deciding = (each for name, named in self.columns.items() if name != "remarks" for each in named)
+                row.is_left_out = all(row.cell(each) is None for each in deciding)
                 yield row
 
     def _is_remark(self, row: Row) -> bool:

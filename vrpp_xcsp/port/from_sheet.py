@@ -1,0 +1,61 @@
+"""What sheets say beyond the port that they are read as. None of it is stored, or makes two ports unequal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from .model import Port
+
+
+class Cell(NamedTuple):
+    """A time or a duration as it was typed, in steps that need not be whole."""
+
+    steps: float
+    row: int
+
+
+class ClosureRow(NamedTuple):
+    start: float
+    end: float
+    row: int
+
+
+@dataclass(frozen=True)
+class FromSheet:
+    """Of a call, a vessel or a terminal."""
+
+    sequence: int | None = field(default=None, compare=False)
+    """Of a call. The order itself is in `after`."""
+    before_start: int | None = field(default=None, compare=False)
+    """A ready time or an earliest start that is no later than the port's start, and so stands as 0."""
+    row: int | None = field(default=None, compare=False)
+    cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
+    """By the key that holds its rounded value."""
+    closures: Sequence[ClosureRow] = field(default=(), compare=False)
+
+
+class Reading(NamedTuple):
+    """The same sheets under other settings."""
+
+    settings: str
+    """In words."""
+    is_finer: bool
+    """If not, it only has more slots."""
+    port: Port
+
+
+def _no_readings() -> Iterator[Reading]:
+    return iter(())
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Of a port's steps and slots."""
+
+    chosen_slot_minutes: int | None = field(default=None, compare=False)
+    """If the sheets set none, and their appointments needed another grid than the default."""
+    roomier: Callable[[], Iterator[Reading]] = field(default=_no_readings, compare=False)
+    """Each reading that leaves more room, the least change first."""

@@ -1,0 +1,84 @@
+"""From a draft to a port that still knows its rows, and how else it could be read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from ...common.errors import InputError, count, without_warnings
+from ...common.schemas import validate
+from ...port.from_sheet import Cell, ClosureRow, FromSheet, Grid, Reading
+from ...port.model import Port
+from ..cells.values import MINUTE
+from .draft import PortDraft
+from .rounding import in_steps
+from .spacing import finer_spacings, fitted_to_appointments, respaced
+
+
+@dataclass(frozen=True)
+class Conversion:
+    draft: PortDraft
+    source: str
+    faults: list[str]
+    """Those of reading the rows, to which they add their own."""
+    is_due_soft: bool
+
+    def port(self, is_partial: bool) -> Port:
+        fitted = self.draft if self.faults else fitted_to_appointments(self.draft)
+        port = self._rounded(fitted, is_partial)
+        chosen = None if fitted is self.draft else fitted.slot_length // MINUTE
+        port.keep(Grid(chosen, replace(self, draft=fitted).roomier))
+        return port
+
+    def roomier(self) -> Iterator[Reading]:
+        draft = self.draft
+        others = []
+        for spacing in finer_spacings(draft):
+            names = "'slot length'" if spacing.step == draft.step else "'step' and 'slot length'"
+            finer = respaced(draft, spacing)
+            length = count(spacing.slot_length // MINUTE, "minute")
+            others.append((f"{names} at {length}" + f" and 'slots' at {finer.slots}" * bool(finer.slots), True, finer))
+        if draft.end or draft.slots:
+            others.append(
+                ("more 'slots'" if draft.slots else "a later 'end'", False, replace(draft, end=None, slots=None))
+            )
+        for settings, is_finer, other in others:
+            try:
+                with without_warnings():
+                    port = self._rounded(other, is_partial=True)
+            except InputError:
+                self.faults.clear()
+            else:
+                yield Reading(settings, is_finer, port)
+
+    def _rounded(self, draft: PortDraft, is_partial: bool) -> Port:
+        data = in_steps(draft, self.source, self.faults, self.is_due_soft, is_partial)
+        if self.faults:
+            raise InputError(*self.faults)
+        port = validate(Port, data, self.source, partial=is_partial)
+        _keep_the_rows(port, draft)
+        return port
+
+
+def _keep_the_rows(port: Port, draft: PortDraft) -> None:
+    start = port.clock.origin
+
+    def steps(moment: datetime) -> float:
+        return (moment - (start or moment)) / draft.step
+
+    def before_start(moment: datetime | None) -> int | None:
+        return -((start - moment) // draft.step) if moment and start and moment <= start else None
+
+    for terminal, own in zip(port.terminals, draft.terminals.values(), strict=True):
+        closures = [ClosureRow(steps(each.start), steps(each.end), each.row) for each in own.closures]
+        terminal.keep(FromSheet(row=own.row.number if own.opening_hours else None, closures=closures))
+    for vessel, drafted in zip(port.vessels, draft.vessels, strict=True):
+        given = {"ready": drafted.ready, "due": drafted.due}
+        cells = {key: Cell(steps(each.value), each.row.number) for key, each in given.items() if each}
+        vessel.keep(FromSheet(before_start=before_start(drafted.ready.value if drafted.ready else None), cells=cells))
+        for call, typed in zip(vessel.calls, drafted.calls, strict=True):
+            row, times = typed.row.number, {"earliest": typed.earliest, "latest": typed.latest}
+            cells = {key: Cell(steps(each), row) for key, each in times.items() if each}
+            cells["service"] = Cell(typed.handling / draft.step, row)
+            call.keep(FromSheet(typed.sequence, before_start(typed.earliest), row, cells))

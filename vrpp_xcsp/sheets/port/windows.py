@@ -1,0 +1,53 @@
+"""When a row of `calls` lets service start and end."""
+
+from __future__ import annotations
+
+from datetime import date, datetime
+
+from ...common.errors import quoted
+from ..cells.dates import Calendar, has_a_time
+from ..tables.row import Row
+from .days import holds_a_period, moment, period
+from .draft import Window
+
+_FIXED = "window", "appointment"
+"""Either may hold a period, or one time."""
+
+
+def read_window(row: Row, calendar: Calendar, day: date | None, ready: datetime | None) -> Window:
+    """Of all that the row says, the tightest."""
+    periods, pins = list[tuple[datetime, datetime]](), list[datetime]()
+    for name in filter(row.has, _FIXED):
+        if holds_a_period(row, name):
+            periods += filter(None, [period(row, name, calendar, day, ready)])
+        else:
+            pins += filter(None, [_one_time(row, name, calendar, day, ready)])
+    pins += [start for start, end in periods if start == end]
+    periods = [(start, end) for start, end in periods if start != end]
+    if len(set(pins)) > 1:
+        row.fault("appointment", f"is read as {' and as '.join(map(calendar.words, sorted(set(pins))))}")
+
+    starts = (moment(row, key, calendar, day, ready=ready) for key in ("earliest", "window start"))
+    earliest = max(filter(None, [*(start for start, _ in periods), *starts]), default=None)
+    window = Window(earliest, None, pins[0] if pins else None)
+    day = calendar.local(window.opens).date() if window.opens else day
+    ends = {
+        key: moment(row, key, calendar, day, since=window.opens, ready=ready, is_end=True)
+        for key in ("latest", "cut-off", "window end")
+    }
+    if earliest and not pins and row.has("window start") and ends["window end"] == earliest:
+        window, ends["window end"] = window._replace(appointment=earliest), None
+    latest = min(filter(None, [*(end for _, end in periods), *ends.values()]), default=None)
+    if window.opens and latest and latest <= window.opens:
+        readings = f"they are read as {calendar.words(latest)} and {calendar.words(window.opens)}"
+        row.fault("latest", f"is not after the call's earliest start; {readings}")
+    return window._replace(latest=latest)
+
+
+def _one_time(row: Row, name: str, calendar: Calendar, day: date | None, ready: datetime | None) -> datetime | None:
+    """A date alone would be read as midnight, which is seldom meant. In a date cell the two cannot be told apart."""
+    cells = [cell for column in row.columns[name] if (cell := row.cell(column)) is not None]
+    if any(has_a_time(cell) or isinstance(cell, datetime) for cell in cells) or len(cells) > 1:
+        return moment(row, name, calendar, day, ready=ready)
+    row.fault(name, f"{quoted(cells[0])} is neither a time such as 14:00 nor a window such as 14:00-16:00")
+    return None
