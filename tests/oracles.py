@@ -4,7 +4,7 @@ import math
 import operator
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, count, pairwise, permutations, product
 
 from native_solvers import AllDifferent, Cumulative, Element, Formula, Table, WeightedSum
 from native_solvers.model.expression import Parameter
@@ -34,9 +34,9 @@ def formula_cost(formula, value):
         if isinstance(step, Parameter):
             stack.append(value(formula.arguments[step.position]))
         elif isinstance(step, str):
-            count = 1 if step in ("neg", "abs", "not") else 3 if step == "if" else 2
+            arity = 1 if step in ("neg", "abs", "not") else 3 if step == "if" else 2
             try:
-                stack[-count:] = [OPERATORS[step](*stack[-count:])]
+                stack[-arity:] = [OPERATORS[step](*stack[-arity:])]
             except ZeroDivisionError:
                 return None
         else:
@@ -167,6 +167,37 @@ def upper_optimum(port, model, objective):
             total = sum(value for value, _ in choice)
             return total if objective == "preference" else -total
     return None
+
+
+def only(vessel, calls):
+    """A call stays after each that preceded it, also by way of calls that are gone."""
+    after = {call.id or call.terminal: set(call.after) for call in vessel.calls}
+    for via, name in product(after, repeat=2):
+        after[name] |= after[via] if via in after[name] else set()
+    kept = {call.id or call.terminal for call in calls}
+    calls = [call.model_copy(update={"after": sorted(after[call.id or call.terminal] & kept)}) for call in calls]
+    return vessel.model_copy(update={"calls": calls})
+
+
+def without(port, left_out):
+    """`left_out` has the names of vessel and call."""
+    kept = [(v, [c for c in v.calls if (v.name, c.id or c.terminal) not in left_out]) for v in port.vessels]
+    return port.model_copy(update={"vessels": [only(vessel, calls) for vessel, calls in kept if calls]})
+
+
+def fewest_left_out(port, model):
+    def choices(vessel):
+        parts = (part for size in range(len(vessel.calls), 0, -1) for part in combinations(vessel.calls, size))
+        return [*(visits for part in parts for visits in rotations(port, only(vessel, part), model)), []]
+
+    def fits(at, visits, spare):
+        if at == len(port.vessels):
+            return True
+        lost = ((len(port.vessels[at].calls) - len(own), visits + own) for own in all_choices[at])
+        return any(n <= spare and fits_berths(port, each) and fits(at + 1, each, spare - n) for n, each in lost)
+
+    all_choices = list(map(choices, port.vessels))
+    return next(spare for spare in count() if fits(0, [], spare))
 
 
 def lower_optimum(port, vessel, planned):

@@ -127,6 +127,41 @@ def random_port_with_rules(seed):
     return with_rules(random_port(seed, **sizes[seed % 3]), seed)
 
 
+def overbooked_port(seed):
+    """With all the rules, and mostly without a plan."""
+    sizes = [
+        {"vessels": 4, "most_calls": 2, "slots": 4, "terminals": 2},
+        {"vessels": 2, "most_calls": 4, "slots": 5},
+        {"vessels": 3, "most_calls": 3, "slots": 4, "terminals": 3},
+        {"vessels": 6, "most_calls": 1, "slots": 5, "terminals": 1},
+    ]
+    return with_rules(random_port(seed, **sizes[seed % 4]), seed)
+
+
+def with_clashes(port, seed, pairs):
+    """So many pairs of vessels get the same appointment at a single berth. Each alone could keep it."""
+    rng, data, free = random.Random(seed), port.model_dump(), {vessel.name for vessel in port.vessels}
+    candidates = [
+        (a, b, m, n)
+        for a, b in combinations(data["vessels"], 2)
+        for m, n in product(a["calls"], b["calls"])
+        if m["terminal"] == n["terminal"]
+        and set(port.berths[m["terminal"]]) == {1}
+        and abs(a["ready"] - b["ready"]) < 40
+    ]
+    taken = []
+    for a, b, m, n in rng.sample(candidates, len(candidates)):
+        start = max(a["ready"], b["ready"]) + rng.randint(20, 60)
+        is_apart = all(terminal != m["terminal"] or abs(start - other) > 30 for terminal, other in taken)
+        if len(taken) < pairs and {a["name"], b["name"]} <= free and is_apart:
+            for call in m, n:
+                call.update(earliest=start, latest=start + call["service"])
+            free -= {a["name"], b["name"]}
+            taken.append((m["terminal"], start))
+    assert len(taken) == pairs
+    return Port.model_validate(data)
+
+
 ports = st.builds(random_port, seeds)
 ports_with_rules = st.builds(random_port_with_rules, seeds)
 

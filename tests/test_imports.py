@@ -13,8 +13,8 @@ from tests.samples import ROOT
 ORDER = {
     "native_solvers": "model runtime dpop local search lagrangian scheduling registry tandem auto solving",
     "frodo_runner": "installation agents process runner worker",
-    "vrpp_xcsp": "common options port sheets xcsp solvers plans port_forms replanning layers api experiments cli "
-    "__main__",
+    "vrpp_xcsp": "common options port sheets xcsp solvers plans port_forms replanning conflicts layers api "
+    "experiments cli __main__",
 }
 """Each part of a package may import only those before it."""
 

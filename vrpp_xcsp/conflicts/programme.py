@@ -1,0 +1,114 @@
+"""The most calls of a group that fit, as an integer programme for scipy's HiGHS: a 0-1 variable for each call and slot.
+
+Its linear bound sees at once that a terminal is overbooked, which a search learns only by trying every choice.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from math import ceil, inf, isfinite
+
+import numpy as np
+
+from native_solvers import Budget
+
+from .board import Board, Calls, members
+from .search import Fit
+
+_MOST_VARIABLES, _MOST_ENTRIES = 6000, 300_000
+"""HiGHS cannot be interrupted, and past these sizes it is slow to look at the time."""
+_LEAST_SECONDS, _MOST_SECONDS = 0.1, 2
+_TOLERANCE = 1e-3
+
+Row = tuple[list[int], int]
+"""Variables, and how many of them may be 1."""
+
+
+def is_small_enough(calls: Calls, group: Sequence[int]) -> bool:
+    return sum(calls.domain[each].bit_count() for each in group) <= _MOST_VARIABLES
+
+
+def solve_programme(calls: Calls, group: Sequence[int], budget: Budget) -> Fit | None:
+    """None if it is too large, or time is too short."""
+    if not is_small_enough(calls, group) or budget.remaining < _LEAST_SECONDS:
+        return None
+    choices = [(call, slot) for call in group for slot in members(calls.domain[call])]
+    rows, entries = [], 0
+    for row in _Rows(calls, choices).all():
+        budget.check()
+        if len(row[0]) > row[1]:
+            rows.append(row)
+            entries += len(row[0])
+        if entries > _MOST_ENTRIES:
+            return None
+    if not rows:
+        return None
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csr_array
+
+    starts = np.cumsum([0, *(len(row) for row, _ in rows)], dtype=np.int32)
+    columns = np.concatenate([row for row, _ in rows], dtype=np.int32)
+    matrix = csr_array((np.ones(entries), columns, starts), shape=(len(rows), len(choices)))
+    result = milp(
+        [-calls.weight[call] for call, _ in choices],
+        integrality=1,
+        bounds=Bounds(0, 1),
+        constraints=LinearConstraint(matrix, ub=[limit for _, limit in rows]),
+        # Where it undoes its presolve, HiGHS can write to standard output.
+        options={
+            "time_limit": min(max(budget.remaining, _LEAST_SECONDS), _MOST_SECONDS),
+            "mip_rel_gap": 0,
+            "presolve": False,
+        },
+    )
+    if result.x is None:
+        return Fit({}, inf, 0)
+    board = Board(calls)
+    for (call, slot), value in zip(choices, result.x, strict=True):
+        if value > 0.5 and board.vacant(call) >> slot & 1:
+            board.book(call, slot)
+    bound = calls.loss(group) + result.mip_dual_bound
+    loss = calls.loss(each for each in group if each not in board.booked)
+    return Fit(board.booked, loss, max(ceil(bound - _TOLERANCE), 0) if isfinite(bound) else 0)
+
+
+class _Rows:
+    def __init__(self, calls: Calls, choices: Sequence[tuple[int, int]]) -> None:
+        self._calls = calls
+        self._variables: dict[int, dict[int, int]] = defaultdict(dict)
+        """By call and slot."""
+        for variable, (call, slot) in enumerate(choices):
+            self._variables[call][slot] = variable
+
+    def all(self) -> Iterator[Row]:
+        yield from ((list(own.values()), 1) for own in self._variables.values())
+        yield from self._berths()
+        for rotation in dict.fromkeys(self._calls.rotation[each] for each in self._variables):
+            if len(own := [each for each in rotation if each in self._variables]) > 1:
+                yield from self._vessel(own)
+
+    def _berths(self) -> Iterator[Row]:
+        calls, holders = self._calls, defaultdict(list)
+        for call, own in self._variables.items():
+            for slot, variable in own.items():
+                for held in range(slot, calls.last_held(call, slot) + 1):
+                    holders[calls.terminal[call], held].append(variable)
+        return ((row, calls.port.berths[terminal][slot - 1]) for (terminal, slot), row in holders.items())
+
+    def _vessel(self, own: list[int]) -> Iterator[Row]:
+        """It is busy with one call at a time. Pairs get rows only where they exclude more than that does."""
+        calls, busy = self._calls, defaultdict(list)
+        free_from = {}
+        for call in own:
+            for slot, variable in self._variables[call].items():
+                free_from[call, slot] = min(calls.first_after(call, slot, other) for other in own if other != call)
+                for each in range(slot, free_from[call, slot]):
+                    busy[each].append(variable)
+        yield from ((row, 1) for row in busy.values())
+        for call, other in combinations(own, 2):
+            for slot, variable in self._variables[call].items():
+                barred = list(members(calls.domain[other] & ~calls.leaves_free(call, slot, other)))
+                if any(each >= free_from[call, slot] or slot >= free_from[other, each] for each in barred):
+                    yield [variable, *(self._variables[other][each] for each in barred)], 1
