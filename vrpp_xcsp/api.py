@@ -11,9 +11,10 @@ from .common.files import PathLike, read_text
 from .options import Translation
 from .solvers.registry import settings_for_each, solve_text
 from .solvers.settings import Settings
-from .xcsp.solution import read_solution
+from .xcsp.solution import Solution, read_solution
 
 if TYPE_CHECKING:
+    from .layers.planner import Planner
     from .plans.given_times import HowLong, When
     from .plans.model import Plan
     from .port.model import Port
@@ -62,13 +63,17 @@ def plan(
     solution: PathLike | None = None,
     options: Translation | None = None,
     settings: Settings | None = None,
+    partial: bool = False,
 ) -> Plan:
-    """Solve both layers and check the plan. With a `solution` file, the upper layer comes from there."""
+    """Solve both layers and check the plan. With a `solution` file, the upper layer comes from there.
+
+    A `partial` plan leaves out as few calls as it can, where not all of them fit.
+    """
     from .layers.replanner import planner_of
 
     for_each = settings_for_each([upper, lower], settings or Settings())
     given = read_solution(solution) if solution else None
-    return planner_of(port, options or Translation(), *for_each).plan(given or upper, lower)
+    return _run(planner_of(port, options or Translation(), *for_each), given or upper, lower, partial)
 
 
 def replan(
@@ -83,6 +88,7 @@ def replan(
     solution: PathLike | None = None,
     options: Translation | None = None,
     settings: Settings | None = None,
+    partial: bool = False,
 ) -> Plan:
     """Plan the calls that are open at `now`, with a cost on each that moves. The result holds the past ones too.
 
@@ -93,7 +99,18 @@ def replan(
 
     for_each = settings_for_each([upper, lower], settings or Settings())
     given = read_solution(solution) if solution else None
-    return Replanner(_remainder(port, plan, options, now, change_cost, freeze), *for_each).plan(given or upper, lower)
+    planner = Replanner(_remainder(port, plan, options, now, change_cost, freeze), *for_each)
+    return _run(planner, given or upper, lower, partial)
+
+
+def _run(planner: Planner, upper: str | Solution, lower: str, partial: bool) -> Plan:
+    from .layers.partial import plan_partially
+
+    if not partial:
+        return planner.plan(upper, lower)
+    if isinstance(upper, Solution):
+        raise InputError(f"{upper.source}: a solution has a slot for every call, so it cannot be used with --partial")
+    return plan_partially(planner, upper, lower)
 
 
 def _remainder(

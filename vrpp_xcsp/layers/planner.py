@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterator
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
@@ -12,25 +13,29 @@ from native_solvers.runtime import interrupts
 from native_solvers.runtime.budget import STOPS, as_stop
 
 from ..common.errors import InputError, in_one_line
+from ..conflicts.board import Calls
+from ..conflicts.wording import Wording
 from ..options import Translation
 from ..plans.checker import check
 from ..plans.figures import with_summary
 from ..plans.model import LayerResult, Plan, Rotation
 from ..port.commitments import Commitments
+from ..port.compacting import compacted
 from ..port.first_come import first_come
-from ..port.model import Port
+from ..port.from_sheet import Reading
+from ..port.model import CallKey, Port
 from ..port.rules import Slots
 from ..solvers.registry import is_frodo, solve_text, why_missing
 from ..solvers.settings import Settings
 from ..xcsp.solution import Solution
 from .choice import Attempt, Fallback, better_of
-from .diagnosis import why_infeasible
+from .diagnosis import TRY_PARTIAL, why_infeasible
 from .feedback import assignment_of, slots_of, verified_slots
 from .results import combined, worst
 from .timetabling import Timetabling
 from .upper import UpperLayer
 
-FIRST_COME = "first-come"
+FIRST_COME, MOST_CALLS = "first-come", "most-calls"
 
 _LEAST_SHARE_OF_UPPER = 2 / 3
 """Where time is short it goes to the slots: they decide the stay, and their times can be had without a solver."""
@@ -57,58 +62,120 @@ class Planner:
         *,
         is_experiment: bool = False,
     ) -> None:
-        self._budget = Budget(settings.time_limit, settings.memory_limit)
-        self._port = port = port.with_late_cost(options.late_cost)
-        self._settings = settings
+        self.budget = Budget(settings.time_limit, settings.memory_limit)
+        self.port = self._whole = port = port.with_late_cost(options.late_cost)
+        """What is planned. The whole port also has the past, and the calls that are left out."""
+        self.settings = settings
         self._lower_settings = replace(lower_settings, on_progress=None, gap=None, stop_when_stalled=False)
-        self._options = options
-        self._is_experiment = is_experiment
-        self._commitments = Commitments()
         self._objective = options.objective or port.default_objective
+        self.options = replace(options, objective=self._objective)
+        self._is_experiment = is_experiment
+        self.commitments = Commitments()
+        self.known: Slots | None = None
+        """The booking by which the calls that are left out were chosen."""
         start = port.clock.moment(0)
-        self._heading: dict[str, Any] = {
+        self.heading: dict[str, Any] = {
             "port": port.name,
             "model": options.model,
             "objective": self._objective,
             "start": start.isoformat() if start else None,
             "step_minutes": port.step_minutes,
+            "slot_minutes": port.grid.chosen_slot_minutes,
             "late_cost": options.late_cost,
         }
 
-    @cached_property
-    def _upper(self) -> UpperLayer:
-        return UpperLayer(self._port, self._options, self._budget, self._commitments)
+    def without(self, left_out: Collection[CallKey], settings: Settings) -> Planner:
+        """For the other calls."""
+        port = self.port.without(left_out)
+        rest = Planner(port, self.options, settings, self._lower_settings, is_experiment=self._is_experiment)
+        rest._whole, rest.heading = self._whole, dict(self.heading)
+        return rest
 
-    def _fallback(self, solver: str | Solution) -> Fallback:
-        return Fallback(FIRST_COME, first_come(self._port, self._options.model) if solver == AUTO else None)
+    def wording(self, calls: Calls) -> Wording:
+        return Wording(calls, self._whole)
+
+    def readings(self) -> Iterator[Reading]:
+        """What would be planned if its sheets had settings that leave more room."""
+        for reading in self._whole.grid.roomier():
+            yield reading._replace(port=reading.port.with_late_cost(self.options.late_cost))
+
+    def quick_plan(self) -> Slots | None:
+        """One that takes no search."""
+        return first_come(self.port, self.options.model)
+
+    def without_its_solver(self, lower_solver: str) -> Plan | None:
+        if self._is_experiment or not (reason := why_missing(lower_solver)):
+            return None
+        missing = LayerResult(solver=lower_solver, status=Status.ERROR, detail=reason)
+        return Plan(status=Status.ERROR, lower=missing, **self.heading)
 
     @interrupts.deferred()
     def plan(self, upper_solver: str | Solution, lower_solver: str) -> Plan:
-        if not self._is_experiment and (reason := why_missing(lower_solver)):
-            missing = LayerResult(solver=lower_solver, status=Status.ERROR, detail=reason)
-            return Plan(status=Status.ERROR, lower=missing, **self._heading)
-        upper, slots = self._best_upper(upper_solver, lower_solver)
-        if slots is None:
-            explains = not self._is_experiment and upper.status == Status.INFEASIBLE
-            reasons = why_infeasible(self._port, self._upper.options, self._budget) if explains else []
-            return Plan(status=upper.status, upper=upper, reasons=reasons, **self._heading)
+        if self.port.vessels and (missing := self.without_its_solver(lower_solver)):
+            return missing
+        upper, slots = self.best_upper(upper_solver, lower_solver)
+        if slots is not None:
+            return self.timed(upper, slots, lower_solver)
+        reasons = []
+        if not self._is_experiment and upper.status == Status.INFEASIBLE:
+            wording = self.wording(Calls(self.port, self.options.model))
+            reasons = why_infeasible(wording, self.readings(), self.options, self.budget)
+        elif not self._is_experiment and upper.status == Status.TIMEOUT and upper_solver == AUTO:
+            reasons = [TRY_PARTIAL]
+        return Plan(status=upper.status, upper=upper, reasons=reasons, **self.heading)
 
-        times = Timetabling(self._port, self._options, slots, covers_failure=not self._is_experiment)
-        lower = times.solve(lower_solver, self._lower_settings.within(self._budget.remaining + _GRACE_SECONDS))
-        status = worst([upper.status, lower.status])
-        plan = Plan(status=status, upper=upper, lower=lower, reasons=times.unsailable_legs, **self._heading)
-        return self._completed(self._port, plan, times.rotations) if status.has_solution else plan
-
-    def _best_upper(self, solver: str | Solution, lower_solver: str) -> tuple[LayerResult, Slots | None]:
+    def best_upper(self, solver: str | Solution, lower_solver: str) -> tuple[LayerResult, Slots | None]:
+        if not self.port.vessels:
+            value, name = self.commitments.settled, self._fallback(solver).name
+            return LayerResult(
+                solver=name, status=Status.OPTIMAL, objective=value, bound=value, detail="no call is open"
+            ), []
         fallback = self._fallback(solver)
+        if (
+            self.known
+            and solver == AUTO
+            and not (fallback.slots and self._cost(fallback.slots) <= self._cost(self.known))
+        ):
+            fallback = Fallback(MOST_CALLS, self.known)
         covers_failure = bool(fallback.slots) and solver == AUTO and not self._is_experiment
         attempt = self._attempt(solver, lower_solver, fallback.slots, covers_failure)
         upper, slots = better_of(attempt, fallback, self._cost, covers_failure)
-        if slots is not None:
-            upper = upper.model_copy(update={"objective": self._value(slots)})
-            if upper.objective == upper.bound:
-                upper = upper.model_copy(update={"status": Status.OPTIMAL, "detail": None})
+        if slots is None:
+            return upper, None
+        if (
+            slots is not fallback.slots
+            and solver == AUTO
+            and self.options.model == "sailable"
+            and not self._is_experiment
+        ):
+            slots = compacted(self.port, slots, self._objective, self.commitments)
+        upper = upper.model_copy(update={"objective": self.value(slots)})
+        if upper.objective == upper.bound:
+            upper = upper.model_copy(update={"status": Status.OPTIMAL, "detail": None})
         return upper, slots
+
+    def timed(self, upper: LayerResult, slots: Slots, lower_solver: str) -> Plan:
+        """The whole plan for these slots."""
+        times = Timetabling(self.port, self.options, slots, covers_failure=not self._is_experiment)
+        settings = self._lower_settings.within(self.budget.remaining + _GRACE_SECONDS)
+        lower = times.solve(lower_solver, settings) if slots else None
+        statuses = [layer.status for layer in (upper, lower) if layer]
+        statuses += [Status.FEASIBLE] * (len(self.heading.get("left_out", ())) > self.heading.get("left_out_bound", 0))
+        plan = Plan(status=worst(statuses), upper=upper, lower=lower, reasons=times.unsailable_legs, **self.heading)
+        return self._completed(plan, times.rotations) if plan.status.has_solution else plan
+
+    def value(self, slots: Slots) -> int:
+        return self.commitments.objective(self.port, slots, self._objective)
+
+    def _cost(self, slots: Slots) -> int:
+        return self.value(slots) * (1 if self._objective == "port-time" else -1)
+
+    @cached_property
+    def _upper(self) -> UpperLayer:
+        return UpperLayer(self.port, self.options, self.budget, self.commitments)
+
+    def _fallback(self, solver: str | Solution) -> Fallback:
+        return Fallback(FIRST_COME, self.quick_plan() if solver == AUTO else None)
 
     def _attempt(self, solver: str | Solution, lower_solver: str, start: Slots | None, survives_crash: bool) -> Attempt:
         name = "file" if isinstance(solver, Solution) else solver
@@ -118,7 +185,7 @@ class Planner:
                 return Attempt(name, upper, verified_slots(self._upper, solver))
             return Attempt(name, *self._solve_upper(solver, lower_solver, start))
         except STOPS as error:
-            stop = as_stop(error).result(name).timed(self._budget.elapsed)
+            stop = as_stop(error).result(name).timed(self.budget.elapsed)
             upper = LayerResult(solver=name, status=stop.status, detail=stop.detail, metrics=asdict(stop.metrics))
             return Attempt(name, upper, None)
         except Exception as error:
@@ -126,29 +193,23 @@ class Planner:
                 raise
             return Attempt(name, LayerResult(solver=name, status=Status.ERROR, detail=in_one_line(error)), None, error)
 
-    def _completed(self, port: Port, plan: Plan, rotations: list[Rotation]) -> Plan:
-        """With its rotations and their figures, if it passes the check."""
-        complete = with_summary(port, plan.model_copy(update={"vessels": rotations}))
-        if faults := check(port, complete):
-            reasons = [f"the solvers' plan fails the check: {fault}" for fault in faults]
-            return plan.model_copy(update={"status": Status.ERROR, "reasons": reasons})
-        return complete
-
-    def _value(self, slots: Slots) -> int:
-        return self._commitments.objective(self._port, slots, self._objective)
-
-    def _cost(self, slots: Slots) -> int:
-        return self._value(slots) * (1 if self._objective == "port-time" else -1)
-
     def _solve_upper(self, solver: str, lower_solver: str, start: Slots | None) -> tuple[LayerResult, Slots | None]:
         layer = self._upper.layer()
-        reserve = _LOWER_SECONDS_PER_CALL * sum(len(vessel.calls) for vessel in self._port.vessels)
-        reserve += _CHECKING_PER_TRANSLATING * self._budget.elapsed
+        reserve = _LOWER_SECONDS_PER_CALL * sum(len(vessel.calls) for vessel in self.port.vessels)
+        reserve += _CHECKING_PER_TRANSLATING * self.budget.elapsed
         if is_frodo(lower_solver):
-            reserve += _FRODO_START_SECONDS + _FRODO_SECONDS_PER_VESSEL * len(self._port.vessels)
-        remaining = self._budget.remaining
-        settings = self._settings.within(max(remaining - reserve, remaining * _LEAST_SHARE_OF_UPPER))
+            reserve += _FRODO_START_SECONDS + _FRODO_SECONDS_PER_VESSEL * len(self.port.vessels)
+        remaining = self.budget.remaining
+        settings = self.settings.within(max(remaining - reserve, remaining * _LEAST_SHARE_OF_UPPER))
         values = assignment_of(self._upper, start) if start else None
         result, _ = solve_text(layer.xcsp, layer.file_name, solver, settings, layer.progress, values)
         slots = None if result.assignment is None else slots_of(self._upper, result.assignment)
         return combined([(layer, result)]), slots
+
+    def _completed(self, plan: Plan, rotations: list[Rotation]) -> Plan:
+        """With its rotations and their figures, if it passes the check."""
+        complete = with_summary(self._whole, plan.model_copy(update={"vessels": rotations}))
+        if faults := check(self._whole, complete):
+            reasons = [f"the solvers' plan fails the check: {fault}" for fault in faults]
+            return plan.model_copy(update={"status": Status.ERROR, "reasons": reasons})
+        return complete

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from math import inf
 
-from native_solvers import Status
-
 from ..common.errors import InputError
+from ..conflicts.board import Calls
+from ..conflicts.wording import Lying, Wording
 from ..options import Translation
 from ..plans.model import LayerResult, Plan, Rotation
 from ..port.first_come import book_around
-from ..port.model import Port
+from ..port.from_sheet import Reading
+from ..port.model import CallKey, Port
 from ..port.rules import Slots
 from ..replanning.remainder import Remainder
 from ..solvers.settings import Settings
@@ -50,37 +52,47 @@ class Replanner(Planner):
     ) -> None:
         settings = settings.within((settings.time_limit or inf) - remainder.seconds)
         super().__init__(remainder.port, remainder.options, settings, lower_settings, is_experiment=is_experiment)
-        self._remainder = remainder
-        self._commitments = remainder.commitments
-        self._heading["settled"] = remainder.commitments.settled
+        self._remainder, self._whole, self.commitments = remainder, remainder.whole, remainder.commitments
+        self.heading |= {"settled": self.commitments.settled, "slot_minutes": self._whole.grid.chosen_slot_minutes}
         if remainder.now is not None:
-            self._heading |= {"now": remainder.now, "change_cost": remainder.change_cost, "freeze": remainder.freeze}
+            self.heading |= {"now": remainder.now, "change_cost": remainder.change_cost, "freeze": remainder.freeze}
 
-    def plan(self, upper_solver: str | Solution, lower_solver: str) -> Plan:
-        if self._port.vessels:
-            return super().plan(upper_solver, lower_solver)
-        value = self._commitments.settled
-        upper = LayerResult(solver=KEPT, status=Status.OPTIMAL, objective=value, bound=value, detail="no call is open")
-        return self._completed(self._port, Plan(status=Status.OPTIMAL, upper=upper, **self._heading), [])
+    def without(self, left_out: Collection[CallKey], settings: Settings) -> Planner:
+        rest = self._remainder.without(left_out)
+        return Replanner(rest, settings, self._lower_settings, is_experiment=self._is_experiment)
+
+    def wording(self, calls: Calls) -> Wording:
+        past = [Lying(each.vessel, each.call, each.start, each.end) for each in self._remainder.past if each.call]
+        return Wording(calls, self._whole, past)
+
+    def readings(self) -> Iterator[Reading]:
+        for reading in super().readings():
+            if port := self._remainder.left_of(reading.port):
+                yield reading._replace(port=port)
+
+    def quick_plan(self) -> Slots | None:
+        return super().quick_plan() if self._remainder.now is None else self._kept
 
     @cached_property
     def _kept(self) -> Slots | None:
         """Each vessel keeps its slots if it can, and the others book around them."""
-        return book_around(self._port, self._options.model, self._commitments)
+        return book_around(self.port, self.options.model, self.commitments)
 
     def _fallback(self, solver: str | Solution) -> Fallback:
-        if self._remainder.now is None:
+        if self._remainder.now is None and self.port.vessels:
             return super()._fallback(solver)
         return Fallback(KEPT, None if isinstance(solver, Solution) else self._kept)
 
-    def _best_upper(self, solver: str | Solution, lower_solver: str) -> tuple[LayerResult, Slots | None]:
+    def best_upper(self, solver: str | Solution, lower_solver: str) -> tuple[LayerResult, Slots | None]:
         """No call moves for a plan that is only as good as the one in force."""
-        upper, slots = super()._best_upper(solver, lower_solver)
-        if slots and self._commitments.anchors and not isinstance(solver, Solution) and (kept := self._kept):
-            is_as_good = self._value(kept) == upper.objective and not self._commitments.moved(self._port, kept)
-            slots = kept if is_as_good and self._commitments.moved(self._port, slots) else slots
+        upper, slots = super().best_upper(solver, lower_solver)
+        if slots and self.commitments.anchors and not isinstance(solver, Solution) and (kept := self._kept):
+            is_as_good = self.value(kept) == upper.objective and not self.commitments.moved(self.port, kept)
+            slots = kept if is_as_good and self.commitments.moved(self.port, slots) else slots
         return upper, slots
 
-    def _completed(self, port: Port, plan: Plan, rotations: list[Rotation]) -> Plan:
+    def _completed(self, plan: Plan, rotations: list[Rotation]) -> Plan:
         rotations, changes = self._remainder.joined(rotations)
-        return super()._completed(self._remainder.whole, plan.model_copy(update={"changes": changes}), rotations)
+        without_calls = [each for each in rotations if not each.calls and plan.now is not None]
+        plan = plan.model_copy(update={"changes": changes, "without_calls": without_calls or None})
+        return super()._completed(plan, [each for each in rotations if each.calls])

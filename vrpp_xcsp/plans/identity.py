@@ -14,7 +14,7 @@ from difflib import SequenceMatcher
 
 from ..port.model import Call, Port, Vessel
 from ..sheets.cells.words import name_key
-from .model import Plan, PlannedCall, Rotation
+from .model import LeftOut, Plan, PlannedCall, Rotation
 
 _SLIGHT, _OTHER_HANDLING, _UNLIKELY, _NEW_CALL, _OTHER_CALL = 2, 4, 10, 13, 14
 """What each difference weighs. A lone call stays itself through all slight ones and another handling time together.
@@ -56,22 +56,42 @@ def pair_calls(vessel: Vessel, rotation: Rotation, now: int | None) -> Pairing:
 def relabelled(port: Port, plan: Plan) -> Plan:
     """With the numbers that repeated calls have now, if their rows were only sorted."""
     vessels, rotations, changes = {vessel.name: vessel for vessel in port.vessels}, [], plan.changes
+    left_out: dict[str, list[LeftOut]] = defaultdict(list)
+    for each in plan.left_out or []:
+        left_out[each.vessel].append(each)
     for rotation in plan.vessels:
-        vessel = vessels.get(rotation.name)
-        if vessel and any(call.call and is_numbered(call.call, call.terminal) for call in rotation.calls):
-            found = pair_calls(vessel, rotation, None)
-            if not found.difference and len(found.calls) == len(rotation.calls):
-                ids = {call.name: found.calls[at].id for at, call in enumerate(rotation.calls)}
-                calls = [call.model_copy(update={"call": ids[call.name]}) for call in rotation.calls]
-                rotation = rotation.model_copy(update={"calls": calls})
-                changes = changes and [
-                    each.model_copy(update={"call": ids.get(each.name, each.call)})
-                    if each.vessel == vessel.name and each.start is not None
-                    else each
-                    for each in changes
-                ]
+        vessel, missing = vessels.get(rotation.name), left_out.get(rotation.name, [])
+        if vessel and (ids := _ids_now(vessel, rotation, missing)):
+            calls = [call.model_copy(update={"call": ids[call.name]}) for call in rotation.calls]
+            rotation = rotation.model_copy(update={"calls": calls})
+            missing[:] = [each.model_copy(update={"call": ids[each.name]}) for each in missing]
+            changes = changes and [
+                each.model_copy(update={"call": ids.get(each.name, each.call)})
+                if each.vessel == vessel.name and each.start is not None
+                else each
+                for each in changes
+            ]
         rotations.append(rotation)
-    return plan.model_copy(update={"vessels": rotations, "changes": changes})
+    relisted = plan.left_out and [each for own in left_out.values() for each in own]
+    return plan.model_copy(update={"vessels": rotations, "changes": changes, "left_out": relisted})
+
+
+def _ids_now(vessel: Vessel, rotation: Rotation, left_out: list[LeftOut]) -> dict[str, str | None]:
+    """By their names in the plan. Empty unless the calls are the same, and some are numbered."""
+    listed: list[PlannedCall | LeftOut] = [*rotation.calls, *left_out]
+    if not any(each.call and is_numbered(each.call, each.terminal) for each in listed):
+        return {}
+    found = pair_calls(vessel, rotation, None)
+    if found.difference != _NEW_CALL * len(left_out) or len(found.calls) != len(rotation.calls):
+        return {}
+    ids = {call.name: found.calls[at].id for at, call in enumerate(rotation.calls)}
+    others = [call for call in vessel.calls if not any(call is each for each in found.calls.values())]
+    for each in left_out:
+        if not (alike := [call for call in others if call.terminal == each.terminal]):
+            return {}
+        call = next((call for call in alike if call.name == each.name), alike[0])
+        ids[each.name], others = call.id, [other for other in others if other is not call]
+    return ids
 
 
 class _Pairer:

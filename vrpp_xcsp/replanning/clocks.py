@@ -31,7 +31,9 @@ class PlanClock:
         self._shift, self._scale = _shift_and_scale(plan, port)
         self._begins = ceil(self._shift)
         self._refuse_other_slots(plan)
-        self.plan = self._converted(plan).model_copy(update={"vessels": list(map(self._rotation, plan.vessels))})
+        self.plan = self._converted(plan).model_copy(
+            update={"vessels": list(map(self._rotation, plan.all_rotations)), "without_calls": None}
+        )
 
     def _converted(self, item: S) -> S:
         if self._shift == 0 and self._scale == 1:
@@ -65,6 +67,8 @@ class PlanClock:
         if when is None and clock.origin is None:
             raise InputError("--now: is needed, since the port has no clock")
         now = step_at(clock, present(self._port) if when is None else when, "--now", first)
+        if not any(each.calls for each in self.plan.vessels):
+            last = max(last, now)
         if when is None and not first <= now <= last:
             raise self.outside(now, "the present, {}, is", "; give --now")
         is_too_soon = now < first - self._steps_in(MARGIN) * (planned_at is None)

@@ -59,6 +59,10 @@ def changes_of(history: History, planned: list[PlannedCall]) -> Iterator[Change]
             yield Change(
                 vessel=history.name, terminal=call.terminal, call=call.call, was=was, start=call.start, reason=reason
             )
+    made = {call.name for call in planned}
+    for left_out in (each for each in history.open_calls if each.name in bookings and each.name not in made):
+        was = bookings[left_out.name].planned.start
+        yield Change(vessel=history.name, terminal=left_out.terminal, call=left_out.id, was=was)
 
 
 def dropped_from(histories: list[History], gone: list[Rotation], now: int) -> Iterator[Change]:

@@ -60,8 +60,9 @@ def _refuse_another_ports_plan(port: Port, plan: Plan, bookings: list[Booking], 
         for each in kept
         if each.call
     )
+    if not (calls := [call for rotation in plan.vessels for call in rotation.calls]):
+        return
     has_other_name = plan.port not in (None, port.name)
-    calls = [call for rotation in plan.vessels for call in rotation.calls]
     is_over = plan.port == port.name and all(c.start < now and c.terminal in port.terminal_number for c in calls)
     if not (is_over or any(each.call for each in kept)) or (has_other_name and 2 * unchanged <= len(kept)):
         made_for = f"{quoted(plan.port)}" if has_other_name else "another port"

@@ -95,8 +95,8 @@ def _differs_by_voyage(vessel: Vessel, rotation: Rotation) -> bool:
 
 def _is_renamed(vessel: Vessel, rotation: Rotation, now: int, is_spelt_alike: bool) -> bool:
     """It has the same calls, but for rows of past ones. A vessel that comes after the other has left is another."""
-    left = max(call.departure for call in rotation.calls)
-    if left <= now and vessel.ready >= left:
+    left = max((call.departure for call in rotation.calls), default=None)
+    if left is None or (left <= now and vessel.ready >= left):
         return False
     if is_spelt_alike and vessel.ready in (0, rotation.ready):
         return _shares_terminals(vessel, rotation)

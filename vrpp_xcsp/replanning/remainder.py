@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Collection
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
+from itertools import chain
 from statistics import median_low
 
 import numpy as np
 
 from ..common import limits
-from ..common.errors import InputError
+from ..common.errors import InputError, without_warnings
 from ..options import Objective, Translation
 from ..plans.given_times import HowLong, When, steps_in
 from ..plans.model import FROZEN_FACTOR, Change, Plan, Rotation
 from ..port.commitments import Anchor, Commitments
-from ..port.model import Port, Terminal, Vessel
+from ..port.model import CallKey, Port, Terminal, Vessel
 from ..port.rules import worth_of_leaving
 from .bookings import Booking
 from .clocks import PlanClock
@@ -22,7 +26,7 @@ from .history import History
 from .joining import changes_of, dropped_from, whole_rotation
 from .matching import Match, match
 from .past import histories_of
-from .quays import slot_at, slot_starting_at
+from .quays import Berthing, slot_at, slot_starting_at
 from .rest import rest_of
 
 
@@ -50,14 +54,15 @@ class Remainder:
             raise InputError(f"--change-cost: more than the limit of {limits.LARGEST_UTILITY // FROZEN_FACTOR:,} steps")
         self.freeze = steps_in(port.clock, freeze, "--freeze")
         self.now: int | None = None
+        self._in_force = plan
         self._gone: list[Rotation] = []
         self._histories = (
             self._after(plan, now) if plan else histories_of(port, list(map(Match, port.vessels)), None, options.model)
         )
 
-        rests = [(history, rest_of(history, self.now)) for history in self._histories]
+        rests = filter(None, (rest_of(history, self.now) for history in self._histories))
         # In an order of their own, so that the order of a sheet's rows settles no tie.
-        left = port.with_vessels(sorted((rest for _, rest in rests if rest), key=lambda v: (v.ready, v.name)))
+        left = port.with_vessels(sorted(rests, key=lambda v: (v.ready, v.name)))
         self.port = left.model_copy(update={"terminals": self._berths_left()})
         anchors = {
             (each.name, name): self._anchor(booking)
@@ -65,14 +70,32 @@ class Remainder:
             for name, booking in each.booked.items()
         }
         busy_until = {each.name: each.leaves for each in self._histories if each.past and options.model == "paper"}
-        self.commitments = Commitments(anchors, sum(self._settled(*each) for each in rests), busy_until)
+        self.commitments = Commitments(anchors, self._settled_beside(self.port), busy_until)
         self.seconds = time.monotonic() - started
         """That this took, which counts against a time limit."""
 
+    def without(self, left_out: Collection[CallKey]) -> Remainder:
+        rest = copy(self)
+        rest.port, rest.seconds = self.port.without(left_out), 0
+        rest.commitments = replace(self.commitments, settled=self._settled_beside(rest.port))
+        return rest
+
+    def left_of(self, other: Port) -> Port | None:
+        """What is left at the same moment of the same port on another grid. None if the plan does not fit that."""
+        now = None if self.now is None else self.whole.clock.moment(self.now)
+        with without_warnings(), suppress(InputError):
+            return Remainder(other, self.options, self._in_force, now).port
+        return None
+
+    @property
+    def past(self) -> list[Berthing]:
+        return [each for history in self._histories for each in history.past]
+
     def _after(self, plan: Plan, when: When | None) -> list[History]:
-        if not plan.vessels:
+        if not plan.is_made:
             raise InputError(f"{plan.source}: holds no calls to start from; its status is {plan.status}")
-        if empty := next((rotation for rotation in plan.vessels if not rotation.calls), None):
+        unknown = (each for each in plan.without_calls or [] if each.ready is None)
+        if empty := next(chain((each for each in plan.vessels if not each.calls), unknown), None):
             raise InputError(f"{plan.source}: {empty.name}: has no calls")
         port, clock = self.whole, PlanClock(self.whole, plan)
         self.now = now = clock.now(when)
@@ -87,7 +110,7 @@ class Remainder:
     def _berths_left(self) -> list[Terminal]:
         """Open calls start at a slot's edge, so a past one that starts between two takes the earlier slot too."""
         port, berths = self.whole, {name: np.array(each) for name, each in self.whole.berths.items()}
-        for each in (each for history in self._histories for each in history.past if each.call):
+        for each in (each for each in self.past if each.call):
             if (since := each.start if self.now is None else max(each.start, self.now)) < each.end:
                 first = max(slot_at(port, each.terminal, since) - 1, 0)
                 berths[each.terminal][first : port.starts[each.terminal].searchsorted(each.end)] -= 1
@@ -100,9 +123,15 @@ class Remainder:
         factor = FROZEN_FACTOR if planned.start < (self.now or 0) + self.freeze else 1
         return Anchor(slot_starting_at(self.whole, planned.terminal, planned.start), self.change_cost * factor)
 
-    def _settled(self, history: History, rest: Vessel | None) -> int:
+    def _settled_beside(self, left: Port) -> int:
         """The part of the objective that no open call can change."""
+        rests = {vessel.name: vessel for vessel in left.vessels}
+        return sum(self._settled(each, rests.get(each.name)) for each in self._histories)
+
+    def _settled(self, history: History, rest: Vessel | None) -> int:
         vessel, total = history.vessel, 0
+        if not (rest or any(each.call for each in history.past)):
+            return 0
         if self.objective == "preference":
             slots = ((each.call, slot_at(self.whole, each.terminal, each.start)) for each in history.past if each.call)
             total += sum(call.preference(slot) for call, slot in slots if slot)

@@ -174,7 +174,7 @@ def far_apart(data):
         (sample_port("overbooked-1"), "T1 has 7 calls and room for 6"),
         (sample_port("awkward-5"), "Zoë cannot make its due time (24) even alone"),
         (crowd(["A"], due=2), "V1 cannot be served at A even alone"),
-        (crowd(["A"] * 3, slots=9, due=5), "A has 3 calls that must start from 2 to 4, and room for 2"),
+        (crowd(["A"] * 3, slots=9, due=5), "A has 3 calls from 2 to 5, and room for 2"),
         (crowd(["ABCD"]), "V1 cannot fit its 4 calls into the port's 3 slots even alone"),
         (changed(crowd(["AB", "C", "AB", "AB"]), far_apart), "V1, V3 and V4 cannot all be served"),
     ],

@@ -15,9 +15,10 @@ from .rules import broken_rules
 def check(port: Port, plan: Plan, model: Model | None = None) -> list[str]:
     """Every way in which the plan breaks the rules of `model`, by default its own. Empty if it is valid.
 
-    Its open calls are held to the rules, and its past to the port's facts and to what could be true.
+    Its open calls are held to the rules, and its past to the port's facts and to what could be true. A partial plan
+    is held to the port without the calls that it lists as left out.
     """
-    if not plan.vessels:
+    if not plan.is_made:
         return [f"the plan has no vessels; its status is {plan.status}"]
     case = Case(port.with_late_cost(plan.late_cost), plan, model or plan.model)
     lacking = list(case.coverage())
@@ -29,4 +30,4 @@ def check(port: Port, plan: Plan, model: Model | None = None) -> list[str]:
 
 def uncovered(port: Port, plan: Plan) -> list[str]:
     """The faults that keep a plan from even being shown for this port."""
-    return list(Case(port, plan, plan.model).coverage()) if plan.vessels else check(port, plan)
+    return list(Case(port, plan, plan.model).coverage()) if plan.is_made else check(port, plan)

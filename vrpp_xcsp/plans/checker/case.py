@@ -34,8 +34,9 @@ class Stay:
 
 class Case:
     def __init__(self, port: Port, plan: Plan, model: Model) -> None:
-        self.port = port
         self.plan = plan = relabelled(port, plan)
+        self._whole = port
+        self.port = port = port.without(plan.left_out_keys)
         self.model = model
         self.time, self.duration = port.clock.time, port.clock.duration
         self.number = {terminal.name: number for number, terminal in enumerate(port.terminals)}
@@ -89,6 +90,7 @@ class Case:
         ):
             ours = f"{start.isoformat()} in steps of {self.port.step_minutes} min"
             yield f"the plan counts from {plan.start} in steps of {plan.step_minutes} min, and the port from {ours}"
+        yield from self._left_out()
         expected = Counter(vessel.name for vessel in self.port.vessels)
         found = Counter(rotation.name for rotation in self.plan.vessels)
         yield from (f"{name}: missing from the plan" for name in expected - found)
@@ -104,6 +106,14 @@ class Case:
             for call in rotation.calls:
                 if not self._is_placed(call):
                     yield f"{vessel.name} at {call.name}: slot {call.slot} is not from 1 to {self.port.slots}"
+
+    def _left_out(self) -> Iterator[str]:
+        calls = {(v.name, c.name, c.terminal): c for v in self._whole.vessels for c in v.calls}
+        for each in self.plan.left_out or []:
+            if not (call := calls.pop((each.vessel, each.name, each.terminal), None)):
+                yield f"{each.vessel} at {each.name}: is left out, but is not in the port, or is left out twice"
+            elif call.has_facts:
+                yield f"{each.vessel} at {each.name}: is left out, but the port says that it has happened"
 
 
 def _moment(text: str) -> datetime | None:

@@ -43,6 +43,9 @@ def false_claims(port: Port, plan: Plan, totals: Totals, model: Model) -> Iterat
     for name, layer in ("upper", plan.upper), ("lower", plan.lower):
         if layer and (not layer.status.has_solution or plan.status == "optimal" != layer.status):
             yield f"the {name} layer is {layer.status}, but the plan is {plan.status} and has calls"
+    left_out, fewest = len(plan.left_out or []), plan.left_out_bound or 0
+    if fewest > left_out or (plan.status == "optimal" and fewest < left_out):
+        yield f"the plan is {plan.status} and leaves out {left_out}, but its bound on that number is {fewest}"
     if plan.upper:
         minimises = plan.objective == "port-time"
         show = port.clock.duration if minimises else str
@@ -83,6 +86,9 @@ def _false_summary(
     """The split and the baseline depend on the sailing times, and so on the model under which they were stated."""
     for key in ("time_in_port", *("handling", "sailing", "waiting") * totals.is_split_known):
         yield from _misstated(key.replace("_", " "), getattr(summary, key), [getattr(totals, key)], show)
+    for label, parts in ("cause", summary.waiting_by_cause), ("terminal", summary.waiting_by_terminal):
+        if parts is not None:
+            yield from _misstated(f"waiting by {label}", sum(parts.values()), [summary.waiting], show)
     yield from _misstated("lateness", summary.late, [totals.late], show)
     yield from _misstated("cost of lateness", summary.cost_of_lateness, [totals.cost_of_lateness], str)
     if is_own_model and "first_come_time_in_port" in summary.model_fields_set:

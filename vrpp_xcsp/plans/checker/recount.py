@@ -41,7 +41,10 @@ def _add(case: Case, stay: Stay, totals: Totals) -> Iterator[str]:
     yield from _differs("leaving", rotation.leaves, leaves, case.time)
     if rotation.leaves is not None or rotation.late is not None:
         yield from _differs("lateness", rotation.late or 0, late, case.duration)
+    busy = totals.handling + totals.sailing
     yield from _add_split(case, stay, leaves, totals)
+    waiting = leaves - vessel.ready - (totals.handling + totals.sailing - busy)
+    yield from _differs("waiting", rotation.waiting, waiting, case.duration)
 
 
 def _add_split(case: Case, stay: Stay, leaves: int, totals: Totals) -> Iterator[str]:

@@ -26,9 +26,10 @@ class Day:
         lines = [headings, *([record.get(key, "") for key in headings] for record in records)]
         self.write(calls="\n".join(map(",".join, lines)))
 
-    def plan(self, *rows):
-        self.say(*rows)
-        return self._run("plan", "port")
+    def plan(self, *rows, options=(), code=0):
+        if rows:
+            self.say(*rows)
+        return self._run("plan", "port", *options, code=code)
 
     def replan(self, now, *rows, options=(), code=0):
         if rows:

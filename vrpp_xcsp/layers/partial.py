@@ -1,0 +1,122 @@
+"""A plan for the rest: a central search chooses the calls to leave out, and the others go through both layers."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from native_solvers import Budget, Status
+from native_solvers.auto import AUTO
+from native_solvers.runtime import interrupts
+from native_solvers.runtime.budget import INTERRUPTED, Stop
+
+from ..conflicts.board import Board, Booked, Calls
+from ..conflicts.cures import Cures
+from ..conflicts.fewest import Fewest
+from ..conflicts.finding import Conflict
+from ..plans.model import LeftOut, Plan
+from ..port.rules import Slots
+from .planner import Planner
+
+_SHARE_FOR_CHOOSING, _SECONDS_FOR_CHOOSING = 0.25, 3
+_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL = 0.25, 4
+_SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT = 0.5, 30
+"""A call is not given up lightly while nothing shows that one has to be."""
+_SHARE_FOR_REASONS, _SECONDS_FOR_REASONS = 0.1, 1
+_ANY_GAP = 1e12
+
+
+@interrupts.deferred()
+def plan_partially(planner: Planner, upper_solver: str, lower_solver: str) -> Plan:
+    if missing := planner.without_its_solver(lower_solver):
+        return missing
+    if planner.quick_plan() is not None:
+        planner.heading |= {"left_out": [], "left_out_bound": 0}
+        return planner.plan(upper_solver, lower_solver)
+    return _Partial(planner).plan(upper_solver, lower_solver)
+
+
+class _Partial:
+    def __init__(self, planner: Planner) -> None:
+        self._planner, self._budget = planner, planner.budget
+        self._calls = Calls(planner.port, planner.options.model, planner.commitments)
+        self._fewest = Fewest(self._calls, self._budget, planner.settings.seed)
+        self._wording = planner.wording(self._calls)
+        self._reasons: dict[int, str] = {}
+
+    def plan(self, upper_solver: str, lower_solver: str) -> Plan:
+        try:
+            self._choose(lower_solver)
+        except KeyboardInterrupt:
+            self._budget.deadline = 0
+        board = self._fewest.board
+        rest = self._without(board.left_out)
+        rest.known = self._calls.as_slots(board.booked)
+        upper, slots = rest.best_upper(upper_solver, lower_solver)
+        if slots is None:
+            return Plan(status=upper.status, upper=upper, **rest.heading)
+
+        board = Board(self._calls, self._booked(board.left_out, slots))
+        board.put_back(self._fewest.board.left_out)
+        if len(board.booked) > len(self._fewest.board.booked):
+            rest, slots = self._without(board.left_out), self._calls.as_slots(board.booked)
+            update = {"status": Status.FEASIBLE, "objective": rest.value(slots), "bound": None}
+            upper = upper.model_copy(update=update | {"detail": "further calls were put into its plan"})
+        rest.heading |= {"left_out": [self._left_out(board, each) for each in board.left_out]}
+        rest.heading |= {"left_out_bound": self._fewest.bound}
+        return rest.timed(upper, slots, lower_solver)
+
+    def _share(self, share: float, most: float) -> float:
+        return min(share * self._budget.remaining, most)
+
+    def _choose(self, lower_solver: str) -> None:
+        fewest = self._fewest
+        with self._budget.at_most(self._share(_SHARE_FOR_CHOOSING, _SECONDS_FOR_CHOOSING)):
+            fewest.improve()
+        if fewest.bound <= len(fewest.unavoidable) < len(fewest.board.left_out):
+            self._try_without(fewest.unavoidable, lower_solver)
+        self._explain(Budget(self._share(_SHARE_FOR_REASONS, _SECONDS_FOR_REASONS)))
+
+    def _try_without(self, left_out: list[int], lower_solver: str) -> None:
+        """On a tight port, the solvers may find a plan where the search did not."""
+        limits = (
+            (_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL) if left_out else (_SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT)
+        )
+        settings = replace(
+            self._planner.settings.within(self._share(*limits)), gap=_ANY_GAP, parameters={}, on_progress=None
+        )
+        trial = self._planner.without({self._calls.key[each] for each in left_out}, settings)
+        upper, slots = trial.best_upper(AUTO, lower_solver)
+        if slots:
+            self._fewest.offer(self._booked(left_out, slots))
+        elif upper.status == Status.INFEASIBLE and not left_out:
+            self._fewest.hear_of_no_plan()
+        if INTERRUPTED in (upper.detail or ""):
+            raise KeyboardInterrupt
+
+    def _explain(self, budget: Budget) -> None:
+        finder, board = self._fewest.finder, self._fewest.board
+        with self._budget.at_most(budget.remaining / 2), suppress(Stop):
+            finder.look(board.left_out)
+        cures, worded = Cures(self._planner.readings(), self._calls.model, budget), {}
+        for call in board.left_out:
+            if conflict := finder.of(call, board.booked):
+                if conflict not in worded:
+                    cure = cures.of_a_conflict([self._calls.key[each] for each in conflict.calls])
+                    worded[conflict] = self._wording.conflict(conflict) + cure
+                self._reasons[call] = worded[conflict]
+
+    def _without(self, left_out: list[int]) -> Planner:
+        settings = self._planner.settings.within(self._budget.remaining)
+        return self._planner.without({self._calls.key[each] for each in left_out}, settings)
+
+    def _booked(self, left_out: list[int], slots: Slots) -> Booked:
+        kept = sorted(set(self._calls.all).difference(left_out))
+        return dict(zip(kept, (slot for own in slots for slot in own), strict=True))
+
+    def _left_out(self, board: Board, number: int) -> LeftOut:
+        calls, call = self._calls, self._calls.call[number]
+        if not (reason := self._reasons.get(number)):
+            has_slots = calls.domain[number]
+            reason = self._wording.no_room(board, number) if has_slots else self._wording.conflict(Conflict((number,)))
+        return LeftOut(vessel=calls.vessel[number].name, terminal=call.terminal, call=call.id, reason=reason)
