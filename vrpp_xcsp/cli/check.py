@@ -54,10 +54,19 @@ def _check_solution(problem: Path, solution: Path, as_json: bool) -> list[str]:
 
 
 def _check_plan(port: Path, plan: Path, model: Model | None, stated: dict[str, object], as_json: bool) -> list[str]:
+    from ..plans.identity import relabelled
+    from ..plans.timetable import title_of
+
     planned = vrpp_xcsp.read_plan(plan).model_copy(update=stated)
     content = shared.port_of(port, planned)
     model = model or planned.model
     faults = vrpp_xcsp.check(content, planned, model)
     verdict = f"{_verdict(plan, faults)} under the {model} model"
-    show(as_json, {"valid": not faults, "model": model, "faults": faults}, map(printable, [*faults, verdict]))
+    document: dict[str, object] = {"valid": not faults, "model": model, "faults": faults}
+    left_out = relabelled(content, planned).left_out if planned.left_out else []
+    if left_out:
+        document["left_out"] = [each.model_dump() for each in left_out]
+        verdict += f", without {count(len(left_out), 'call')}"
+    missing = [f"{each.vessel} at {title_of(each.terminal, each.call)} is left out" for each in left_out or []]
+    show(as_json, document, map(printable, [*missing, *faults, verdict]))
     return faults

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -61,18 +60,24 @@ class Handouts:
 
         Timetable(port, vrpp_xcsp.Plan(status=vrpp_xcsp.Status.TIMEOUT), self._selection)
 
-    def hand_out(self, port: Port, plan: Plan, in_force: Path | None = None) -> None:
-        """A plan `in_force` that is also an output is first copied to another name."""
-        from ..plans.display import change_lines, summary_lines, table_lines
+    def hand_out(self, port: Port, plan: Plan, in_force: Path | None = None, against: Plan | None = None) -> None:
+        """A plan `in_force` that is also an output is first copied to another name.
+
+        `against` another plan, their differences are shown in place of this one's tables.
+        """
+        from ..plans.comparison import Comparison
+        from ..plans.display import change_lines, left_out_lines, solver_lines, summary_lines, table_lines
         from ..plans.files import HANDOUTS
         from ..plans.timetable import Timetable
 
         def display() -> None:
             timetable = Timetable(port, plan, self._selection)
-            lines = chain(
-                () if self.summary else table_lines(timetable), change_lines(timetable), summary_lines(timetable)
-            )
-            show(self.as_json, plan.model_dump(mode="json"), lines)
+            if against:
+                comparison = Comparison(timetable, against)
+                show(self.as_json, comparison.to_dict(), comparison.lines(by_vessel=not self.summary))
+                return
+            parts = left_out_lines, *[table_lines] * (not self.summary), change_lines, summary_lines, solver_lines
+            show(self.as_json, plan.model_dump(mode="json"), (line for part in parts for line in part(timetable)))
 
         def write(path: Path) -> None:
             if in_force and guard.is_same_file(path, in_force):
@@ -80,9 +85,11 @@ class Handouts:
             vrpp_xcsp.write_plan(port, plan, path, selection=self._selection)
 
         files: dict[Path, Callable[[Path], None]] = dict.fromkeys(self.output, write)
-        if self.chart:
+        if self.chart and plan.is_made and not plan.vessels:
+            log.warning("no chart is drawn, since every call is left out")
+        elif self.chart:
             files |= dict.fromkeys(self.chart, partial(vrpp_xcsp.draw_chart, port, plan, selection=self._selection))
-        if plan.vessels:
+        if plan.is_made:
             as_json = [path for path in self.output if path.suffix.lower() not in HANDOUTS]
             deliver(files, display, ("plan.json", write), whole=as_json)
             return

@@ -130,7 +130,8 @@ def replanning(command: Command) -> Command:
 
 def port_of(path: Path, plan: Plan) -> Port:
     """As it was read when the plan was made."""
-    return vrpp_xcsp.read_port(path, late_cost=plan.late_cost, plan=None if plan.now is None else plan)
+    replanned = None if plan.now is None else plan
+    return vrpp_xcsp.read_port(path, late_cost=plan.late_cost, plan=replanned, partial=bool(plan.left_out))
 
 
 def settings(time_limit: float | None, covers: str) -> Callable[[Command], Command]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +31,7 @@ def _solving_options(command: shared.Command) -> shared.Command:
         click.option("--upper", type=shared.SOLVER, default="auto", help="The solver that gives each call its slot."),
         click.option("--lower", type=shared.SOLVER, default="auto", help="The solver that fixes each vessel's times."),
         shared.solution,
+        click.option("--partial", is_flag=True, help="If not all calls fit, leave out as few as possible."),
         handouts,
         shared.translation,
         shared.gap,
@@ -61,7 +62,7 @@ def replan(
 ) -> None:
     """Plan again from a time on, with few changes. PORT is the port as it now stands, and PLAN the plan in force."""
     in_force = vrpp_xcsp.read_plan(plan)
-    solve = partial(vrpp_xcsp.replan, plan=in_force, now=now, change_cost=change_cost, freeze=freeze)
+    solve = functools.partial(vrpp_xcsp.replan, plan=in_force, now=now, change_cost=change_cost, freeze=freeze)
     _solve(solve, port, in_force, options=in_force.carried_into(options), **given)
 
 
@@ -73,6 +74,7 @@ def _solve(
     upper: str,
     lower: str,
     solution: Path | None,
+    partial: bool,
     handouts: Handouts,
     options: Translation,
     settings: Settings,
@@ -87,13 +89,15 @@ def _solve(
     if context.get_parameter_source("time_limit") is ParameterSource.DEFAULT and settings.gap is None:
         settings = replace(settings, stop_when_stalled=upper in ("auto", "scheduler"))
     started = time.monotonic()
-    port = vrpp_xcsp.read_port(path, late_cost=options.late_cost, plan=in_force)
+    port = vrpp_xcsp.read_port(path, late_cost=options.late_cost, plan=in_force, partial=partial)
     handouts.check_selection(port)
     in_time = (options.objective or port.default_objective) == "port-time"
     format_value = port.clock.duration if in_time else "{:,}".format
     with interrupts.deferred():
         with showing_progress(time_left(settings, started), format_value) as settings:
-            result = solve(port, upper=upper, lower=lower, solution=solution, options=options, settings=settings)
+            result = solve(
+                port, upper=upper, lower=lower, solution=solution, options=options, settings=settings, partial=partial
+            )
         handouts.hand_out(port, result, kept)
     if result.vessels and result.model == "paper" and (faults := vrpp_xcsp.check(port, result, "sailable")):
         log.warning("this plan keeps the paper's rules, but not those of the sailable model: %s", faults[0])
@@ -103,16 +107,18 @@ def _solve(
 @click.command()
 @click.argument("port", type=shared.PATH)
 @click.argument("plan", type=shared.PATH)
+@click.option("--against", type=shared.PATH, metavar="OTHER_PLAN", help="Print how PLAN differs from this plan.")
 @handouts
-def show(port: Path, plan: Path, handouts: Handouts) -> None:
+def show(port: Path, plan: Path, against: Path | None, handouts: Handouts) -> None:
     """Print a stored plan, or write its handouts, without solving again."""
     from ..plans.checker import uncovered
 
     handouts.check_paths()
     stored = vrpp_xcsp.read_plan(plan)
+    other = vrpp_xcsp.read_plan(against) if against else None
     content = shared.port_of(port, stored)
     if faults := uncovered(content, stored):
         raise InputError(*(f"{plan}: is not a plan of {port} as it now stands: {fault}" for fault in faults))
     if faults := vrpp_xcsp.check(content, stored):
         log.warning("%s: `vrpp check` finds %s, such as: %s", plan, count(len(faults), "fault"), faults[0])
-    handouts.hand_out(content, stored)
+    handouts.hand_out(content, stored, against=other)

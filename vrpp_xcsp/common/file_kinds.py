@@ -34,10 +34,10 @@ _BY_SIGNATURE = {
 }
 _CSV_HANDOUT = re.compile(
     rb"(\xef\xbb\xbf)?vessel.terminal.slot.arrival.wait.start.departure"
-    rb"(.(\w+_time|call|reachable|idle|leaves|late|change|was))*[\r\n]"
+    rb"(.(\w+_time|call|reachable|idle|leaves|late|change|was|waits_for|voyage|containers|remarks|left_out))*[\r\n]"
 )
 _WORKBOOK_HANDOUT = re.compile(
-    rb'<sheets>(<sheet [^>]*name="(Rotations|Line-ups|Summary|Changes)"[^>]*>){3,4}</sheets>'
+    rb'<sheets>(<sheet [^>]*name="(Left out|Rotations|Line-ups|Summary|Changes|Waiting|Solvers)"[^>]*>){3,7}</sheets>'
 )
 _HEAD_BYTES = 10_000
 

@@ -13,12 +13,14 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
-def aligned(rows: Sequence[Sequence[object]], first_width: int = 0) -> Iterator[str]:
-    """A table with its first column to the left, and the others to the right."""
+def aligned(rows: Sequence[Sequence[object]], first_width: int = 0, texts: int = 0) -> Iterator[str]:
+    """A table with its first column and the last few `texts` to the left, and the others to the right."""
     from rich.cells import cell_len
 
     widths = [max(cell_len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
-    for first, *others in rows:
-        padding = " " * (max(widths[0], first_width) - cell_len(str(first)))
-        cells = [str(cell).rjust(width) for cell, width in zip(others, widths[1:], strict=True)]
-        yield "  ".join([f"{first}{padding}", *cells]).rstrip()
+    for row in rows:
+        cells = []
+        for at, (cell, width) in enumerate(zip(map(str, row), widths, strict=True)):
+            padding = " " * ((width if at else max(width, first_width)) - cell_len(cell))
+            cells += [padding + cell if 0 < at < len(row) - texts else cell + padding] * bool(width or not texts)
+        yield "  ".join(cells).rstrip()

@@ -12,9 +12,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..common.errors import InputError
+from ..common.errors import InputError, count
 from ..common.files import PathLike
 from ..common.plotting import chart_format, chart_style, label, save_chart
+from ..common.wording import in_a_row
 from ..port.model import Port
 from .colours import colours_of, ink_on
 from .model import Plan
@@ -33,6 +34,7 @@ _MARKS: dict[str, dict[str, Any]] = {
     "late": {"color": "#c81e1e", "linewidth": 2.2, "solid_capstyle": "butt"},
     "now": {"color": "#c81e1e", "linewidth": 1, "linestyle": "--"},
 }
+_MOST_LEFT_OUT_NAMED = 3
 _TICK_HOURS = (1, 2, 3, 6, 12, 24, 48, 168)
 _INCHES_PER_TICK = 0.8
 
@@ -40,7 +42,7 @@ _INCHES_PER_TICK = 0.8
 def draw_chart(port: Port, plan: Plan, path: PathLike, *, selection: Selection | None = None) -> None:
     """Write both views of the selected calls to an SVG, PNG or PDF file."""
     chart_format(path)
-    if not plan.vessels:
+    if not plan.is_made:
         raise InputError(f"{path}: there is no plan to draw; its status is {plan.status}")
     timetable = Timetable(port, plan, selection)
     if not timetable.visits:
@@ -97,7 +99,11 @@ class Chart:
             pieces = [Piece(stop, stop.start, stop.departure) for stop in visit.stops]
             self._draw_calls(ax, row, pieces, lambda stop: self._number(stop.terminal))
         names = [f"{label(name)}  {number:>2}" for name, number in self._numbers.items()]
-        self._frame(ax, f"{label(self._port.name, 60)}: rotations, with each call's terminal number", self._rows[0])
+        title = f"{label(self._port.name, 60)}: rotations, with each call's terminal number"
+        if left_out := self._timetable.left_out:
+            calls = in_a_row((f"{label(each.vessel)} at {label(each.name)}" for each in left_out), _MOST_LEFT_OUT_NAMED)
+            title += f"\n{count(len(left_out), 'call')} left out: {calls}"
+        self._frame(ax, title, self._rows[0])
         self._name_rows(ax, list(range(len(names))), names)
 
     def plot_berths(self, ax: Axes) -> None:

@@ -1,9 +1,10 @@
-"""A plan for the terminal: a table per vessel or terminal, what changed, and a summary."""
+"""A plan for the terminal: what is left out, a table per vessel or terminal, what changed, and a summary."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from rich.cells import cell_len
 
@@ -11,13 +12,32 @@ from ..common.errors import count
 from ..common.text import aligned, printable
 from ..common.wording import outcome
 from ..port.clock import Clock
+from ..port.closures import Closure
 from .figures import Stay
-from .model import Change, LayerResult, Summary
+from .model import Change, LayerResult, Plan, Summary
 from .timetable import Stop, Timetable, Visit, title_of
+from .waits import CAUSES
+
+_MOST_TERMINALS = 5
+_TIMES = "Arrive", "Wait", "Start", "Depart", ""
+
+
+def left_out_heading(plan: Plan) -> str:
+    number, bound = len(plan.left_out or []), plan.left_out_bound or 0
+    proof = f"no plan leaves out fewer than {bound}" if bound else "it is not proved that any has to be"
+    return f"Left out: {count(number, 'call')}; {'no plan leaves out fewer' if bound == number else proof}"
+
+
+def left_out_lines(timetable: Timetable) -> Iterator[str]:
+    if timetable.left_out:
+        yield left_out_heading(timetable.plan)
+        for each in timetable.left_out:
+            yield printable(f"  {each.vessel} at {title_of(each.terminal, each.call)}: {each.reason}")
+        yield ""
 
 
 def table_lines(timetable: Timetable) -> Iterator[str]:
-    if timetable.plan.vessels and not timetable.visits:
+    if timetable.plan.vessels and not (timetable.visits or timetable.left_out):
         yield from ("No call is selected.", "")
     yield from (_line_up_lines if timetable.is_by_terminal else _rotation_lines)(timetable)
 
@@ -31,24 +51,38 @@ def _rotation_lines(timetable: Timetable) -> Iterator[str]:
         vessel, is_whole = visit.vessel, len(visit.stops) == len(visit.vessel.calls)
         earlier = ", with calls that are no longer listed" * visit.has_earlier_calls
         yield f"{printable(vessel.name)}: {split(clock, visit.stay)}{earlier}"
-        rows = [["Terminal", "Slot", "Sail", "Arrive", "Wait", "Start", "Depart", ""]]
+        rows: list[tuple[list[str], Stop | None]] = []
         if vessel.entry and is_whole and not visit.has_earlier_calls:
-            rows.append([printable(vessel.entry), "", "", "", "", "", clock.time(vessel.ready), ""])
-        rows += [[printable(s.title), str(s.slot), clock.duration(s.sailing), *_times(clock, s)] for s in visit.stops]
+            rows.append(([vessel.entry, "", "", "", "", "", clock.time(vessel.ready), ""], None))
+        rows += [([s.title, str(s.slot), clock.duration(s.sailing), *_times(clock, s)], s) for s in visit.stops]
         if vessel.exit and is_whole:
-            rows.append(
-                [printable(vessel.exit), "", clock.duration(visit.way_out), clock.time(visit.leaves), *[""] * 4]
-            )
-        yield from (f"  {line}" for line in aligned(rows, width))
-        yield ""
+            rows.append(([vessel.exit, "", clock.duration(visit.way_out), clock.time(visit.leaves), *[""] * 4], None))
+        yield from _table(["Terminal", "Slot", "Sail", *_TIMES], rows, width)
 
 
 def _line_up_lines(timetable: Timetable) -> Iterator[str]:
+    clock = timetable.clock
+
+    def row(each: Stop | Closure) -> tuple[list[str], Stop | None]:
+        if isinstance(each, Closure):
+            return [f"({each.words})", "", "", clock.time(each.start), clock.time(each.end), ""], None
+        return [each.vessel, *_times(clock, each)], each
+
     for terminal, stops in timetable.line_ups().items():
         yield f"{printable(terminal)}: {count(len(stops), 'call')}"
-        rows = [[printable(stop.vessel), *_times(timetable.clock, stop)] for stop in stops]
-        yield from (f"  {line}" for line in aligned([["Vessel", "Arrive", "Wait", "Start", "Depart", ""], *rows]))
-        yield ""
+        yield from _table(["Vessel", *_TIMES], list(map(row, timetable.line_up(terminal, stops))))
+
+
+def _table(headings: list[str], rows: list[tuple[list[str], Stop | None]], first_width: int = 0) -> Iterator[str]:
+    """What a call's row in the sheet says of its cargo stands on a line below it."""
+    reasons = [(stop and stop.waits_for) or "" for _, stop in rows]
+    cells = [list(map(printable, [*row, reason])) for (row, _), reason in zip(rows, reasons, strict=True)]
+    lines = aligned([[*headings, "Waits for" * any(reasons)], *cells], first_width, texts=2)
+    for line, stop in zip(lines, [None, *(stop for _, stop in rows)], strict=True):
+        yield f"  {line}"
+        if stop and (cargo := [stop.voyage and f"voyage {stop.voyage}", stop.containers, stop.remarks]) and any(cargo):
+            yield f"    {printable('; '.join(filter(None, cargo)))}"
+    yield ""
 
 
 def _times(clock: Clock, stop: Stop) -> list[str]:
@@ -76,13 +110,45 @@ def change_lines(timetable: Timetable) -> Iterator[str]:
 def summary_lines(timetable: Timetable) -> Iterator[str]:
     """Of the whole plan, but for who is late."""
     port, plan, clock = timetable.port, timetable.plan, timetable.clock
-    calls = sum(len(vessel.calls) for vessel in port.vessels)
-    yield f"{printable(port.name)}: {plan.status} ({count(len(port.vessels), 'vessel')}, {count(calls, 'call')})"
-    if plan.now is not None and plan.vessels:
+    calls, left_out = sum(len(vessel.calls) for vessel in port.vessels), len(plan.left_out or [])
+    sizes = f"{count(len(port.vessels), 'vessel')}, {count(calls, 'call')}" + f", {left_out} left out" * bool(left_out)
+    yield f"{printable(port.name)}: {plan.status} ({sizes})"
+    if plan.now is not None and plan.is_made:
         kinds = Counter(change.kind for change in plan.changes or [])
         past = sum(plan.is_past(call) for rotation in plan.vessels for call in rotation.calls)
         changes = f"{kinds['moved']} moved, {kinds['new']} new; {kinds['dropped']} dropped"
-        yield f"Replanned at {clock.time(plan.now)}: {count(past, 'call')} past; {calls - past} open, {changes}"
+        states = f"{count(past, 'call')} past; {calls - past - left_out} open"
+        yield f"Replanned at {clock.time(plan.now)}: {states}, {changes}"
+    if plan.summary and plan.vessels:
+        yield f"In all: {split(clock, plan.summary)}"
+        yield from _waiting_lines(timetable)
+        if not plan.has_past:
+            yield f"First come, first served: {_comparison(clock, plan.summary)}"
+    yield from (_lateness(clock, visit) for visit in timetable.visits if visit.late)
+    yield from (f"  {printable(reason)}" for reason in plan.reasons)
+
+
+def _waiting_lines(timetable: Timetable) -> Iterator[str]:
+    waiting, duration = timetable.waiting, timetable.clock.duration
+    if not (total := sum(waiting.steps.values())):
+        return
+
+    def shares(parts: Mapping[str, int]) -> str:
+        return ", ".join(f"{printable(name)} {duration(steps)} ({steps / total:.0%})" for name, steps in parts.items())
+
+    yield f"Waiting by cause: {shares({CAUSES[cause].name: steps for cause, steps in waiting.by_cause.items()})}"
+    worst = dict(islice(waiting.by_terminal.items(), _MOST_TERMINALS))
+    rest = total - sum(worst.values())
+    yield f"Waiting by terminal: {shares(worst)}" + f", {shares({'elsewhere': rest})}" * bool(rest)
+    queues = {each: waiting.steps[each, "berth"] + waiting.steps[each, "closure"] for each in waiting.by_terminal}
+    if queues[bottleneck := max(queues, key=queues.__getitem__)]:
+        length = f"{duration(queues[bottleneck])} {timetable.clock.unit}"
+        yield f"Bottleneck: {printable(bottleneck)}, where vessels wait {length} for an open berth"
+
+
+def solver_lines(timetable: Timetable) -> Iterator[str]:
+    """How the plan was found. No skipper needs that, so it comes last."""
+    plan, clock = timetable.plan, timetable.clock
     if plan.upper:
         costs = ["late"] * bool(plan.summary and plan.summary.cost_of_lateness)
         costs += ["change"] * any(change.kind == "moved" for change in plan.changes or [])
@@ -92,12 +158,6 @@ def summary_lines(timetable: Timetable) -> Iterator[str]:
         )
     if plan.lower:
         yield from _layer_lines("Lower", "waiting utility", plan.lower, clock)
-    if plan.summary:
-        yield f"In all: {split(clock, plan.summary)}"
-        if not plan.has_past:
-            yield f"First come, first served: {_comparison(clock, plan.summary)}"
-    yield from (_lateness(clock, visit) for visit in timetable.visits if visit.late)
-    yield from (f"  {printable(reason)}" for reason in plan.reasons)
 
 
 def _lateness(clock: Clock, visit: Visit) -> str:

@@ -65,7 +65,13 @@ def _rows(timetable: Timetable) -> Iterator[list[object]]:
 
     later = ["call", "reachable", "idle", "leaves", "late", *(["reachable_time", "leaves_time"] if timed else [])]
     replanned = ["change", "was"] * plan.has_past
-    yield ["vessel", "terminal", *steps, *(f"{key}_time" for key in timed), *later, *replanned]
+    texts = "waits_for", "voyage", "containers", "remarks"
+    headings = ["vessel", "terminal", *steps, *(f"{key}_time" for key in timed), *later, *replanned, *texts]
+    headings += ["left_out"] * bool(plan.left_out)
+    yield [*headings]
+    for each in timetable.left_out:
+        cells = {"vessel": each.vessel, "terminal": each.terminal, "call": each.call, "left_out": each.reason}
+        yield [cells.get(heading) for heading in headings]
     planned = {(rotation.name, call.name): call for rotation in plan.vessels for call in rotation.calls}
     for visit in timetable.visits:
         for stop in visit.stops:
@@ -77,4 +83,6 @@ def _rows(timetable: Timetable) -> Iterator[list[object]]:
                 *(stop.call, stop.reachable, stop.idle, visit.leaves, visit.late),
                 *moments(stop.reachable, visit.leaves),
                 *change[: len(replanned)],
+                *(getattr(stop, key) for key in texts),
+                *[None] * bool(plan.left_out),
             ]

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from ..common.errors import InputError, nearest, quoted
-from ..port.model import Port, Vessel
+from ..port.closures import Closure, closures_of
+from ..port.model import Call, Port, Vessel
 from ..sheets.cells.words import name_key
-from .figures import Stay, Voyage, voyages
+from .figures import Stay, Voyage, Waiting, voyages
 from .given_times import When, step_at
 from .identity import relabelled
 from .model import Change, Plan
@@ -42,10 +43,23 @@ class Stop:
     latest: int | None
     is_past: bool
     change: Change | None
+    waits_for: str | None
+    voyage: str | None
+    containers: str | None
+    remarks: str | None
 
     @property
     def title(self) -> str:
         return title_of(self.terminal, self.call)
+
+
+def _containers(call: Call) -> str | None:
+    counts = ("moves", call.moves), ("to discharge", call.discharge), ("to load", call.load)
+    return _on_one_line(", ".join(f"{number} {what}" for what, number in counts if number))
+
+
+def _on_one_line(text: str | None) -> str | None:
+    return " ".join((text or "").split()) or None
 
 
 def title_of(terminal: str, call: str | None) -> str:
@@ -82,12 +96,17 @@ class Timetable:
             raise InputError(
                 f"--until: {self.clock.time(self.until)} is not after --from, {self.clock.time(self.since)}"
             )
+        self._is_narrowed_by_vessel = bool(selection.vessels)
         self.is_by_terminal = bool(selection.terminals and not selection.vessels)
         self._changes = {(each.vessel, each.name): each for each in plan.changes or [] if each.start is not None}
-        self._whole = list(map(self._visit, voyages(port, plan)))
+        found = voyages(port.without(plan.left_out_keys), plan)
+        self._whole, self.waiting = list(map(self._visit, found)), Waiting(found)
         narrowed = (replace(each, stops=list(filter(self._selects, each.stops))) for each in self._whole)
         self.visits = [visit for visit in narrowed if visit.stops]
         self.changes = [each for each in plan.changes or [] if self._selects_change(each)]
+        self.left_out = [
+            each for each in plan.left_out or [] if each.vessel in self._vessels and each.terminal in self._terminals
+        ]
 
     def _visit(self, voyage: Voyage) -> Visit:
         vessel, rotation = voyage.vessel, voyage.rotation
@@ -98,6 +117,10 @@ class Timetable:
                 *(each.start, each.departure, calls[each.name].earliest, calls[each.name].latest),
                 is_past=self.plan.is_past(each),
                 change=self._changes.get((vessel.name, each.name)),
+                waits_for=each.waits_for,
+                voyage=_on_one_line(calls[each.name].voyage),
+                containers=_containers(calls[each.name]),
+                remarks=_on_one_line(calls[each.name].note),
             )
             for each, leg in zip(rotation.calls, voyage.legs, strict=True)
         ]
@@ -107,6 +130,9 @@ class Timetable:
 
     def _is_in_time(self, start: int, end: int) -> bool:
         return (self.since is None or end > self.since) and (self.until is None or start < self.until)
+
+    def selects_vessel(self, name: str) -> bool:
+        return name in self._vessels or not self._is_narrowed_by_vessel
 
     def _selects(self, stop: Stop) -> bool:
         return (
@@ -126,6 +152,16 @@ class Timetable:
         for stop in sorted((stop for visit in self.visits for stop in visit.stops), key=lambda stop: stop.start):
             found[stop.terminal].append(stop)
         return {name: stops for name, stops in found.items() if stops}
+
+    def closures(self, terminal: str) -> list[Closure]:
+        """Those that touch the time which is shown."""
+        first, last = self.span()
+        return [each for each in closures_of(self.port, terminal) if each.end > first and each.start < last]
+
+    def line_up(self, terminal: str, stops: list[Stop]) -> list[Stop | Closure]:
+        """With the closures among the calls."""
+        entries: list[Stop | Closure] = [*self.closures(terminal), *stops]
+        return sorted(entries, key=lambda each: each.start)
 
     def span(self) -> tuple[int, int]:
         """From the first ready time to the last leaving, within the selected times."""

@@ -3,6 +3,7 @@
 import csv
 from datetime import datetime, timedelta
 from itertools import combinations
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -10,6 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from tests.samples import PORTS, REPLANS
 from vrpp_xcsp import Settings, generate, plan
+from vrpp_xcsp.common.file_kinds import is_handout
 from vrpp_xcsp.common.plotting import chart_style
 from vrpp_xcsp.plans.chart import Chart
 from vrpp_xcsp.plans.timetable import Timetable
@@ -35,11 +37,11 @@ def test_show_prints_and_writes_what_planning_did(vrpp, replanned, tmp_path):
 def test_the_workbook_has_real_dates_and_names_that_stay_text(vrpp, replanned):
     vrpp("show", "port.json", "new.json", "-o", "new.xlsx")
     book = openpyxl.load_workbook("new.xlsx")
-    assert book.sheetnames == ["Rotations", "Line-ups", "Summary", "Changes"]
+    assert book.sheetnames == ["Rotations", "Line-ups", "Summary", "Changes", "Waiting", "Solvers"]
     headings, *rows = book["Rotations"].values
     first = next(dict(zip(headings, row, strict=True)) for row in rows if row[0] == "=V2")
     assert (first["Start"], first["Sail"], first["Change"]) == (datetime(2026, 3, 16, 7), timedelta(0), "past")
-    assert len(rows) == len(list(book["Line-ups"].values)) - 1 == 10
+    assert len(rows) == sum(row[3] is not None for row in book["Line-ups"].values) - 1 == 10
     assert ("New", "T2", "new", None) in [row[:4] for row in book["Changes"].values]
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
 
@@ -91,3 +93,35 @@ def test_no_labels_collide_at_a_hundred_vessels():
             boxes = [text.get_window_extent(renderer) for text in texts]
             assert len(boxes) >= 12
             assert not any(a.overlaps(b) for a, b in combinations(boxes, 2) if abs(a.y0 - b.y0) < 30)
+
+
+@pytest.fixture
+def for_skippers(day):
+    day.write(closures="terminal,from,until\nA,2026-12-21 09:00,2026-12-21 10:00")
+    rows = "Alk A 3 window=06:00 voyage=0102 discharge=12 load=30 remarks=+31_6_1234", "Bo A 1", "Cor A 1 window=07:00"
+    day.plan(*rows, "Els B 1", options=["--partial", "-o", "port/plan.xlsx", "-o", "port/plan.csv"])
+    return day
+
+
+def test_the_table_has_what_is_left_out_first_and_the_solvers_last(for_skippers, vrpp):
+    lines = vrpp("show", "port", "plan.json", "--terminal", "A").splitlines()
+    assert lines[1].startswith("  Cor at A: A has 2 calls")
+    assert "    voyage 0102; 12 to discharge, 30 to load; +31 6 1234" in lines
+    assert [" ".join(line.split()) for line in lines if "closed" in line] == ["(closed) Mon 21 09:00 Mon 21 10:00"]
+    assert [at for at, line in enumerate(lines, start=-len(lines)) if "layer" in line] == [-2, -1]
+    assert "Cor" not in vrpp("show", "port", "plan.json", "--vessel", "Els")
+
+
+def test_so_has_the_workbook_and_the_csv_file_says_it_too(for_skippers):
+    book = openpyxl.load_workbook("port/plan.xlsx")
+    texts = {sheet.title: " ".join(str(cell) for row in sheet.values for cell in row) for sheet in book}
+    assert "A has 2 calls" in texts[book.sheetnames[0]]
+    assert [name for name, text in texts.items() if "layer" in text or "dpop" in text] == book.sheetnames[-1:]
+    headings, alk, bo, _ = book["Rotations"].values
+    assert alk[headings.index("Voyage") :] == ("0102", "12 to discharge, 30 to load", "+31 6 1234")
+    assert bo[headings.index("Waits for")] == "Alk to leave the berth, then a closure to end"
+    assert [row[1] for row in book["Line-ups"].values] == ["Vessel", "Alk", "(closed)", "Bo", "Els"]
+    assert list(book["Waiting"].values)[1] == ("A", *(timedelta(hours=each) for each in (4, 3, 1)))
+    cor, alk, *_ = csv.DictReader(Path("port/plan.csv").read_text("utf-8-sig").splitlines())
+    assert (cor["start"], cor["left_out"][:13], alk["remarks"]) == ("", "A has 2 calls", "'+31 6 1234")
+    assert all(is_handout(Path("port", name)) for name in ("plan.xlsx", "plan.csv"))

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from tests.samples import changed, sample_port, thorough
-from vrpp_xcsp import Settings, plan, replan, write_plan
+from tests.samples import ROOT, changed, sample_port, thorough
+from vrpp_xcsp import Settings, plan, read_port, replan, write_plan
 
 playwright = pytest.importorskip("playwright.sync_api")
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -76,6 +76,11 @@ def calls_of(result):
     return [call for rotation in result.vessels for call in rotation.calls]
 
 
+def labels_up_close(page):
+    page.evaluate("setZoom(100)")
+    return page.locator(".call").all_text_contents()
+
+
 def pick(page, name, value):
     page.select_option(f"#{name}", value)
     page.wait_for_function("() => document.getElementById('link').hash === location.hash")
@@ -85,12 +90,12 @@ def pick(page, name, value):
 def test_every_call_has_a_named_bar_in_both_views_and_markup_stays_text(visit, size):
     page, result = visit(size)
     assert page.locator(".call").count() == len(calls_of(result))
-    assert TERMINAL in page.locator(".call").all_text_contents()
+    assert TERMINAL in labels_up_close(page)
     pick(page, "by", "berth")
     assert page.evaluate("new Set([...document.querySelectorAll('.call')].map(c => c.dataset.call)).size") == len(
         calls_of(result)
     )
-    assert VESSEL in page.locator(".call").all_text_contents()
+    assert VESSEL in labels_up_close(page)
     assert page.locator("h1").inner_text().startswith("<i>port</i>")
     assert (page.locator("img").count(), page.evaluate("window.hit")) == (0, None)
 
@@ -104,7 +109,7 @@ def test_a_vessel_and_a_terminal_have_their_own_table_and_link(visit, size):
         other = page.context.new_page()
         other.goto(page.evaluate("document.getElementById('link').href"))
         assert other.locator("#tables h2 a").all_inner_texts() == [name]
-        assert other.locator("tbody tr").count() == counts[kind]
+        assert other.locator("tbody tr:not(.closure)").count() == counts[kind]
 
 
 def test_a_day_can_be_picked_and_zoomed(visit):
@@ -148,3 +153,44 @@ def test_on_a_phone_and_on_paper_nothing_runs_off_the_side(visit, size):
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") == 1030
     assert not page.locator("nav").is_visible()
+
+
+WHOLE_WORDS = """() => [...document.querySelectorAll('.call')].map((bar) => {
+  const [outer, inner] = [bar, bar.firstChild].map((each) => each.getBoundingClientRect());
+  return [bar.dataset.text, bar.textContent, inner.right <= outer.right + 0.5 && inner.top < outer.bottom];
+})"""
+
+
+@pytest.fixture
+def rotterdam(browser, tmp_path):
+    """With long names, a remark in markup, and a call that is left out."""
+
+    def with_a_missed_call(data):
+        data["vessels"][0]["calls"][0].update(latest=1)
+        data["vessels"][0]["calls"][1].update(note=VESSEL, voyage="0102", load="30")
+
+    port = changed(read_port(ROOT / "instances" / "rotterdam-day"), with_a_missed_call)
+    write_plan(port, plan(port, settings=Settings(time_limit=1e-6), partial=True), tmp_path / "plan.html")
+    page = browser.new_page()
+    page.goto((tmp_path / "plan.html").as_uri())
+    yield page
+    page.close()
+
+
+def test_a_skipper_finds_all_that_concerns_them_and_labels_are_whole_words(rotterdam):
+    page = rotterdam
+    assert page.locator("h1 + #left-out li").inner_text().startswith("Pijlstaart at APM Terminals Maasvlakte 2: ")
+    assert ("layer" in page.inner_text("footer"), "layer" in page.inner_text("header")) == (True, False)
+    for width, action in (1280, "setZoom(zoom)"), (1280, "setZoom(1)"), (375, "draw()"):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.evaluate(action)
+        labels = [each for each in page.evaluate(WHOLE_WORDS) if each[1]]
+        assert len(labels) > 20
+        assert all(fits and f" {' '.join(label.split())} " in f" {name} " for name, label, fits in labels)
+    pick(page, "vessel", "Pijlstaart")
+    assert all(text in page.inner_text("#tables") for text in (VESSEL, "0102", "30 to load"))
+    assert (page.is_visible("#left-out"), page.evaluate("document.documentElement.scrollWidth")) == (True, 375)
+    pick(page, "terminal", "ECT Euromax")
+    assert page.locator("tr.closure").inner_text().startswith("1 of 2 berths closed")
+    assert "to leave the berth" in page.inner_text("#tables")
+    assert not page.is_visible("#left-out")

@@ -33,7 +33,24 @@ RIGHT = {
     "night-earliest": ("Helena RST 02:00", "next day: Tue 22 Dec 02:00"),
     "night-window": ("Helena RST 02:00", "Tue 22 04:00"),
     "night-due": ("Helena RST 20:00", "next day: Tue 22 Dec 06:00"),
+    "quarter-past": ("Alk RST 14:15", "row 2: the appointment does not fit", "planned with slots of 15 minutes"),
+    "one-time-appointment": ("Alk RST 14:00",),
+    "clash": (
+        "Alk RST 07:00, Alk RWG 12:00, Corrie ECT 06:00, Corrie RWG 08:30, Dirk RWG 18:00",
+        "Left out: 2 calls; no plan leaves out fewer",
+        "RWG has 2 calls from Mon 21 12:00 to Mon 21 16:00, and room for 1: Alk (row 2) for 3:00 from Mon 21 12:00",
+        "ECT has 2 calls from Mon 21 08:00 to Mon 21 12:00, and room for 1: Fien (row 9)",
+        "; Bolero (row 4) for 2:00",
+        "; Gerda (row 10) for 3:00",
+    ),
+    "cut-off-missed": (
+        "Bolero RST 06:00 past, Corrie ECT 09:00",
+        "Alk at RWG: Alk cannot be served at RWG even alone (row 2)",
+        "Alk at RWG: dropped, was Mon 21 08:00",
+    ),
+    "why-wait": ("Alk RWG 06:00, Bolero RWG 11:00", "Mon 21 13:00  Alk to leave the berth", "Bottleneck: RWG"),
 }
+IMPOSSIBLE = "clash", "cut-off-missed"
 
 
 def calls_of(port, plan):
@@ -48,6 +65,9 @@ def calls_of(port, plan):
 def test_each_mishap_gets_the_right_plan(vrpp, tmp_path, name):
     shutil.copytree(MISHAPS / name, tmp_path, dirs_exist_ok=True)
     arguments, (calls, *lines) = shlex.split(CASES[name]["command"])[1:], RIGHT[name]
+    if name in IMPOSSIBLE:
+        assert "--partial gives a plan" in vrpp(*arguments, code=3)
+        arguments.append("--partial")
     said, new = vrpp(*arguments, "-o", "new.json"), read_plan("new.json")
     assert f"{calls_of(read_port(arguments[1], plan=new), new)},".startswith(f"{calls},")
     assert [line for line in lines if line not in said] == []

@@ -63,7 +63,7 @@ def test_the_present_must_lie_within_the_plan_and_needs_a_clock(day, vrpp):
 def test_a_window_that_a_delay_takes_past_midnight_gets_a_warning(day, window):
     day.plan(f"Alk A 1 eta=20:00 {window}")
     day.replan("20:00", f"Alk A 1 eta=21:00 {window}")
-    assert "its window" not in day.said
+    assert "its window is" not in day.said
     day.replan("20:00", f"Alk A 1 eta=2026-12-22_00:30 {window}")
     assert "Alk at A: its window is now read a day later than in the plan in force" in day.said
 

@@ -10,8 +10,8 @@ from jinja2 import Environment
 
 from ...common.text import printable
 from ..colours import colours_of, ink_on
-from ..display import change_lines, note, split, summary_lines
-from ..timetable import Stop, Timetable, Visit
+from ..display import change_lines, left_out_heading, note, solver_lines, split, summary_lines
+from ..timetable import Stop, Timetable, Visit, title_of
 
 _MOST_TICKS = 5000
 
@@ -22,10 +22,19 @@ def format_page(timetable: Timetable) -> str:
 
     template = Environment(autoescape=True, keep_trailing_newline=True).from_string(read("page.html"))
     heading, *summary = summary_lines(timetable)
-    changes = list(filter(None, change_lines(timetable)))
-    data = _Data(timetable).all()
     return template.render(
-        heading=heading, summary=summary, changes=changes, data=data, style=read("page.css"), script=read("page.js")
+        heading=heading,
+        left_out_heading=left_out_heading(timetable.plan),
+        left_out=[
+            [printable(text) for text in (each.vessel, each.terminal, title_of(each.terminal, each.call), each.reason)]
+            for each in timetable.left_out
+        ],
+        summary=summary,
+        changes=list(filter(None, change_lines(timetable))),
+        solvers=list(solver_lines(timetable)),
+        data=_Data(timetable).all(),
+        style=read("page.css"),
+        script=read("labels.js") + read("page.js"),
     )
 
 
@@ -75,6 +84,12 @@ class _Data:
     def _call(self, stop: Stop) -> dict[str, Any]:
         time, duration = self._clock.time, self._clock.duration
         ends = ("from", stop.earliest), ("until", stop.latest)
+        texts = {
+            "Waits for": stop.waits_for,
+            "Voyage": stop.voyage,
+            "Containers": stop.containers,
+            "Remarks": stop.remarks,
+        }
         return {
             "vessel": self._vessels[stop.vessel],
             "terminal": self._terminals[stop.terminal],
@@ -90,6 +105,7 @@ class _Data:
                 "Depart": time(stop.departure),
                 "Window": " ".join(f"{word} {time(end)}" for word, end in ends if end is not None),
                 "Note": note(self._clock, stop),
+                **{key: printable(text or "") for key, text in texts.items()},
             },
         }
 
@@ -119,4 +135,20 @@ class _Data:
             }
             for berth in self._berths[name]
         ]
-        return {"name": printable(name), "colour": colour, "ink": ink_on(colour), "berths": berths}
+        time = self._clock.time
+        closures = [
+            {
+                "start": each.start,
+                "end": each.end,
+                "title": each.words.capitalize(),
+                "words": {"Start": time(each.start), "Depart": time(each.end)},
+            }
+            for each in self._timetable.closures(name)
+        ]
+        return {
+            "name": printable(name),
+            "colour": colour,
+            "ink": ink_on(colour),
+            "berths": berths,
+            "closures": closures,
+        }

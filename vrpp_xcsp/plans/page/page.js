@@ -1,4 +1,3 @@
-"use strict";
 // The view is kept in the address, after the #, so that each has a link. Names only ever enter the page as text.
 
 const plan = JSON.parse(document.getElementById("plan").textContent);
@@ -6,6 +5,8 @@ const byId = (id) => document.getElementById(id);
 const timeline = byId("timeline");
 const CHOICES = ["by", "day", "vessel", "terminal"];
 const TICK_PIXELS = 70, CALL_PIXELS = 64, PRINT_PIXELS = 850, MOST_ZOOM = 400;
+const FONT_PIXELS = 10.5, PRINT_FONT_PIXELS = 8;
+const TIMES = ["Arrive", "Wait", "Start", "Depart"], TEXTS = ["Waits for", "Window", "Voyage", "Containers", "Remarks", "Note"];
 const EVERY = plan.days.length ? [1, 2, 3, 6, 12, 24, 48, 168, 672] : [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
 
 let view, zoom = 1, isPrinting = false;
@@ -69,9 +70,9 @@ function bar(number, text, start, end) {
   const call = plan.calls[number], terminal = plan.terminals[call.terminal];
   const title = `${plan.vessels[call.vessel].name} at ${call.title}, ${call.words.Start} to ${call.words.Depart}`;
   const ariaLabel = `${title} ${call.words.Note}`.trim();
-  const made = element("button", { className: `call ${call.state}`, title, ariaLabel, tabIndex: -1 }, text);
+  const made = element("button", { className: `call ${call.state}`, title, ariaLabel, tabIndex: -1 }, element("span"));
   Object.assign(made.style, { background: terminal.colour, color: terminal.ink });
-  made.dataset.call = number;
+  Object.assign(made.dataset, { call: number, text });
   return placed(made, start, end);
 }
 
@@ -116,8 +117,24 @@ function visiblePixels() {
   return timeline.clientWidth - timeline.querySelector(".name").offsetWidth;
 }
 
+const lanePixels = () => (isPrinting ? PRINT_PIXELS : visiblePixels() * zoom);
+
+function drawLabels() {
+  const bars = [...timeline.querySelectorAll(".call")], pixels = lanePixels();
+  const labelOf = labeller(bars.map((each) => each.dataset.text), isPrinting ? PRINT_FONT_PIXELS : FONT_PIXELS);
+  for (const each of bars) {
+    const left = parseFloat(each.style.left), share = Math.min(parseFloat(each.style.width), 100 - left);
+    each.firstChild.textContent = labelOf(each.dataset.text, (share / 100) * pixels, each.matches(".moved, .new"));
+  }
+}
+
+function drawToScale() {
+  drawAxis();
+  drawLabels();
+}
+
 function drawAxis() {
-  const [first, last] = view.span, pixels = isPrinting ? PRINT_PIXELS : visiblePixels() * zoom;
+  const [first, last] = view.span, pixels = lanePixels();
   const within = plan.ticks.filter((tick) => tick.count !== null && tick.step >= first && tick.step < last);
   const every = EVERY.find((each) => (within.length / each) * TICK_PIXELS <= pixels) ?? EVERY.at(-1);
   const ticks = within.filter((tick) => tick.count % every === 0);
@@ -140,7 +157,7 @@ function setZoom(wanted) {
   zoom = Math.min(Math.max(wanted, 1), MOST_ZOOM);
   timeline.style.setProperty("--zoom", zoom);
   timeline.scrollLeft = middle * zoom - half;
-  drawAxis();
+  drawToScale();
 }
 
 function openAtAReadableZoom() {
@@ -157,14 +174,15 @@ function openAtAReadableZoom() {
 
 function table(heading, facts, firstColumn, calls, firstCell) {
   if (!calls.length) return [];
-  const columns = ["Sail", "Arrive", "Wait", "Start", "Depart", "Window", "Note"].slice(firstColumn === "Vessel" ? 1 : 0);
+  const texts = TEXTS.filter((key) => calls.some((call) => call.words[key]));
+  const columns = [...(firstColumn === "Vessel" ? [] : ["Sail"]), ...TIMES, ...texts];
   const cell = (call, key) => {
-    const made = element("td", {}, call.words[key]);
+    const made = element("td", {}, call.words[key] ?? "");
     made.dataset.label = key;
     return made;
   };
   const line = (call) =>
-    element("tr", { className: call.state }, element("td", {}, firstCell(call)), ...columns.map((key) => cell(call, key)));
+    element("tr", { className: call.state ?? "closure" }, element("td", {}, firstCell(call)), ...columns.map((key) => cell(call, key)));
   const head = element("tr", {}, ...[firstColumn, ...columns].map((text) => element("th", { scope: "col" }, text)));
   const whole = element("table", {}, element("thead", {}, head), element("tbody", {}, ...calls.map(line)));
   const lines = facts.map((text) => element("p", { className: "facts" }, text));
@@ -178,8 +196,10 @@ function drawTables() {
     return table([linkTo("vessel", each), ...lateness(each)], each.facts, "Terminal", calls, (call) => call.title);
   };
   const lineUp = (each, number) => {
-    const calls = view.calls.filter((call) => call.terminal === number).sort((a, b) => a.start - b.start);
-    return table([linkTo("terminal", each)], [], "Vessel", calls, (call) => linkTo("vessel", plan.vessels[call.vessel]));
+    const calls = view.calls.filter((call) => call.terminal === number), [first, last] = view.choices.day ? view.span : plan.span;
+    const closures = calls.length ? each.closures.filter(({ start, end }) => end > first && start < last) : [];
+    const who = (entry) => (closures.includes(entry) ? entry.title : linkTo("vessel", plan.vessels[entry.vessel]));
+    return table([linkTo("terminal", each)], [], "Vessel", [...closures, ...calls].sort((a, b) => a.start - b.start), who);
   };
   const tables = !vessel && (terminal || by === "berth") ? plan.terminals.flatMap(lineUp) : plan.vessels.flatMap(rotation);
   byId("tables").replaceChildren(...(tables.length ? tables : [element("p", {}, "No call is in this view.")]));
@@ -189,7 +209,7 @@ function showDetails(button) {
   hideDetails();
   const call = plan.calls[button.dataset.call], vessel = plan.vessels[call.vessel];
   const facts = Object.entries({ Call: call.title, ...call.words, Late: vessel.late });
-  const order = ["Call", "Start", "Depart", "Sail", "Arrive", "Wait", "Window", "Late", "Note"];
+  const order = ["Call", "Start", "Depart", "Sail", "Arrive", "Wait", ...TEXTS, "Late"];
   facts.sort(([a], [b]) => order.indexOf(a) - order.indexOf(b));
   const close = () => (hideDetails(), button.focus());
   byId("details").replaceChildren(
@@ -238,11 +258,19 @@ function onKey(event) {
 
 // Putting it together
 
+const leftOut = [...document.querySelectorAll("#left-out li")];
+
+function drawLeftOut() {
+  for (const each of leftOut) each.hidden = ["vessel", "terminal"].some((key) => !["", each.dataset[key]].includes(view.choices[key]));
+  if (leftOut.length) byId("left-out").hidden = leftOut.every((each) => each.hidden);
+}
+
 function draw() {
   view = readView();
   for (const key of CHOICES) byId(key).value = view.choices[key];
   byId("link").href = address(view.choices);
   byId("summary").open = !view.isPicked && innerWidth > 640;
+  drawLeftOut();
   hideDetails();
   drawTimeline();
   openAtAReadableZoom();
@@ -253,14 +281,18 @@ function draw() {
 function printing(is) {
   isPrinting = is;
   if (byId("changes")) byId("changes").open = is && !view.isPicked;
-  drawAxis();
+  drawToScale();
 }
 
-const names = (items) => items.map((item) => item.name).sort((a, b) => a.localeCompare(b, undefined, { numeric: true }));
+function optionsOf(key, items) {
+  const names = new Set([...items.map((item) => item.name), ...leftOut.map((each) => each.dataset[key])]);
+  return [...names].sort((a, b) => a.localeCompare(b, undefined, { numeric: true })).map((name) => new Option(name, name));
+}
+
 byId("day").append(...plan.days.map((day) => new Option(day.name, day.id)));
 byId("day").parentElement.hidden = plan.days.length < 2;
-byId("vessel").append(...names(plan.vessels).map((name) => new Option(name, name)));
-byId("terminal").append(...names(plan.terminals).map((name) => new Option(name, name)));
+byId("vessel").append(...optionsOf("vessel", plan.vessels));
+byId("terminal").append(...optionsOf("terminal", plan.terminals));
 for (const key of CHOICES) {
   byId(key).onchange = ({ target: { value } }) => {
     const instead = { vessel: { terminal: "", by: "" }, terminal: { vessel: "", by: "berth" } }[key];
@@ -274,7 +306,7 @@ byId("print").onclick = () => print();
 timeline.onclick = ({ target }) => target.matches(".call") && showDetails(target);
 addEventListener("keydown", onKey);
 addEventListener("hashchange", draw);
-addEventListener("resize", drawAxis);
+addEventListener("resize", drawToScale);
 addEventListener("beforeprint", () => printing(true));
 addEventListener("afterprint", () => printing(false));
 draw();

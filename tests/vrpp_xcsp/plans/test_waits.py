@@ -1,0 +1,84 @@
+"""Why a vessel waits."""
+
+import os
+from collections import Counter
+
+import pytest
+
+from tests.oracles import edges
+from tests.strategies import random_port, with_rules
+from vrpp_xcsp import Translation, plan
+
+SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 40)))
+
+
+def waits(day):
+    return {f"{each.name} {call.terminal}": call.waits_for for each in day.latest.vessels for call in each.calls}
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (["Bo A 1 eta=06:10"], "the slot's edge"),
+        (["Bo A 1 earliest=09:00"], "its window to open"),
+        (["Bo C 3"], "a closure to end"),
+        (["Bo A 1 preferred=09:00"], "its preferred time"),
+        (["Alk A 1:15 window=06:00", "Bo A 1"], "Alk to leave the berth, then the slot's edge"),
+        (["Alk A 1 window=07:00", "Cor A 1 window=08:30", "Bo A 2"], "Alk and Cor to leave the berth"),
+        (
+            ["Alk C 1 window=10:00", "Bo C 3 earliest=07:00"],
+            "its window to open, then a closure to end, then Alk to leave the berth",
+        ),
+        (["Bo A 1 atb=07:00"], "its actual start"),
+        (["Bo A 1"], None),
+    ],
+)
+def test_each_cause_is_named(day, rows, expected):
+    day.write(closures="terminal,from,until\nC,2026-12-21 08:00,2026-12-21 10:00")
+    day.plan(*rows)
+    (said,) = (text for key, text in waits(day).items() if key.startswith("Bo"))
+    assert said == expected
+    assert (expected or "0:00 waiting") in day.said
+
+
+def test_a_replanned_call_may_wait_for_the_time_that_it_has_been_given(day):
+    day.plan("Alk A 1 window=06:00", "Bo A 1")
+    day.replan("06:00", "Bo A 1", options=["--change-cost", "9"])
+    assert waits(day) == {"Bo A": "its booked time"}
+    day.replan("06:30", "Bo A 1", "Cor B 1", options=["--change-cost", "9"])
+    assert day.latest.summary.waiting_by_cause == {"replanning": 4, "booking": 2}
+
+
+def step_by_step(port, result):
+    """Each idle step's cause, and the vessels that are in the way at any."""
+    planned = [(each.name, call) for each in result.vessels for call in each.calls]
+    for vessel, rotation in zip(port.vessels, result.vessels, strict=True):
+        for before, call in zip([None, *rotation.calls], rotation.calls, strict=False):
+            own, starts = next(c for c in vessel.calls if c.name == call.name), edges(port, call.terminal)
+            causes, holders = Counter(), set()
+            for moment in range(call.reachable, call.start):
+                cause = "slack" if moment in starts[before.slot + 1 if before else 1 :] else "slot"
+                for later in reversed(range(moment, min(moment + own.service, call.start))):
+                    slot = sum(each <= later for each in starts[1:])
+                    room = port.berths[call.terminal][slot - 1] if slot else max(port.berths[call.terminal])
+                    there = [n for n, c in planned if c.terminal == call.terminal and c.start <= later < c.departure]
+                    if len(there) >= room:
+                        cause, holders = "berth" if room else "closure", holders | set(there)
+                causes["window" if moment < (own.earliest or 0) else cause] += 1
+            yield call, causes, holders
+
+
+def test_the_causes_are_those_of_each_step_and_the_default_solver_leaves_no_slack():
+    seen = Counter()
+    for seed in SEEDS:
+        port = with_rules(random_port(seed, vessels=4, most_calls=2, slots=12, terminals=2), seed)
+        result, total = plan(port, options=Translation(objective="port-time")), Counter()
+        for call, causes, holders in step_by_step(port, result) if result.vessels else ():
+            total += causes
+            named = {each.name for each in port.vessels if each.name in (call.waits_for or "")}
+            assert (named <= holders, bool(named), bool(call.waits_for)) == (True, "berth" in causes, call.idle > 0), (
+                seed
+            )
+        assert not result.vessels or result.summary.waiting_by_cause == total, seed
+        seen += total
+    assert set(seen) == {"berth", "closure", "window", "slot"}
