@@ -11,7 +11,7 @@ from lxml import html
 from scipy.stats import binom
 
 from tests.samples import DATA
-from vrpp_xcsp.experiments.report.summaries import estimate
+from vrpp_xcsp.experiments.report.summaries import conflicts, estimate, summaries
 
 PORTS = "Ports, by upper+lower solver"
 
@@ -105,3 +105,14 @@ def test_different_optima_are_flagged_and_names_stay_text(vrpp, stored, tmp_path
         in (tmp_path / "out" / "report.tex").read_text()
     )
     assert r"| \<script\>a\_b\|\$\\x |" in (tmp_path / "out" / "report.md").read_text()
+
+
+def test_partial_plans_are_compared_only_if_they_make_as_many_calls():
+    def run(upper, objective, left_out, which):
+        names = {"instance": "p", "case": "p", "instance_digest": "d", "upper": upper, "lower": "dpop", "solver": None}
+        result = {"status": "optimal", "objective": objective, "sense": "min", "repetition": 1}
+        return {**names, **result, "left_out": left_out, "left_out_digest": which}
+
+    rows = [run("a", 10, 1, "x"), run("b", 12, 1, "y"), run("c", 5, 2, "z")]
+    gaps = next(each for each in summaries(rows) if "gap" in each.title).cases["p"]
+    assert ([each.median for each in gaps], list(conflicts(rows))) == ([0, 20, math.inf], [])

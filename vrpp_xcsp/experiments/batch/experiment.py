@@ -93,6 +93,7 @@ class Experiment(Schema):
     sense: Sense = "min"
     agent_per_variable: bool = False
     late_cost: Annotated[int, Field(ge=0)] | None = None
+    partial: bool = False
     as_is: bool = False
     trace: bool = False
 

@@ -62,12 +62,14 @@ class Run:
     options: Translation
     settings: Settings
     trace: bool
+    is_partial: bool
 
     @property
     def key(self) -> str:
         settings = self.settings
         decisive = [self.instance.name, self.instance.digest, [each.identity for each in self.solvers], self.repetition]
         decisive += [settings.time_limit, settings.memory_limit, settings.seed, settings.as_is, *["trace"] * self.trace]
+        decisive += ["partial"] * (self.is_partial and self.instance.is_port)
         options = {key: value for key, value in asdict(self.options).items() if (key, value) != ("late_cost", None)}
         return digest(json.dumps([*decisive, options if self.instance.is_port else None]))
 
@@ -96,7 +98,8 @@ class Grid:
         self._singles = list(product(self._contenders("solvers")))
         self.size = 0
 
-        for key, read in ("ports", partial(read_port, late_cost=experiment.late_cost)), ("problems", read_text):
+        port_in = partial(read_port, late_cost=experiment.late_cost, partial=experiment.partial)
+        for key, read in ("ports", port_in), ("problems", read_text):
             for name, file in self._files(key):
                 self._add(name, re.sub(r"[-_]\d+$", "", file.stem), partial(read, file))
         for number, entry in enumerate(experiment.generate):
@@ -117,7 +120,9 @@ class Grid:
                         seed=experiment.seed + repetition,
                         as_is=experiment.as_is,
                     )
-                    yield Run(instance, solvers, repetition + 1, self._options, settings, experiment.trace)
+                    yield Run(
+                        instance, solvers, repetition + 1, self._options, settings, experiment.trace, experiment.partial
+                    )
 
     def require_solvers(self) -> None:
         """For a batch on this machine."""
@@ -190,4 +195,5 @@ class Grid:
 
 
 def _text_of(content: Port | str) -> str:
-    return format_port(content) if isinstance(content, Port) else content
+    """A remark that is added to a sheet makes no new run."""
+    return format_port(content, for_handouts=False) if isinstance(content, Port) else content

@@ -86,7 +86,7 @@ def _tasks(runs: Iterator[Run], folder: BatchFolder) -> Iterator[tuple[Run, Task
                 copy = folder.path / "problems" / f"{loaded.digest}.xml"
             if (loaded.is_port or loaded.is_generated) and not copy.exists():
                 write_text(copy, text)
-        yield run, Task(run.instance.name, text, run.solvers, run.options, run.settings, run.trace)
+        yield run, Task(run.instance.name, text, run.solvers, run.options, run.settings, run.trace, run.is_partial)
 
 
 def _completed(pool: Pool, tasks: Iterator[tuple[Run, Task]]) -> Iterator[tuple[Run, Finished]]:

@@ -12,11 +12,11 @@ from native_solvers import Status
 
 from ...common.errors import InputError
 from ...common.identifiers import digest
-from ...common.schemas import parse_json, validate
+from ...layers.partial import plan_partially
 from ...layers.replanner import planner_of
 from ...options import Translation
 from ...plans.files import format_plan
-from ...port.model import Port
+from ...port.files import parse_port
 from ...solvers.registry import solve_text
 from ...solvers.settings import Settings
 from ...solvers.trace import Trace
@@ -37,6 +37,7 @@ class Task:
     options: Translation
     settings: Settings
     trace: bool = False
+    is_partial: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,10 +80,11 @@ def _solve(task: Task, settings: Settings) -> Outcome:
 
 
 def _plan(task: Task, upper: Settings, lower: Settings) -> Outcome:
-    port = validate(Port, parse_json(task.text, task.name), task.name)
-    plan = planner_of(port, task.options, upper, lower, is_experiment=True).plan(
-        *(each.solver for each in task.solvers)
+    planner = planner_of(
+        parse_port(task.text, task.name, task.is_partial), task.options, upper, lower, is_experiment=True
     )
+    solvers = [each.solver for each in task.solvers]
+    plan = plan_partially(planner, *solvers) if task.is_partial else planner.plan(*solvers)
     assert plan.upper
     layers = [plan.upper, plan.lower] if plan.lower else [plan.upper]
     row: dict[str, Any] = {
@@ -99,8 +101,10 @@ def _plan(task: Task, upper: Settings, lower: Settings) -> Outcome:
     for key in MEASURES:
         values = [layer.metrics.get(key) for layer in layers]
         row[key] = None if None in values else round(sum(filter(None, values)), 3)
-    if not plan.vessels:
+    if not plan.is_made:
         return row, None, plan.upper.metrics
+    if plan.left_out is not None:
+        row |= {"left_out": len(plan.left_out), "left_out_digest": digest(repr(sorted(plan.left_out_keys)))}
     row["slots_digest"] = digest(repr([[(call.terminal, call.slot) for call in each.calls] for each in plan.vessels]))
     return row, format_plan(plan), plan.upper.metrics
 

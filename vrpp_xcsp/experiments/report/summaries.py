@@ -65,9 +65,16 @@ def best_objectives(rows: Sequence[Row]) -> dict[str, float]:
     """By instance, the best that any run found."""
     return {
         instance: (max if runs[0]["sense"] == "max" else min)(values)
-        for instance, runs in grouped(rows, lambda row: row["instance"]).items()
+        for instance, runs in grouped(_with_the_most_calls(rows), lambda row: row["instance"]).items()
         if (values := [row["objective"] for row in runs if row.get("objective") is not None])
     }
+
+
+def _with_the_most_calls(rows: Sequence[Row]) -> list[Row]:
+    """A partial plan that leaves out more calls than another is no match for it, whatever its objective."""
+    solved = grouped((row for row in rows if row.get("objective") is not None), lambda row: row["instance"])
+    fewest = {instance: min(row.get("left_out", 0) for row in runs) for instance, runs in solved.items()}
+    return [row for runs in solved.values() for row in runs if row.get("left_out", 0) == fewest[row["instance"]]]
 
 
 def percent_from(best: float, objective: float) -> float:
@@ -107,12 +114,12 @@ def summaries(rows: Sequence[Row]) -> Iterator[Summary]:
     """For rows of one kind: all ports, or all problems."""
     solvers = list(grouped(rows, solver_of))
     cases = {case: grouped(runs, solver_of) for case, runs in grouped(rows, lambda row: row["case"]).items()}
-    best = best_objectives(rows)
+    best, fullest = best_objectives(rows), set(map(id, _with_the_most_calls(rows)))
 
     def gap(row: Row) -> float:
         if not Status(row["status"]).has_solution:
             return 0 if row["status"] == Status.INFEASIBLE and row["instance"] not in best else math.inf
-        return percent_from(best[row["instance"]], row["objective"])
+        return percent_from(best[row["instance"]], row["objective"]) if id(row) in fullest else math.inf
 
     gaps = {
         instance: {name: statistics.median(map(gap, own)) for name, own in grouped(runs, solver_of).items()}
@@ -136,8 +143,9 @@ def summaries(rows: Sequence[Row]) -> Iterator[Summary]:
 
 
 def conflicts(rows: Sequence[Row]) -> Iterator[str]:
-    """Upper layers are compared for each instance, and lower layers wherever the slots are the same."""
-    for runs in grouped(rows, lambda row: (row["instance_digest"], row["solver"] is None)).values():
+    """Upper layers are compared where the instance and its calls are the same, and lower ones where the slots are."""
+    same_calls = grouped(rows, lambda row: (row["instance_digest"], row["solver"] is None, row.get("left_out_digest")))
+    for runs in same_calls.values():
         yield from _contradictions(runs, "", "upper_status", "objective", runs[0]["sense"] == "max")
         for slots, same in grouped(runs, lambda row: row.get("slots_digest")).items():
             if slots:
