@@ -65,14 +65,16 @@ class Wording:
     def no_room(self, board: Board, call: int) -> str:
         """For a call of which no conflict is known: what is in its way in this plan."""
         calls = self.calls
-        subject = f"{calls.vessel[call].name} at {calls.call[call].name}{_rows([calls.call[call]])}"
+        subject = self._who(call)
         slots = calls.domain[call]
         own = [each for each in calls.rotation[call] if each in board.booked]
         for other in own:
             slots &= calls.leaves_free(other, board.booked[other], call)
         if not slots:
             others = f"{in_a_row(calls.call[each].name for each in own)}{_rows(calls.call[each] for each in own)}"
-            return f"{subject} finds no time {self._between(call)}: in this plan the vessel is at {others}"
+            return (
+                f"{subject} finds no time for this call {self._between(call)}: in this plan the vessel is at {others}"
+            )
         terminal, held = calls.terminal[call], calls.footprint(call, slots)
         there = (each for each in calls.at[terminal] if each in board.booked)
         rivals = sorted((c for c in there if calls.holding(c, board.booked[c]) & held), key=board.booked.__getitem__)

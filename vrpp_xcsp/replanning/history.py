@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from math import inf
 
@@ -9,7 +10,7 @@ from ..common.errors import log
 from ..options import Model
 from ..plans.model import Position
 from ..plans.position import sailed_on, sailing
-from ..port.model import Call, Port, Vessel
+from ..port.model import Call, CallKey, Port, Vessel
 from .bookings import Booking
 from .matching import Match
 from .quays import Berthing
@@ -136,6 +137,18 @@ class History:
         if now is not None and free < now and bound_for:
             return sailed_on(self.port, position, bound_for, free), True
         return position, position != origin
+
+    def warn_of_lost_order(self, left_out: Collection[CallKey]) -> None:
+        """The past binds no open call, so one that was left out may now follow a call that it had to precede."""
+        before = self.match.vessel.predecessors()
+        for call in (each for each in self.open_calls if (self.name, each.name) in left_out):
+            if made := next(
+                (each.call for each in self.past if each.call and call.name in before[each.call.name]), None
+            ):
+                log.warning(
+                    "%s at %s was left out, and is tried again although %s, which was to follow it, is past",
+                    *(self.name, call.name, made.name),
+                )
 
     def warn_of_reopened(self) -> None:
         for booking, reason in self.reopened.items():

@@ -103,8 +103,10 @@ class Remainder:
         histories = histories_of(port, matches, now, self.options.model)
         if clock.is_long_over(now) and not any(each.open_calls for each in histories):
             raise clock.outside(now)
+        left_out = plan.left_out_keys
         for history in histories:
             history.warn_of_reopened()
+            history.warn_of_lost_order(left_out)
         return histories
 
     def _berths_left(self) -> list[Terminal]:

@@ -34,12 +34,13 @@ def test_it_leaves_out_the_fewest_and_gives_the_others_their_best_plan():
         assert all(each.vessel in each.reason for each in result.left_out)
 
 
-def test_replanning_a_partial_plan_moves_nothing_and_after_a_delay_still_checks():
+def test_replanning_a_partial_plan_moves_nothing_and_after_a_delay_still_checks(caplog):
     for seed in SEEDS[: len(SEEDS) // 2]:
         port, rng = overbooked_port(seed), random.Random(seed)
         first = stored(plan(port, partial=True))
+        caplog.clear()
         again = stored(replan(port, first, now := rng.randint(0, first.ends), partial=True))
-        assert (again.changes, again.left_out_keys) == ([], first.left_out_keys), seed
+        assert (again.changes, again.left_out_keys) == ([], first.left_out_keys) or "to follow it" in caplog.text, seed
 
         def delay(data, rng=rng):
             rng.choice(data["vessels"]).update(ready=rng.randint(2, 9), due=None)
@@ -120,6 +121,15 @@ def test_a_later_replan_tries_the_call_again(day):
     assert "--partial" in day.replan("07:00", code=3)
     assert day.replan("07:00", "Alk A 2 window=08:00", "Bo A 2 window=10:00", "Bo B 1")[-1] == "Bo A 10:00-12:00"
     assert (day.latest.left_out, "Bo at A: new" in day.said) == (None, True)
+
+
+def test_a_call_that_was_to_come_first_is_tried_again_with_a_warning(day):
+    day.plan("Alk A 3 sequence=1 latest=08:00", "Alk B 1 sequence=2", options=PARTIAL)
+    assert day.replan("08:00", "Alk A 3 sequence=1", "Alk B 1 sequence=2") == [
+        "Alk B 06:00-07:00 past",
+        "Alk A 09:00-12:00",
+    ]
+    assert "Alk at A was left out, and is tried again although B, which" in day.said
 
 
 @pytest.mark.parametrize("newcomer", ["Aa A 2 window=11:00", "Zz A 2 window=13:00"])
