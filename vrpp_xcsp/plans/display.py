@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import islice
 
 from rich.cells import cell_len
@@ -133,13 +133,16 @@ def _waiting_lines(timetable: Timetable) -> Iterator[str]:
     if not (total := sum(waiting.steps.values())):
         return
 
-    def shares(parts: Mapping[str, int]) -> str:
-        return ", ".join(f"{printable(name)} {duration(steps)} ({steps / total:.0%})" for name, steps in parts.items())
+    def share(steps: int) -> str:
+        return f"{duration(steps)} ({steps / total:.0%})"
 
-    yield f"Waiting by cause: {shares({CAUSES[cause].name: steps for cause, steps in waiting.by_cause.items()})}"
+    causes = (f"{CAUSES[cause].name} {share(steps)}" for cause, steps in waiting.by_cause.items())
+    yield f"Waiting by cause: {', '.join(causes)}"
     worst = dict(islice(waiting.by_terminal.items(), _MOST_TERMINALS))
-    rest = total - sum(worst.values())
-    yield f"Waiting by terminal: {shares(worst)}" + f", {shares({'elsewhere': rest})}" * bool(rest)
+    terminals = [f"{share(steps)} at {printable(name)}" for name, steps in worst.items()]
+    if rest := total - sum(worst.values()):
+        terminals.append(f"{share(rest)} elsewhere")
+    yield f"Waiting by terminal: {', '.join(terminals)}"
     queues = {each: waiting.steps[each, "berth"] + waiting.steps[each, "closure"] for each in waiting.by_terminal}
     if queues[bottleneck := max(queues, key=queues.__getitem__)]:
         length = f"{duration(queues[bottleneck])} {timetable.clock.unit}"

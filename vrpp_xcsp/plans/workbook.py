@@ -2,46 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
 
-from openpyxl.styles import DEFAULT_FONT, Alignment, Border, Font, PatternFill, Side
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.page import PageMargins
-
-from ..common.workbooks import new_workbook, put, save_workbook
+from ..common.workbooks import new_workbook, save_workbook
 from ..port.closures import Closure
 from .display import left_out_heading, solver_lines, summary_lines
+from .printed_table import HighlightedRow, Row, ShadedRow, add_table
 from .timetable import Stop, Timetable, title_of
 from .waits import CAUSES
-
-_DATE_FORMAT, _DATE_WIDTH = "ddd d mmm hh:mm", 15
-_WIDEST_COLUMN, _WIDEST_OF_FEW, _FEW_COLUMNS = 32, 110, 3
-_HEADING_FILL, _CHANGED_FILL, _CLOSED_FILL = (PatternFill("solid", fgColor=c) for c in ("DDE3EA", "FFF3C4", "E6E6E6"))
-_BOLD = Font(name=DEFAULT_FONT.name, size=DEFAULT_FONT.size, bold=True)
-_RULE = Border(top=Side("thin", color="7B8794"))
-
-Row = list[Any]
-
-
-class _Closed(Row):
-    """The row of a closure."""
 
 
 def write_workbook(timetable: Timetable, path: Path) -> None:
     workbook, tables = new_workbook(), _Tables(timetable)
     if timetable.left_out:
-        _add_table(workbook, "Left out", tables.left_out(), [left_out_heading(timetable.plan)])
-    _add_table(workbook, "Rotations", tables.rotations())
-    _add_table(workbook, "Line-ups", tables.line_ups())
-    _add_table(workbook, "Summary", tables.stays(), list(summary_lines(timetable)))
+        add_table(workbook, "Left out", tables.left_out(), [left_out_heading(timetable.plan)])
+    add_table(workbook, "Rotations", tables.rotations())
+    add_table(workbook, "Line-ups", tables.line_ups())
+    add_table(workbook, "Summary", tables.stays(), list(summary_lines(timetable)))
     if timetable.plan.now is not None:
-        _add_table(workbook, "Changes", tables.changes())
+        add_table(workbook, "Changes", tables.changes())
     if timetable.waiting.steps:
-        _add_table(workbook, "Waiting", tables.waiting())
-    _add_table(workbook, "Solvers", iter([["How the plan was found"], *([line] for line in solver_lines(timetable))]))
+        add_table(workbook, "Waiting", tables.waiting())
+    add_table(workbook, "Solvers", iter([["How the plan was found"], *([line] for line in solver_lines(timetable))]))
     save_workbook(workbook, path)
 
 
@@ -61,13 +45,14 @@ class _Tables:
         minutes = self._clock.step_minutes
         return timedelta(minutes=steps * minutes) if minutes else steps
 
-    def _stop(self, stop: Stop) -> Row:
+    def _stop(self, stop: Stop, *first: object) -> Row:
         times = [self._time(stop.reachable), self._length(stop.idle)]
         times += map(self._time, (stop.start, stop.departure, stop.earliest, stop.latest))
         change = (
             [stop.change.kind, self._time(stop.change.was)] if stop.change else ["past" * stop.is_past or None, None]
         )
-        return [*times, *change, stop.waits_for, stop.voyage, stop.containers, stop.remarks]
+        row = [*first, *times, *change, stop.waits_for, stop.voyage, stop.containers, stop.remarks]
+        return HighlightedRow(row) if stop.change else row
 
     _OF_A_STOP = (
         *("Arrive", "Wait", "Start", "Depart", "Earliest", "Latest", "Change", "Was"),
@@ -81,9 +66,7 @@ class _Tables:
     def rotations(self) -> Iterator[Row]:
         yield ["Vessel", "Terminal", "Sail", *self._OF_A_STOP]
         for visit in self._timetable.visits:
-            yield from (
-                [each.vessel, each.title, self._length(each.sailing), *self._stop(each)] for each in visit.stops
-            )
+            yield from (self._stop(each, each.vessel, each.title, self._length(each.sailing)) for each in visit.stops)
 
     def line_ups(self) -> Iterator[Row]:
         yield ["Terminal", "Vessel", "Call", *self._OF_A_STOP]
@@ -91,9 +74,9 @@ class _Tables:
             for each in self._timetable.line_up(terminal, stops):
                 if isinstance(each, Closure):
                     times = {"Start": self._time(each.start), "Depart": self._time(each.end)}
-                    yield _Closed([terminal, f"({each.words})", None, *map(times.get, self._OF_A_STOP)])
+                    yield ShadedRow([terminal, f"({each.words})", None, *map(times.get, self._OF_A_STOP)])
                 else:
-                    yield [terminal, each.vessel, each.call, *self._stop(each)]
+                    yield self._stop(each, terminal, each.vessel, each.call)
 
     def waiting(self) -> Iterator[Row]:
         waiting = self._timetable.waiting
@@ -121,46 +104,3 @@ class _Tables:
                 self._time(each.start),
                 each.reason,
             ]
-
-
-def _add_table(workbook: Any, title: str, table: Iterator[Row], above: Sequence[str] = ()) -> None:
-    """Empty columns are left out. A line divides the rows where the first column changes."""
-    headings, *rows = table
-    kept = [at for at in range(len(headings)) if not rows or any(row[at] is not None for row in rows)]
-    sheet, top = workbook.create_sheet(title), len(above) + 1 + bool(above)
-    widest = _WIDEST_COLUMN if len(kept) > _FEW_COLUMNS else _WIDEST_OF_FEW
-    change = headings.index("Change") if "Arrive" in headings else None
-    for number, line in enumerate(above, start=1):
-        put(sheet, number, 1, line).font = _BOLD if number == 1 else DEFAULT_FONT
-    for column, at in enumerate(kept, start=1):
-        is_text = any(isinstance(row[at], str) for row in rows)
-        alignment = Alignment(
-            "left" if is_text else "right", "top", wrap_text=is_text, indent=int(is_text and column > 1)
-        )
-        heading = put(sheet, top, column, headings[at])
-        heading.font, heading.fill, heading.alignment = _BOLD, _HEADING_FILL, alignment
-        widths = (
-            _DATE_WIDTH if isinstance(row[at], datetime) else len(str(row[at] or "")) for row in [headings, *rows]
-        )
-        sheet.column_dimensions[get_column_letter(column)].width = min(max(widths) + 3, widest)
-        for number, row in enumerate(rows):
-            cell = put(sheet, top + 1 + number, column, row[at], _DATE_FORMAT)
-            cell.alignment = alignment
-            if number and row[0] != rows[number - 1][0]:
-                cell.border = _RULE
-            if isinstance(row, _Closed):
-                cell.fill = _CLOSED_FILL
-            elif change and row[change] in ("moved", "new"):
-                cell.fill = _CHANGED_FILL
-    if not above:
-        sheet.freeze_panes = "A2"
-        sheet.auto_filter.ref = sheet.dimensions
-    sheet.print_title_rows = f"{top}:{top}"
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.orientation, sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = (
-        "landscape",
-        sheet.PAPERSIZE_A4,
-        0,
-    )
-    sheet.page_margins = PageMargins(left=0.4, right=0.4, top=0.5, bottom=0.7, footer=0.3)
-    sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&A", "&P / &N"

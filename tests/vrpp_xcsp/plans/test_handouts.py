@@ -121,6 +121,7 @@ def test_so_has_the_workbook_and_the_csv_file_says_it_too(for_skippers):
     assert alk[headings.index("Voyage") :] == ("0102", "12 to discharge, 30 to load", "+31 6 1234")
     assert bo[headings.index("Waits for")] == "Alk to leave the berth, then a closure to end"
     assert [row[1] for row in book["Line-ups"].values] == ["Vessel", "Alk", "(closed)", "Bo", "Els"]
+    assert book["Left out"].row_dimensions[4].height == 30
     assert list(book["Waiting"].values)[1] == ("A", *(timedelta(hours=each) for each in (4, 3, 1)))
     cor, alk, *_ = csv.DictReader(Path("port/plan.csv").read_text("utf-8-sig").splitlines())
     assert (cor["start"], cor["left_out"][:13], alk["remarks"]) == ("", "A has 2 calls", "'+31 6 1234")

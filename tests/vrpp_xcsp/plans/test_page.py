@@ -109,7 +109,7 @@ def test_a_vessel_and_a_terminal_have_their_own_table_and_link(visit, size):
         other = page.context.new_page()
         other.goto(page.evaluate("document.getElementById('link').href"))
         assert other.locator("#tables h2 a").all_inner_texts() == [name]
-        assert other.locator("tbody tr:not(.closure)").count() == counts[kind]
+        assert other.locator("tbody tr:not(.closure, .cargo)").count() == counts[kind]
 
 
 def test_a_day_can_be_picked_and_zoomed(visit):

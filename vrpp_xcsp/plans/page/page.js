@@ -6,10 +6,11 @@ const timeline = byId("timeline");
 const CHOICES = ["by", "day", "vessel", "terminal"];
 const TICK_PIXELS = 70, CALL_PIXELS = 64, PRINT_PIXELS = 850, MOST_ZOOM = 400;
 const FONT_PIXELS = 10.5, PRINT_FONT_PIXELS = 8;
-const TIMES = ["Arrive", "Wait", "Start", "Depart"], TEXTS = ["Waits for", "Window", "Voyage", "Containers", "Remarks", "Note"];
+const TIMES = ["Arrive", "Wait", "Start", "Depart"], TEXTS = ["Waits for", "Window", "Note"];
+const CARGO = ["Voyage", "Containers", "Remarks"];
 const EVERY = plan.days.length ? [1, 2, 3, 6, 12, 24, 48, 168, 672] : [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
 
-let view, zoom = 1, isPrinting = false;
+let view, labelOf, zoom = 1, isPrinting = false;
 
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -119,12 +120,14 @@ function visiblePixels() {
 
 const lanePixels = () => (isPrinting ? PRINT_PIXELS : visiblePixels() * zoom);
 
+// A bar at the edge of the view gets the label that fits the part which is in sight.
 function drawLabels() {
-  const bars = [...timeline.querySelectorAll(".call")], pixels = lanePixels();
-  const labelOf = labeller(bars.map((each) => each.dataset.text), isPrinting ? PRINT_FONT_PIXELS : FONT_PIXELS);
-  for (const each of bars) {
-    const left = parseFloat(each.style.left), share = Math.min(parseFloat(each.style.width), 100 - left);
-    each.firstChild.textContent = labelOf(each.dataset.text, (share / 100) * pixels, each.matches(".moved, .new"));
+  const pixels = lanePixels(), first = isPrinting ? 0 : timeline.scrollLeft, last = isPrinting ? pixels : first + visiblePixels();
+  for (const each of timeline.querySelectorAll(".call")) {
+    const [left, width] = [each.style.left, each.style.width].map((share) => (parseFloat(share) / 100) * pixels);
+    const inSight = Math.min(left + width, last) - Math.max(left, first), room = inSight > 0 ? inSight : Math.min(width, pixels - left);
+    const label = labelOf(each.dataset.text, room, isPrinting ? PRINT_FONT_PIXELS : FONT_PIXELS, each.matches(".moved, .new"));
+    if (each.firstChild.textContent !== label) each.firstChild.textContent = label;
   }
 }
 
@@ -149,7 +152,15 @@ function drawTimeline() {
   axis.classList.add("axis");
   const grids = [element("div", { className: "lane grid" }), element("div", { className: "lane grid above" }, ...now)];
   timeline.replaceChildren(element("div", { className: "sheet" }, axis, ...grids, ...rows));
+  labelOf = labeller([...timeline.querySelectorAll(".call")].map((each) => each.dataset.text));
   timeline.querySelector(".call")?.setAttribute("tabindex", 0);
+}
+
+// For the bars that are too short for a word.
+function drawColours() {
+  const key = ({ name, colour }) => element("span", {}, element("i", { style: `background: ${colour}` }), name);
+  const used = plan.terminals.filter((_, number) => view.calls.some((call) => call.terminal === number));
+  byId("colours").replaceChildren(...(view.choices.by === "berth" ? [] : used.map(key)));
 }
 
 function setZoom(wanted) {
@@ -176,17 +187,21 @@ function table(heading, facts, firstColumn, calls, firstCell) {
   if (!calls.length) return [];
   const texts = TEXTS.filter((key) => calls.some((call) => call.words[key]));
   const columns = [...(firstColumn === "Vessel" ? [] : ["Sail"]), ...TIMES, ...texts];
-  const cell = (call, key) => {
-    const made = element("td", {}, call.words[key] ?? "");
+  const cell = (call, key, tag = "td") => {
+    const made = element(tag, {}, call.words[key] ?? "");
     made.dataset.label = key;
     return made;
   };
-  const line = (call) =>
-    element("tr", { className: call.state ?? "closure" }, element("td", {}, firstCell(call)), ...columns.map((key) => cell(call, key)));
+  const lines = (call) => {
+    const className = call.state ?? "closure", cargo = CARGO.filter((key) => call.words[key]);
+    const times = element("tr", { className }, element("td", {}, firstCell(call)), ...columns.map((key) => cell(call, key)));
+    const below = element("td", { colSpan: columns.length + 1 }, ...cargo.map((key) => cell(call, key, "span")));
+    return cargo.length ? [times, element("tr", { className: `cargo ${className}` }, below)] : [times];
+  };
   const head = element("tr", {}, ...[firstColumn, ...columns].map((text) => element("th", { scope: "col" }, text)));
-  const whole = element("table", {}, element("thead", {}, head), element("tbody", {}, ...calls.map(line)));
-  const lines = facts.map((text) => element("p", { className: "facts" }, text));
-  return [element("section", {}, element("h2", {}, ...heading), ...lines, whole)];
+  const whole = element("table", {}, element("thead", {}, head), element("tbody", {}, ...calls.flatMap(lines)));
+  const above = facts.map((text) => element("p", { className: "facts" }, text));
+  return [element("section", {}, element("h2", {}, ...heading), ...above, whole)];
 }
 
 function drawTables() {
@@ -209,7 +224,7 @@ function showDetails(button) {
   hideDetails();
   const call = plan.calls[button.dataset.call], vessel = plan.vessels[call.vessel];
   const facts = Object.entries({ Call: call.title, ...call.words, Late: vessel.late });
-  const order = ["Call", "Start", "Depart", "Sail", "Arrive", "Wait", ...TEXTS, "Late"];
+  const order = ["Call", "Start", "Depart", "Sail", "Arrive", "Wait", ...TEXTS, ...CARGO, "Late"];
   facts.sort(([a], [b]) => order.indexOf(a) - order.indexOf(b));
   const close = () => (hideDetails(), button.focus());
   byId("details").replaceChildren(
@@ -274,6 +289,8 @@ function draw() {
   hideDetails();
   drawTimeline();
   openAtAReadableZoom();
+  drawLabels();
+  drawColours();
   drawTables();
   if (document.activeElement === document.body && view.isPicked) timeline.querySelector(".name a")?.focus({ preventScroll: true });
 }
@@ -304,6 +321,7 @@ byId("zoom-out").onclick = () => setZoom(zoom / 1.5);
 byId("fit").onclick = () => setZoom(1);
 byId("print").onclick = () => print();
 timeline.onclick = ({ target }) => target.matches(".call") && showDetails(target);
+timeline.onscroll = drawLabels;
 addEventListener("keydown", onKey);
 addEventListener("hashchange", draw);
 addEventListener("resize", drawToScale);
