@@ -12,11 +12,12 @@ from native_solvers import Budget
 from .board import Board, Booked, Calls, highest, lowest, members
 from .search import most_that_fit
 
-_NODES_PER_CALL = 5
+_NODES_PER_CALL = 10
 """For one vessel's calls. More find a few more rotations, and leave time for fewer moves."""
 _TEMPERATURE = 0.15
 """In calls. A move that loses one is taken about once in a thousand times."""
-_CHANCE_OF_FORCING, _MOST_VESSELS_IN_THE_WAY = 0.5, 3
+_CHANCE_OF_FORCING, _MOST_VESSELS_IN_THE_WAY = 0.15, 2
+"""Larger moves get out of deeper holes, and fewer of them are taken."""
 
 
 def book_greedily(
