@@ -45,6 +45,8 @@ _CHECKING_PER_TRANSLATING = 0.5
 _FRODO_START_SECONDS, _FRODO_SECONDS_PER_VESSEL = 2, 0.1
 _GRACE_SECONDS = 0.5
 """For all the lower layers together, past the time limit."""
+_FINISHING_SECONDS_PER_CALL = 0.0001
+"""For the figures and the check, which come after them."""
 
 
 class Planner:
@@ -157,7 +159,8 @@ class Planner:
     def timed(self, upper: LayerResult, slots: Slots, lower_solver: str) -> Plan:
         """The whole plan for these slots."""
         times = Timetabling(self.port, self.options, slots, covers_failure=not self._is_experiment)
-        settings = self._lower_settings.within(self.budget.remaining + _GRACE_SECONDS)
+        finishing = _FINISHING_SECONDS_PER_CALL * sum(map(len, slots))
+        settings = self._lower_settings.within(self.budget.remaining + _GRACE_SECONDS - finishing)
         lower = times.solve(lower_solver, settings) if slots else None
         statuses = [layer.status for layer in (upper, lower) if layer]
         statuses += [Status.FEASIBLE] * (len(self.heading.get("left_out", ())) > self.heading.get("left_out_bound", 0))

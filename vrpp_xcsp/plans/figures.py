@@ -62,12 +62,15 @@ def _voyage(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation, waits: W
             reachable = position.since if position.place == call.terminal else position.free_at(plan.now) + onward
         reachable = min(max(reachable, free + direct + detour), call.start)
         leg = max(min(direct + detour, call.start - free), 0)
-        is_listed = any(call is each for each in rotation.calls) if rotation.earlier else True
-        wait = waits.before(vessel.name, call, own[call.name] if is_listed else None, reachable, slot)
-        waiting.update({(call.terminal, cause): steps for cause, steps in wait.steps.items()})
-        # Until it was replanned, it may have lain at a terminal that it then did not call at.
-        waiting[call.terminal, "replanning"] += max(reachable - free - leg, 0)
-        waits_for, slot = waits.in_words(wait, vessel.name, call.terminal), call.slot if is_listed else 0
+        is_listed, waits_for = not any(call is each for each in rotation.earlier or []), None
+        if reachable < call.start:
+            wait = waits.before(vessel.name, call, own[call.name] if is_listed else None, reachable, slot)
+            waiting.update({(call.terminal, cause): steps for cause, steps in wait.steps.items()})
+            waits_for = waits.in_words(wait, vessel.name, call.terminal)
+        if reachable > free + leg:
+            # Until it was replanned, it lay somewhere else.
+            waiting[call.terminal, "replanning"] += reachable - free - leg
+        slot = call.slot if is_listed else 0
         update = {
             "reachable": reachable,
             "idle": call.start - reachable,
@@ -85,7 +88,7 @@ def _voyage(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation, waits: W
     total, sailed = leaves - vessel.ready, sailed + leaves - free
     stay = Stay(total, handling, sailed, total - handling - sailed)
     figures = {"calls": list(calls), "leaves": leaves, "late": late or None, "waiting": stay.waiting}
-    return Voyage(vessel, rotation.model_copy(update=figures), list(legs), leaves - free, stay, +waiting)
+    return Voyage(vessel, rotation.model_copy(update=figures), list(legs), leaves - free, stay, waiting)
 
 
 class Waiting:
