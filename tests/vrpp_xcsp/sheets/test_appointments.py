@@ -40,6 +40,13 @@ def test_a_column_of_that_name_without_times_is_reported_and_beside_times_refuse
         read(calls=calls + "Bo,Euromax,2,2026-12-21 06:00,14:00")
 
 
+def test_a_no_is_no_appointment_and_a_date_column_still_says_when_a_vessel_is_ready(read):
+    port = read(calls="Datum,Schip,Kade,Duur,Afspraak\n21-12-2026,Alk,Euromax,2,14:00\n22-12-2026,Bo,Euromax,2,nee")
+    alk, bo = port.vessels
+    assert [port.clock.time(each) for each in (alk.calls[0].earliest, bo.ready)] == ["Mon 21 14:00", "Tue 22 00:00"]
+    assert bo.calls[0].earliest is None
+
+
 @pytest.mark.parametrize(
     ("cell", "handling", "expected", "planned"),
     [

@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import date, datetime
 
 from ...common.errors import quoted
+from ..cells import words
 from ..cells.dates import Calendar, has_a_time
 from ..tables.row import Row
 from .days import holds_a_period, moment, period
@@ -18,7 +19,9 @@ def read_window(row: Row, calendar: Calendar, day: date | None, ready: datetime 
     """Of all that the row says, the tightest."""
     periods, pins = list[tuple[datetime, datetime]](), list[datetime]()
     for name in filter(row.has, _FIXED):
-        if holds_a_period(row, name):
+        if words.meaning("answer", row.peek(name)) == "no" and isinstance(row.peek(name), str):
+            row.optional(name, str)
+        elif holds_a_period(row, name):
             periods += filter(None, [period(row, name, calendar, day, ready)])
         else:
             pins += filter(None, [_one_time(row, name, calendar, day, ready)])

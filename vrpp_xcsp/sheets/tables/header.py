@@ -100,7 +100,7 @@ def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Colum
     """A time of day belongs to the date on its left, if its heading is `Time`, the date's own, or none."""
     columns = list(header.columns)
     names = {column.name for column in columns}
-    has_moments = any(layout.columns[name] is Kind.MOMENT for name in names if name)
+    has_moments = any(layout.columns[name] is Kind.MOMENT for name in names if name and name != "appointment")
     if layout is CALLS and "date" in names and "ready" not in names and ("time" in names or not has_moments):
         first = next(column for column in columns if column.name == "date")
         columns[first.position] = first.read_as(name="ready", part="date", unread="", is_guess=True)
