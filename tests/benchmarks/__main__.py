@@ -7,7 +7,17 @@ import logging
 import sys
 
 from native_solvers.scheduling.scheduler import compile_now
-from tests.benchmarks import batches, congestion, dcops, growth, lived_days, replanning, solvers, time_in_port
+from tests.benchmarks import (
+    batches,
+    congestion,
+    dcops,
+    growth,
+    lived_days,
+    partial_plans,
+    replanning,
+    solvers,
+    time_in_port,
+)
 from vrpp_xcsp.experiments.batch.machine import machine, versions
 
 SECTIONS = {
@@ -19,6 +29,7 @@ SECTIONS = {
     "crowd": congestion.crowd,
     "replan": replanning.against_cpsat,
     "bad-day": congestion.replanning,
+    "partial": partial_plans.beside_ordinary_ones,
     "lived": lived_days.policies,
     "large": solvers.large_files,
     "dcops": dcops.against_toulbar2,

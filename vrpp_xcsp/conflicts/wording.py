@@ -88,12 +88,15 @@ class Wording:
     def _who(self, call: int) -> str:
         return self.calls.vessel[call].name + _rows([self.calls.call[call]])
 
+    def _length(self, call: Call) -> str:
+        clock = self.whole.clock
+        return clock.duration(_typed(call, "service")) if clock.step_minutes else count(call.service, "step")
+
     def _without_a_slot(self, call: int) -> str:
         own = self.calls.call[call]
-        work = f"{self.whole.clock.duration(_typed(own, 'service'))} {self.whole.clock.unit}"
         return (
             f"{self.calls.vessel[call].name} cannot be served at {own.name} even alone{_rows([own])}: "
-            f"no open period fits its call of {work} {self._between(call)}{self._closed([call])}"
+            f"no open period fits its call of {self._length(own)} {self._between(call)}{self._closed([call])}"
         )
 
     def _between(self, number: int) -> str:
@@ -184,7 +187,7 @@ class Wording:
     def _terms(self, number: int) -> str:
         vessel, call = self.calls.vessel[number], self.calls.call[number]
         there = vessel.ready + sailing_in(self._port, vessel, call.terminal)
-        terms = f" for {self.whole.clock.duration(_typed(call, 'service'))}{self._window(call)}"
+        terms = f" for {self._length(call)}{self._window(call)}"
         if there > max(call.earliest or 0, self._port.edges[call.terminal][0]):
             terms += f", there at {self._time(there)} at the soonest"
         return terms + (f", due at {self._own(vessel, 'due', call)}" if vessel.hard_due is not None else "")

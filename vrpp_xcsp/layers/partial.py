@@ -47,14 +47,17 @@ class _Partial:
         self._reasons: dict[int, str] = {}
 
     def plan(self, upper_solver: str, lower_solver: str) -> Plan:
+        is_interrupted = False
         try:
             self._choose(lower_solver)
         except KeyboardInterrupt:
-            self._budget.deadline = 0
+            self._budget.deadline, is_interrupted = 0, True
         board = self._fewest.board
         rest = self._without(board.left_out)
         rest.known = self._calls.as_slots(board.booked)
         upper, slots = rest.best_upper(upper_solver, lower_solver)
+        if is_interrupted and not upper.status.is_proved:
+            upper = upper.model_copy(update={"detail": INTERRUPTED})
         if slots is None:
             return Plan(status=upper.status, upper=upper, **rest.heading)
 

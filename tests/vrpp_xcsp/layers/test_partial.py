@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import random
+import signal
 from itertools import pairwise
 from pathlib import Path
 
@@ -182,6 +183,14 @@ def test_a_solution_file_cannot_be_partial(day, vrpp):
 def test_a_limit_that_is_over_at_once_still_gives_a_plan():
     result = plan(port := generate("congested30", slots=150), settings=Settings(time_limit=1e-6), partial=True)
     assert (result.status, result.upper.solver, check(port, result)) == ("feasible", "most-calls", [])
+
+
+def test_ctrl_c_while_the_calls_are_chosen_keeps_the_booking_so_far(day, monkeypatch):
+    monkeypatch.setattr(
+        partial.Fewest, "improve", lambda self: signal.raise_signal(signal.SIGINT) or self._budget.check_time()
+    )
+    assert len(day.plan(*CLASH, options=PARTIAL)) == 2
+    assert (day.latest.status, day.latest.upper.detail) == ("feasible", "interrupted")
 
 
 def test_a_batch_counts_the_calls_that_are_left_out(day, vrpp):
