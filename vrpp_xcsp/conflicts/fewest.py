@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
 
 from native_solvers import Budget
@@ -46,11 +46,17 @@ class Fewest:
         return self.calls.loss(self.board.left_out)
 
     def improve(self) -> None:
-        steps = self._settle_conflicts, self._repair_briefly, self._settle_conflicts, self._solve_whole, self._repair
-        for step in steps:
-            if self._loss <= self._bound:
-                break
-            share = 1 if step in steps[-2:] else _SHARE_FOR_A_STEP
+        for step in self._settle_conflicts, self._repair_briefly, self._settle_conflicts:
+            self._take(step, _SHARE_FOR_A_STEP)
+        self._take(self._solve_whole)
+        self.repair()
+
+    def repair(self) -> None:
+        """The last step of `improve`, which more time may take further."""
+        self._take(self._repair)
+
+    def _take(self, step: Callable[[], None], share: float = 1) -> None:
+        if self._loss > self._bound:
             with self._budget.at_most(share * self._budget.remaining), _until_time_is_up():
                 step()
 

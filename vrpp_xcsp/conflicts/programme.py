@@ -19,7 +19,8 @@ from .search import Fit
 
 _MOST_VARIABLES, _MOST_ENTRIES = 6000, 300_000
 """HiGHS cannot be interrupted, and past these sizes it is slow to look at the time."""
-_LEAST_SECONDS, _MOST_SECONDS = 0.1, 2
+_LEAST_SECONDS, _SECONDS_IF_SMALL, _SECONDS_IF_LARGE, _MOST_VARIABLES_IF_SMALL = 0.1, 2, 0.7, 2000
+"""A large one that is not solved at once seldom is, and the repair makes more of the time."""
 _TOLERANCE = 1e-3
 
 Row = tuple[list[int], int]
@@ -51,6 +52,7 @@ def solve_programme(calls: Calls, group: Sequence[int], budget: Budget) -> Fit |
     starts = np.cumsum([0, *(len(row) for row, _ in rows)], dtype=np.int32)
     columns = np.concatenate([row for row, _ in rows], dtype=np.int32)
     matrix = csr_array((np.ones(entries), columns, starts), shape=(len(rows), len(choices)))
+    seconds = _SECONDS_IF_SMALL if len(choices) <= _MOST_VARIABLES_IF_SMALL else _SECONDS_IF_LARGE
     result = milp(
         [-calls.weight[call] for call, _ in choices],
         integrality=1,
@@ -58,7 +60,7 @@ def solve_programme(calls: Calls, group: Sequence[int], budget: Budget) -> Fit |
         constraints=LinearConstraint(matrix, ub=[limit for _, limit in rows]),
         # Where it undoes its presolve, HiGHS can write to standard output.
         options={
-            "time_limit": min(max(budget.remaining, _LEAST_SECONDS), _MOST_SECONDS),
+            "time_limit": min(max(budget.remaining, _LEAST_SECONDS), seconds),
             "mip_rel_gap": 0,
             "presolve": False,
         },

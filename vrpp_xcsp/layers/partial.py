@@ -20,6 +20,8 @@ from .planner import Planner
 
 _SHARE_FOR_CHOOSING, _SECONDS_FOR_CHOOSING = 0.25, 3
 _SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL = 0.25, 4
+_WITHIN_REACH = 0.015
+"""Of the calls. If the search lacks room for more, a solver hardly finds it for all, and the search goes on instead."""
 _SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT = 0.5, 30
 """A call is not given up lightly while nothing shows that one has to be."""
 _SHARE_FOR_REASONS, _SECONDS_FOR_REASONS = 0.1, 1
@@ -78,18 +80,19 @@ class _Partial:
         fewest = self._fewest
         with self._budget.at_most(self._share(_SHARE_FOR_CHOOSING, _SECONDS_FOR_CHOOSING)):
             fewest.improve()
-        if fewest.bound <= len(fewest.unavoidable) < len(fewest.board.left_out):
-            self._try_without(fewest.unavoidable, lower_solver)
+        excess = len(fewest.board.left_out) - len(fewest.unavoidable)
+        if excess > 0 and not fewest.bound:
+            self._try_without([], lower_solver, self._share(_SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT))
+        elif 0 < excess <= _WITHIN_REACH * len(self._calls.all) and fewest.bound <= len(fewest.unavoidable):
+            self._try_without(fewest.unavoidable, lower_solver, self._share(_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL))
+        elif len(fewest.board.left_out) > fewest.bound:
+            with self._budget.at_most(self._share(_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL)):
+                fewest.repair()
         self._explain(Budget(self._share(_SHARE_FOR_REASONS, _SECONDS_FOR_REASONS)))
 
-    def _try_without(self, left_out: list[int], lower_solver: str) -> None:
+    def _try_without(self, left_out: list[int], lower_solver: str, seconds: float) -> None:
         """On a tight port, the solvers may find a plan where the search did not."""
-        limits = (
-            (_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL) if left_out else (_SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT)
-        )
-        settings = replace(
-            self._planner.settings.within(self._share(*limits)), gap=_ANY_GAP, parameters={}, on_progress=None
-        )
+        settings = replace(self._planner.settings.within(seconds), gap=_ANY_GAP, parameters={}, on_progress=None)
         trial = self._planner.without({self._calls.key[each] for each in left_out}, settings)
         upper, slots = trial.best_upper(AUTO, lower_solver)
         if slots:
