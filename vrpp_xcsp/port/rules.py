@@ -1,6 +1,6 @@
 """A port's rules, each said once: which slots a call may take, which berths it holds, and when a vessel leaves.
 
-The translator, the diagnosis, the first-come baseline and the figures all ask here. The checker alone keeps its own
+The translator, the conflicts, the first-come baseline and the figures all ask here. The checker alone keeps its own
 version, so that a mistake in one shows in the other.
 """
 
