@@ -92,11 +92,17 @@ def test_where_the_search_is_cut_short_no_call_can_be_put_back_and_nothing_is_ca
 
 
 def test_a_port_that_has_a_plan_loses_no_call_where_only_a_solver_finds_it(day, monkeypatch):
-    """Bo has the first deadline, and its first slot is the one that Alk needs."""
+    """Bo has the first deadline, and its first slot leaves Alk no room."""
     monkeypatch.setattr(partial, "_SECONDS_FOR_CHOOSING", 0)
-    rows = "Bo A 1 window=07:00-10:00", "Alk A 3 window=06:00-12:00", "Cor A 1 window=10:30"
-    assert day.plan(*rows, options=PARTIAL)[:2] == ["Bo A 09:00-10:00", "Alk A 06:00-09:00"]
+    monkeypatch.setattr(partial, "_SECONDS_FOR_A_TRIAL", 0)
+    rows = "Bo A 3 window=07:00-10:30", "Alk A 1:30 window=06:00-10:00"
+    assert day.plan(*rows, options=PARTIAL) == ["Bo A 07:30-10:30", "Alk A 06:00-07:30"]
     assert day.latest.left_out == []
+
+
+def test_an_order_holds_by_way_of_a_call_that_is_left_out(day):
+    rows = "Alk A 1 sequence=1 earliest=10:00", "Alk B 3 sequence=2 latest=08:00", "Alk C 1 sequence=3"
+    assert day.plan(*rows, options=PARTIAL) == ["Alk A 10:00-11:00", "Alk C 12:00-13:00"]
 
 
 def test_check_names_what_is_missing_and_is_not_fooled(day, vrpp):

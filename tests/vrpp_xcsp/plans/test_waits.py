@@ -8,6 +8,7 @@ import pytest
 from tests.oracles import edges
 from tests.strategies import random_port, with_rules
 from vrpp_xcsp import Translation, plan
+from vrpp_xcsp.layers.planner import Planner
 
 SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 40)))
 
@@ -49,6 +50,20 @@ def test_a_replanned_call_may_wait_for_the_time_that_it_has_been_given(day):
     assert day.latest.summary.waiting_by_cause == {"replanning": 4, "booking": 2}
 
 
+def test_the_default_solver_moves_a_call_up_where_that_costs_nothing(day, monkeypatch):
+    """Any start at A from 06:00 to 10:00 is as good, and the solver is made to take the last."""
+
+    def with_slack(*arguments):
+        result, [[_, at_b]] = solve(*arguments)
+        return result, [[at_b - 4, at_b]]
+
+    solve = Planner._solve_upper
+    monkeypatch.setattr(Planner, "_solve_upper", with_slack)
+    assert day.plan("Alk A 1", "Alk B 1 window=12:00")[0] == "Alk A 06:00-07:00"
+    assert day.plan(options=["--upper", "dpop"])[0] == "Alk A 10:00-11:00"
+    assert waits(day)["Alk A"] == "nothing, as it could start sooner"
+
+
 def step_by_step(port, result):
     """Each idle step's cause, and the vessels that are in the way at any."""
     planned = [(each.name, call) for each in result.vessels for call in each.calls]
@@ -68,7 +83,7 @@ def step_by_step(port, result):
             yield call, causes, holders
 
 
-def test_the_causes_are_those_of_each_step_and_the_default_solver_leaves_no_slack():
+def test_the_causes_are_those_of_each_step():
     seen = Counter()
     for seed in SEEDS:
         port = with_rules(random_port(seed, vessels=4, most_calls=2, slots=12, terminals=2), seed)
