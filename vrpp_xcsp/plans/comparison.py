@@ -40,6 +40,7 @@ class _Side:
             raise InputError(f"{name}: holds no calls to compare; its status is {plan.status}")
         self.name, self.plan, self._port = name, plan, port
         self._minutes = plan.step_minutes or port.step_minutes or 1
+        self.leans_on_the_port = False
         self.stays = {each.name: self._stay(each) for each in plan.vessels if each.calls}
         self.calls = [(each.name, call.name) for each in plan.vessels for call in each.calls]
         parts = ("time_in_port", "handling", "sailing", "waiting")
@@ -60,29 +61,29 @@ class _Side:
         return None if parts is None else {name: steps * self._minutes for name, steps in parts.items()}
 
     def _stay(self, rotation: Rotation) -> _Stay:
+        if rotation.ready is None or rotation.leaves is None:
+            rotation = self._completed(rotation)
+        ready, leaves, waiting = rotation.ready or 0, rotation.leaves or 0, rotation.waiting
+        if waiting is None and rotation.calls[0].idle is not None:
+            waiting = sum(call.idle or 0 for call in rotation.calls)
+        stay, late = (steps * self._minutes for steps in (leaves - ready, rotation.late or 0))
+        return _Stay(len(rotation.calls), stay, self._length(waiting), late, self._time(leaves))
+
+    def _completed(self, rotation: Rotation) -> Rotation:
         """A plan of an earlier release lacks some figures, which then follow from its calls and the port."""
         port, first, last = self._port, rotation.calls[0], rotation.calls[-1]
-        vessel = (
-            next((each for each in port.vessels if each.name == rotation.name), None)
-            if rotation.ready is None
-            else None
-        )
-        ready, leaves, waiting = rotation.ready, rotation.leaves, rotation.waiting
-        if ready is None and first.reachable is not None:
-            ready = first.reachable - sailing(port, vessel.entry if vessel else None, first.terminal)
-        elif ready is None:
-            ready = vessel.ready if vessel else first.arrival
-        if leaves is None:
-            leaves = last.departure + sailing(port, last.terminal, vessel.exit if vessel else None)
-        if waiting is None and first.idle is not None:
-            waiting = sum(call.idle or 0 for call in rotation.calls)
-        return _Stay(
-            len(rotation.calls),
-            (leaves - ready) * self._minutes,
-            self._length(waiting),
-            (rotation.late or 0) * self._minutes,
-            self._time(leaves),
-        )
+        vessel = next((each for each in port.vessels if each.name == rotation.name), None)
+        entry, exit, due = (vessel.entry, vessel.exit, vessel.due) if vessel else (None, None, None)
+        way_in = sailing(port, entry, first.terminal)
+        if first.reachable is not None:
+            update = {"ready": first.reachable - way_in}
+        else:
+            update = {"ready": min(vessel.ready if vessel else first.arrival, first.arrival - way_in)}
+            self.leans_on_the_port = True
+        if rotation.leaves is None:
+            leaves = last.departure + sailing(port, last.terminal, exit)
+            update |= {"leaves": leaves, "late": 0 if due is None else max(leaves - due, 0)}
+        return rotation.model_copy(update=update)
 
     def _time(self, step: int) -> str:
         clock, moment = self._port.clock, self.plan.moment(step)
@@ -195,6 +196,8 @@ class Comparison:
             others = set(rival.calls)
             if only := [" at ".join(each) for each in side.calls if each not in others]:
                 yield f"Only {side.name} has {in_a_row(only, _MOST_NAMED)}, so the totals are not of the same work"
+        if self._other.leans_on_the_port:
+            yield f"{self._other.name} does not record when its vessels were ready, so that is taken from the port"
         for side in self._this, self._other:
             upper = side.plan.upper
             if upper and upper.status != "optimal" and upper.objective is not None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.samples import DATA
+from tests.samples import DATA, REPLANS
 
 QUEUE = "Alk A 5 window=06:00", "Bo A 2 due=10:00 late_cost=1", "Cor B 1"
 
@@ -57,3 +57,12 @@ def test_a_plan_of_an_earlier_release_does_not_differ_from_itself(vrpp):
     document = vrpp("show", port, plan, "--against", plan, "--json")
     differences = [each["difference"] for each in document["totals"].values()]
     assert set(differences) | {value for each in document["vessels"] for value in each["difference"].values()} == {0}
+
+
+def test_a_plan_without_figures_gets_them_from_its_calls_and_says_so(vrpp):
+    port, old = (REPLANS / "small-1" / f"{name}.json" for name in ("port", "plan"))
+    vrpp("replan", port, old, "--now", 7, "-o", "new.json")
+    document = vrpp("show", port, "new.json", "--against", old, "--json")
+    v3 = next(each for each in document["vessels"] if each["name"] == "V3")
+    assert (v3["against"]["late"], v3["difference"]["late"]) == (4, 0)
+    assert "does not record when its vessels were ready" in document["notes"][-1]
