@@ -136,11 +136,12 @@ class Wording:
             calls = Calls(self._port.with_vessels([changed]), self.calls.model)
             return bool(can_all_fit(calls, calls.all, _NODES))
 
+        order = _order(vessel)
         windows = "; ".join(f"{call.name}{window}" for call in own if (window := self._window(call)))
         if whole.hard_due is not None and fits():
             failure = f"make its due time ({self._own(whole, 'due')}) even alone, with its calls at "
-            failure += in_a_row(call.name + self._window(call) for call in own)
-        elif (order := _order(vessel)) and fits(after=[]):
+            failure += in_a_row(call.name + self._window(call) for call in own) + f" ({order})" * bool(order)
+        elif order and fits(after=[]):
             within = f" within their windows ({windows})" * bool(windows)
             failure = f"keep the order of its calls ({order}){within} even alone"
         elif windows and fits(after=[], earliest=None, latest=None):

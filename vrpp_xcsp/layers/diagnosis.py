@@ -31,18 +31,18 @@ _NO_SMALL_CAUSE = "no single call, vessel or terminal, and no small group of ves
 def why_infeasible(wording: Wording, readings: Iterator[Reading], options: Translation, budget: Budget) -> list[str]:
     """For a port that is proved infeasible. Each reason is itself proved."""
     calls = wording.calls
-    conflicts = _conflicts(
-        calls, options, Budget(min(max(budget.remaining, _LEAST_SECONDS), _SECONDS), budget.memory_limit)
-    )
-    reasons, cures = list(map(wording.conflict, conflicts)), Cures(readings, calls.model, Budget(_SECONDS_FOR_ADVICE))
-    cured, ways_out = [""] * len(conflicts), list[str]()
+    seconds = min(max(budget.remaining, _LEAST_SECONDS), _SECONDS)
+    conflicts = _conflicts(calls, options, Budget(seconds, budget.memory_limit))
+    causes, ways_out = list(map(wording.conflict, conflicts)), [TRY_PARTIAL]
     with suppress(*STOPS):
-        cured = [cures.of_a_conflict([calls.key[call] for call in each.calls]) for each in conflicts]
-        if all(cured) and (cure := cures.of_the_port()):
-            cured, ways_out = [""] * len(conflicts), [cure]
-    with suppress(*STOPS):
+        cures = Cures(readings, calls.model, Budget(_SECONDS_FOR_ADVICE))
+        own = [cures.of_a_conflict([calls.key[call] for call in each.calls]) for each in conflicts]
+        if all(own) and (for_all := cures.of_the_port()):
+            ways_out.insert(0, for_all)
+        else:
+            causes = [cause + cure for cause, cure in zip(causes, own, strict=True)]
         ways_out += _with_late_costs(calls, Budget(_SECONDS_FOR_ADVICE / 2))
-    return [*(list(map(str.__add__, reasons, cured)) or [_NO_SMALL_CAUSE]), TRY_PARTIAL, *ways_out]
+    return [*(causes or [_NO_SMALL_CAUSE]), *ways_out]
 
 
 def _conflicts(calls: Calls, options: Translation, budget: Budget) -> list[Conflict]:
