@@ -25,7 +25,7 @@ _WITHIN_REACH = 0.015
 _SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT = 0.5, 30
 """A call is not given up lightly while nothing shows that one has to be."""
 _SHARE_FOR_REASONS, _SECONDS_FOR_REASONS = 0.1, 1
-_PATIENCE, _PATIENCE_PER_CALL, _LEAST_FOR_THE_REST = 18, 0.05, 11
+_PATIENCE, _PATIENCE_PER_CALL, _LEAST_FOR_THE_REST = 18, 0.05, 10
 """In seconds, for a run that is to stop by itself. A late gain could else make it three times as long as usual."""
 _ANY_GAP = 1e12
 
@@ -115,11 +115,11 @@ class _Partial:
                 self._reasons[call] = worded[conflict]
 
     def _without(self, left_out: list[int]) -> Planner:
-        settings, seconds = self._planner.settings, self._budget.remaining
-        if settings.stop_when_stalled and left_out:
-            patience = max(_PATIENCE, _PATIENCE_PER_CALL * len(self._calls.all))
-            seconds = min(seconds, max(patience - self._budget.elapsed, _LEAST_FOR_THE_REST))
-        return self._planner.without({self._calls.key[each] for each in left_out}, settings.within(seconds))
+        settings = self._planner.settings.within(self._budget.remaining)
+        if left_out and settings.patience is None:
+            in_all = max(_PATIENCE, _PATIENCE_PER_CALL * len(self._calls.all))
+            settings = replace(settings, patience=max(in_all - self._budget.elapsed, _LEAST_FOR_THE_REST))
+        return self._planner.without({self._calls.key[each] for each in left_out}, settings)
 
     def _booked(self, left_out: list[int], slots: Slots) -> Booked:
         kept = sorted(set(self._calls.all).difference(left_out))

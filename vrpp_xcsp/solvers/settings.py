@@ -41,6 +41,11 @@ class Settings:
     """Stop once the solution is proved to be within this percentage of the best."""
     stop_when_stalled: bool = False
     """Stop once the solution has all but ceased to improve. Both need a solver that reports as it goes."""
+    patience: float | None = None
+    """With `stop_when_stalled`, stop after so many seconds in any case, once there is a solution.
+
+    Unlike a time limit, the solver does not pace itself by it.
+    """
 
     def __post_init__(self) -> None:
         if self.gap is not None and not self.gap >= 0:

@@ -36,7 +36,11 @@ class StoppingRule:
     def why_enough(self) -> str | None:
         if self._settings.gap is not None and self._gap <= self._settings.gap:
             return f"the gap is within {self._settings.gap:g}%"
-        return STALLED if self._settings.stop_when_stalled and self._has_stalled() else None
+        if not self._settings.stop_when_stalled:
+            return None
+        if self._times and self._budget.elapsed - self._budget.at_full_strength > (self._settings.patience or math.inf):
+            return "a time limit would let it go on"
+        return STALLED if self._has_stalled() else None
 
     def _has_stalled(self) -> bool:
         since, now = self._budget.at_full_strength, self._budget.elapsed

@@ -49,6 +49,12 @@ def test_the_time_until_the_search_is_compiled_is_no_stall(compiled, second):
     assert stops_at({1: 2000}, at_full_strength=compiled, stop_when_stalled=True) == second
 
 
+def test_patience_ends_a_run_that_still_gains_but_not_one_without_a_plan():
+    gaining = {second: 4000 - 50 * second for second in range(60)}
+    assert [stops_at(plans, stop_when_stalled=True, patience=18) for plans in (gaining, {})] == [19, None]
+    assert stops_at(gaining, patience=18) is None
+
+
 def test_a_gap_is_met_exactly():
     assert stops_at({1: 1100, 7: 1001, 9: 1000}, bound=980, gap=2) == 9
 
