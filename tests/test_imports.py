@@ -68,4 +68,7 @@ def test_every_public_name_can_be_imported():
 def test_heavy_libraries_are_not_imported_until_used():
     code = "import sys, vrpp_xcsp.cli, vrpp_xcsp.api; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split())
-    assert loaded & {"scipy", "matplotlib", "openpyxl", "ortools", "jpype", "distributed", "pydantic", "numba"} == set()
+    assert (
+        loaded & {"scipy", "highspy", "matplotlib", "openpyxl", "ortools", "jpype", "distributed", "pydantic", "numba"}
+        == set()
+    )

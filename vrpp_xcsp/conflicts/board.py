@@ -180,6 +180,12 @@ class Board:
         there = (each for each in calls.at[terminal] if each in self.booked)
         return [each for each in there if calls.holding(each, self.booked[each]) & full] if full else []
 
+    def keep(self, wanted: Mapping[int, int]) -> None:
+        """Book each of these slots that is still vacant."""
+        for call, slot in wanted.items():
+            if call not in self.booked and self.vacant(call) >> slot & 1:
+                self.book(call, slot)
+
     def put_back(self, calls: Iterable[int]) -> None:
         """Each that has a slot. Booking frees none, so the others have none afterwards either."""
         for call in calls:

@@ -16,7 +16,7 @@ from .repair import Repair, book_greedily
 from .search import Fit, most_that_fit
 
 _NODES = 3000
-"""The search settles a dozen calls in far less time than scipy takes to load."""
+"""Enough to settle a dozen calls. More are left to the integer programme."""
 _MOST_CALLS_TO_SEARCH = 40
 _FIRST_PATIENCE_PER_CALL, _LAST_PATIENCE_PER_CALL = 20, 500
 """Moves without a gain, for each call past the bound."""

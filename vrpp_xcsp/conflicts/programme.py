@@ -1,4 +1,4 @@
-"""The most calls of a group that fit, as an integer programme for scipy's HiGHS: a 0-1 variable for each call and slot.
+"""The most calls of a group that fit, as an integer programme for HiGHS: a 0-1 variable for each call and slot.
 
 Its linear bound sees at once that a terminal is overbooked, which a search learns only by trying every choice.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import ceil, inf, isfinite
 
 import numpy as np
@@ -46,34 +46,39 @@ def solve_programme(calls: Calls, group: Sequence[int], budget: Budget) -> Fit |
             return None
     if not rows:
         return None
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import csr_array
-
-    starts = np.cumsum([0, *(len(row) for row, _ in rows)], dtype=np.int32)
-    columns = np.concatenate([row for row, _ in rows], dtype=np.int32)
-    matrix = csr_array((np.ones(entries), columns, starts), shape=(len(rows), len(choices)))
     seconds = _SECONDS_IF_SMALL if len(choices) <= _MOST_VARIABLES_IF_SMALL else _SECONDS_IF_LARGE
-    result = milp(
-        [-calls.weight[call] for call, _ in choices],
-        integrality=1,
-        bounds=Bounds(0, 1),
-        constraints=LinearConstraint(matrix, ub=[limit for _, limit in rows]),
-        # Where it undoes its presolve, HiGHS can write to standard output.
-        options={
-            "time_limit": min(max(budget.remaining, _LEAST_SECONDS), seconds),
-            "mip_rel_gap": 0,
-            "presolve": False,
-        },
-    )
-    if result.x is None:
-        return Fit({}, inf, 0)
+    seconds = min(max(budget.remaining, _LEAST_SECONDS), seconds)
+    values, most = _maximise([calls.weight[call] for call, _ in choices], rows, seconds)
     board = Board(calls)
-    for (call, slot), value in zip(choices, result.x, strict=True):
-        if value > 0.5 and board.vacant(call) >> slot & 1:
-            board.book(call, slot)
-    bound = calls.loss(group) + result.mip_dual_bound
+    board.keep(dict(choice for choice, value in zip(choices, values, strict=False) if value > 0.5))
     loss = calls.loss(each for each in group if each not in board.booked)
-    return Fit(board.booked, loss, max(ceil(bound - _TOLERANCE), 0) if isfinite(bound) else 0)
+    return Fit(board.booked, loss, max(ceil(calls.loss(group) - most - _TOLERANCE), 0) if isfinite(most) else 0)
+
+
+def _maximise(weights: list[int], rows: list[Row], seconds: float) -> tuple[list[float], float]:
+    """The best values that were found, if any, and what no values can beat."""
+    import highspy  # scipy has HiGHS too, but takes as long to load as a small port takes to plan.
+
+    model, size = highspy.HighsLp(), len(weights)
+    model.num_col_, model.num_row_ = size, len(rows)
+    model.col_cost_, model.col_lower_, model.col_upper_ = -np.array(weights, dtype=float), np.zeros(size), np.ones(size)
+    model.integrality_ = [highspy.HighsVarType.kInteger] * size
+    model.row_lower_, model.row_upper_ = np.zeros(len(rows)), np.array([limit for _, limit in rows], dtype=float)
+    matrix, columns = model.a_matrix_, [variable for row, _ in rows for variable in row]
+    matrix.format_, matrix.start_ = highspy.MatrixFormat.kRowwise, [0, *accumulate(len(row) for row, _ in rows)]
+    matrix.index_, matrix.value_ = columns, [1.0] * len(columns)
+
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
+    solver.setOptionValue("output_flag", False)
+    # Where it undoes its presolve, HiGHS can write to standard output all the same.
+    solver.setOptionValue("presolve", "off")
+    solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.setOptionValue("time_limit", float(seconds))
+    solver.passModel(model)
+    solver.run()
+    if not (solution := solver.getSolution()).value_valid:
+        return [], inf
+    return list(solution.col_value), -solver.getInfo().mip_dual_bound
 
 
 class _Rows:

@@ -30,12 +30,12 @@ def book_greedily(
     """
     board, check = Board(calls), budget.check if budget else lambda: None
     urgent = _with_a_deadline(calls).difference(last)
-    _keep(board, {**{each: slot for each, slot in calls.anchor.items() if each in urgent and slot}, **given})
+    board.keep({**{each: slot for each, slot in calls.anchor.items() if each in urgent and slot}, **given})
     rotations = ([each for each in own if each in urgent and each not in board.booked] for own in calls.rotations)
     for own in sorted(filter(None, rotations), key=lambda own: min(highest(calls.domain[each]) for each in own)):
         check()
         _book_most(board, own)
-    _keep(board, {each: slot for each, slot in calls.anchor.items() if slot and each not in last})
+    board.keep({each: slot for each, slot in calls.anchor.items() if slot and each not in last})
     for rotation in sorted(calls.rotations, key=lambda own: calls.vessel[own[0]].ready):
         check()
         _book_most(board, [each for each in rotation if each not in board.booked and each not in last])
@@ -52,12 +52,6 @@ def _with_a_deadline(calls: Calls) -> set[int]:
         ending = ending.union(*(before[name] for name in ending))
         found |= {each for each in rotation if calls.call[each].name in ending}
     return found
-
-
-def _keep(board: Board, wanted: Mapping[int, int]) -> None:
-    for call, slot in wanted.items():
-        if call not in board.booked and board.vacant(call) >> slot & 1:
-            board.book(call, slot)
 
 
 def _book_most(board: Board, own: list[int]) -> None:
@@ -96,7 +90,7 @@ class Repair:
         before = {each: board.booked[each] for each in touched if each in board.booked}
         self._unbook(touched)
         if rng.random() < _CHANCE_OF_FORCING:
-            _keep(board, {call: slot})
+            board.keep({call: slot})
         for own in rotations:
             _book_most(board, [each for each in own if each not in board.booked])
         terminals = {calls.terminal[each] for each in before}
