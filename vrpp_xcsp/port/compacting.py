@@ -7,7 +7,7 @@ import numpy as np
 from ..options import Objective
 from .commitments import Commitments
 from .model import Port
-from .rules import Slots, first_slot_after, held_slots, last_held, legs_of, possible_slots
+from .rules import Slots, first_slot_after, held_slots, legs_of, possible_slots, with_a_berth
 
 
 def compacted(port: Port, slots: Slots, objective: Objective, commitments: Commitments) -> Slots:
@@ -33,8 +33,6 @@ def compacted(port: Port, slots: Slots, objective: Objective, commitments: Commi
             continue
         berths, possible = free[call.terminal], possible_slots(port, vessel, call)
         berths[slot : held_slots(port, call, slot).stop] += 1
-        possible, full_so_far = possible[(first <= possible) & (possible <= slot)], (berths <= 0).cumsum()
-        is_vacant = full_so_far[last_held(port, call.terminal, call.service)[possible - 1]] == full_so_far[possible - 1]
-        own[at] = slot = int(possible[is_vacant.argmax()])
+        own[at] = slot = int(with_a_berth(port, call, possible[(first <= possible) & (possible <= slot)], berths)[0])
         berths[slot : held_slots(port, call, slot).stop] -= 1
     return slots

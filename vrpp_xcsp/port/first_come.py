@@ -16,11 +16,11 @@ from .rules import (
     Steps,
     first_slot_after,
     held_slots,
-    last_held,
     legs_of,
     objective_of,
     possible_slots,
     time_in_port,
+    with_a_berth,
 )
 
 _MOST_TRIES = 300
@@ -75,9 +75,7 @@ def book_vessel(
     calls, leg = vessel.calls, legs_of(port, vessel, model)
     vacant = {}
     for position, call in enumerate(calls):
-        possible, full_so_far = possible_slots(port, vessel, call), (free[call.terminal] <= 0).cumsum()
-        last = last_held(port, call.terminal, call.service)[possible - 1]
-        vacant[position] = possible[full_so_far[last] == full_so_far[possible - 1]]
+        vacant[position] = with_a_berth(port, call, possible_slots(port, vessel, call), free[call.terminal])
         if anchors and (anchor := anchors[position]):
             vacant[position] = vacant[position][vacant[position] == anchor.slot]
 

@@ -31,6 +31,13 @@ def held_slots(port: Port, call: Call, slot: int) -> range:
     return range(slot, int(last_held(port, call.terminal, call.service)[slot - 1]) + 1)
 
 
+def with_a_berth(port: Port, call: Call, slots: Steps, free: Steps) -> Steps:
+    """Those of the slots from which it finds a berth throughout. `free` has its terminal's in slot k at position k."""
+    full_so_far, last = (free <= 0).cumsum(), last_held(port, call.terminal, call.service)[slots - 1]
+    vacant: Steps = slots[full_so_far[last] == full_so_far[slots - 1]]
+    return vacant
+
+
 def sailing_in(port: Port, vessel: Vessel, terminal: str) -> int:
     return port.sailing(vessel.entry, terminal) if vessel.entry else 0
 
