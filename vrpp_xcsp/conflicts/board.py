@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +34,7 @@ def members(slots: int) -> Iterator[int]:
         slots &= slots - 1
 
 
-def as_bits(slots: Steps) -> int:
+def _as_bits(slots: Steps) -> int:
     flags = np.zeros(int(slots.max(initial=0)) + 1, dtype=bool)
     flags[slots] = True
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
@@ -51,7 +50,7 @@ class Calls:
         self.all = range(len(self.call))
         self.key: list[CallKey] = [(self.vessel[each].name, self.call[each].name) for each in self.all]
         self.terminal = [call.terminal for call in self.call]
-        self.domain = [as_bits(possible_slots(port, self.vessel[each], self.call[each])) for each in self.all]
+        self.domain = [_as_bits(possible_slots(port, self.vessel[each], self.call[each])) for each in self.all]
         self.rotations: list[range] = []
         for vessel in port.vessels:
             first = self.rotations[-1].stop if self.rotations else 0
@@ -73,10 +72,6 @@ class Calls:
         }
         self._first_after: dict[tuple[int, int], Steps] = {}
         self._last_held = [last_held(port, call.terminal, call.service) for call in self.call]
-
-    @cached_property
-    def number(self) -> dict[CallKey, int]:
-        return {key: number for number, key in enumerate(self.key)}
 
     def loss(self, left_out: Iterable[int]) -> int:
         return sum(self.weight[each] for each in left_out)
@@ -158,7 +153,12 @@ class Board:
             free[each] += 1
         self._full[terminal] &= ~span(slot, last)
 
-    def with_a_berth(self, call: int) -> int:
+    def unbook_all(self, calls: Iterable[int]) -> None:
+        for call in calls:
+            if call in self.booked:
+                self.unbook(call)
+
+    def _with_a_berth(self, call: int) -> int:
         calls = self.calls
         if not (domain := calls.domain[call]):
             return 0
@@ -167,7 +167,7 @@ class Board:
 
     def vacant(self, call: int) -> int:
         """The slots that a call could take while no other moves."""
-        slots = self.with_a_berth(call)
+        slots = self._with_a_berth(call)
         for other in self.calls.rotation[call]:
             if slots and other in self.booked:
                 slots &= self.calls.leaves_free(other, self.booked[other], call)

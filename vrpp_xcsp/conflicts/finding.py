@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
 from itertools import accumulate
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
 from native_solvers import Budget
 
-from .board import Calls, as_bits, highest, lowest, members, span
+from .board import Calls, highest, lowest, members, span
 from .search import can_all_fit
 
 _NODES, _NODES_FOR_A_VESSEL = 300, 3000
@@ -103,9 +104,7 @@ class Finder:
 
     def _overloaded(self, callers: list[int]) -> Iterator[tuple[int, int]]:
         """The periods worth a count: from each first slot, those in which the overload reaches a new height."""
-        calls, usable = self._calls, 0
-        for each in callers:
-            usable |= self._footprint(each)
+        calls, usable = self._calls, self._usable(callers)
         berths = calls.port.berths[calls.terminal[callers[0]]]
         room = np.cumsum([0, *(each * (usable >> slot & 1) for slot, each in enumerate(berths, start=1))])
         callers = sorted(callers, key=lambda each: highest(self._footprint(each)))
@@ -124,13 +123,15 @@ class Finder:
         A call that runs past the last slot holds fewer slots than its length needs, but only as many calls can do
         so as that slot has berths. So the count is also made without such starts.
         """
-        berths, usable = self._calls.port.berths[self._calls.terminal[group[0]]], 0
-        for each in group:
-            usable |= self._footprint(each)
+        berths, usable = self._calls.port.berths[self._calls.terminal[group[0]]], self._usable(group)
         free = sum(berths[slot - 1] for slot in members(usable))
         anywhere, before_last = zip(*map(self._shortest_holds, group), strict=True)
         last = berths[-1] * (usable >> len(berths))
         return min(_shortest_first(anywhere, free), _shortest_first(filter(None, before_last), free - last) + last)
+
+    def _usable(self, group: list[int]) -> int:
+        """The slots that any of them could hold."""
+        return reduce(or_, map(self._footprint, group))
 
     def _least_held(self, call: int) -> tuple[int, int | None]:
         """The fewest slots that it holds, and the fewest if the last is not among them."""
@@ -146,9 +147,9 @@ def _shortest_first(holds: Iterable[int], free: int) -> int:
 
 def clusters(conflicts: Sequence[Conflict]) -> list[list[Conflict]]:
     """Conflicts that share a call, also by way of others."""
-    found: list[tuple[int, list[Conflict]]] = []
+    found: list[tuple[set[int], list[Conflict]]] = []
     for conflict in conflicts:
-        calls, own = as_bits(np.array(conflict.calls)), [conflict]
+        calls, own = set(conflict.calls), [conflict]
         joined = [each for each in found if each[0] & calls]
         found = [each for each in found if not each[0] & calls]
         for other_calls, others in joined:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from native_solvers import Budget
@@ -88,7 +88,7 @@ class Repair:
         slot, rotations = self._ruin(call)
         touched = [each for own in rotations for each in own]
         before = {each: board.booked[each] for each in touched if each in board.booked}
-        self._unbook(touched)
+        board.unbook_all(touched)
         if rng.random() < _CHANCE_OF_FORCING:
             board.keep({call: slot})
         for own in rotations:
@@ -101,7 +101,7 @@ class Repair:
         if loss - self._loss <= -_TEMPERATURE * calls.unit * math.log(1 - rng.random()):
             self._left_out, self._loss = left_out, loss
         else:
-            self._unbook([*touched, *waiting])
+            board.unbook_all([*touched, *waiting])
             board.book_all(before)
 
     def _ruin(self, call: int) -> tuple[int, list[range]]:
@@ -115,11 +115,6 @@ class Repair:
             blocking += board.in_the_way(other, soonest)
         others = list(dict.fromkeys(calls.rotation[each] for each in blocking if each not in calls.rotation[call]))
         return slot, [calls.rotation[call], *rng.sample(others, min(len(others), _MOST_VESSELS_IN_THE_WAY))]
-
-    def _unbook(self, calls: Iterable[int]) -> None:
-        for each in calls:
-            if each in self.board.booked:
-                self.board.unbook(each)
 
 
 def _any_of(slots: int, rng: random.Random) -> int:

@@ -46,9 +46,7 @@ def most_that_fit(board: Board, group: Iterable[int], nodes: float, below: float
             if (loss := node.loss + calls.loss(node.vacant)) < min(least, below):
                 best, least = {each: board.booked[each] for each in group if each in board.booked}, loss
             stack.append(_children(board, node))
-    for each in group:
-        if each in board.booked:
-            board.unbook(each)
+    board.unbook_all(group)
     return Fit(best, least, certain if stack else min(least, below))
 
 

@@ -71,7 +71,7 @@ class _Partial:
             upper = upper.model_copy(update=update | {"detail": "further calls were put into its plan"})
         rest.heading |= {"left_out": [self._left_out(board, each) for each in board.left_out]}
         rest.heading |= {"left_out_bound": self._fewest.bound}
-        return rest.timed(upper, slots, lower_solver)
+        return rest.timed(upper, slots, lower_solver, is_fewest=len(board.left_out) <= self._fewest.bound)
 
     def _share(self, share: float, most: float) -> float:
         return min(share * self._budget.remaining, most)

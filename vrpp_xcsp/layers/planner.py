@@ -156,14 +156,14 @@ class Planner:
             upper = upper.model_copy(update={"status": Status.OPTIMAL, "detail": None})
         return upper, slots
 
-    def timed(self, upper: LayerResult, slots: Slots, lower_solver: str) -> Plan:
-        """The whole plan for these slots."""
+    def timed(self, upper: LayerResult, slots: Slots, lower_solver: str, is_fewest: bool = True) -> Plan:
+        """The whole plan for these slots. It is not optimal unless it is known to leave out the fewest calls."""
         times = Timetabling(self.port, self.options, slots, covers_failure=not self._is_experiment)
         finishing = _FINISHING_SECONDS_PER_CALL * sum(map(len, slots))
         settings = self._lower_settings.within(self.budget.remaining + _GRACE_SECONDS - finishing)
         lower = times.solve(lower_solver, settings) if slots else None
         statuses = [layer.status for layer in (upper, lower) if layer]
-        statuses += [Status.FEASIBLE] * (len(self.heading.get("left_out", ())) > self.heading.get("left_out_bound", 0))
+        statuses += [Status.FEASIBLE] * (not is_fewest)
         plan = Plan(status=worst(statuses), upper=upper, lower=lower, reasons=times.unsailable_legs, **self.heading)
         return self._completed(plan, times.rotations) if plan.status.has_solution else plan
 

@@ -23,7 +23,7 @@ SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 60)))
 def assert_is_valid(calls, booked):
     port, visits = without(calls.port, {calls.key[each] for each in calls.all if each not in booked}), []
     for vessel in port.vessels:
-        wanted = {call.name: booked[calls.number[vessel.name, call.name]] for call in vessel.calls}
+        wanted = {call.name: booked[calls.key.index((vessel.name, call.name))] for call in vessel.calls}
         (own,) = (each for each in rotations(port, vessel, calls.model) if {c.name: k for c, k, _ in each} == wanted)
         visits += own
     assert fits_berths(port, visits)

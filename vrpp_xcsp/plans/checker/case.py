@@ -90,7 +90,8 @@ class Case:
         ):
             ours = f"{start.isoformat()} in steps of {self.port.step_minutes} min"
             yield f"the plan counts from {plan.start} in steps of {plan.step_minutes} min, and the port from {ours}"
-        yield from self._left_out()
+        if plan.left_out:
+            yield from self._left_out()
         expected = Counter(vessel.name for vessel in self.port.vessels)
         found = Counter(rotation.name for rotation in self.plan.vessels)
         yield from (f"{name}: missing from the plan" for name in expected - found)

@@ -101,7 +101,7 @@ class _TimeAlone:
 
 
 def holds_a_period(row: Row, name: str) -> bool:
-    return row.has(name) and bool(_ends(row.cell(row.columns[name][-1])))
+    return bool(_ends(row.cell(row.columns[name][-1])))
 
 
 def _ends(cell: Any) -> list[str]:

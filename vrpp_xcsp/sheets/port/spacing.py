@@ -86,12 +86,12 @@ def fitted_to_appointments(port: PortDraft) -> PortDraft:
     if fitted := sorted({call.row.number for call in misfits} - {call.row.number for call in _misfits(best)}):
         log.warning(
             "%s, %s: the appointment does not fit %s, so the port is planned with %s",
-            *(misfits[0].row.place, rows_named(fitted), in_words(base), in_words(best)),
+            *(misfits[0].row.place, rows_named(fitted), _in_words(base), _in_words(best)),
         )
     return best
 
 
-def in_words(port: PortDraft) -> str:
+def _in_words(port: PortDraft) -> str:
     return f"slots of {port.slot_length // MINUTE} minutes and steps of {port.step // MINUTE}"
 
 
