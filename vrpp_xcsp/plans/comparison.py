@@ -7,14 +7,17 @@ from dataclasses import asdict, dataclass, replace
 from datetime import timedelta
 from typing import Any
 
+import numpy as np
+
 from ..common.errors import InputError, count
 from ..common.text import aligned, printable
 from ..common.wording import gap, in_a_row
 from ..port.clock import Clock
-from ..port.model import Port
+from ..port.model import Port, Vessel
+from ..port.rules import lateness
 from .figures import with_summary
 from .model import Plan, Rotation
-from .position import sailing
+from .position import coming_of, sailing
 from .timetable import Timetable
 from .waits import CAUSES
 
@@ -73,16 +76,13 @@ class _Side:
         """A plan of an earlier release lacks some figures, which then follow from its calls and the port."""
         port, first, last = self._port, rotation.calls[0], rotation.calls[-1]
         vessel = next((each for each in port.vessels if each.name == rotation.name), None)
-        entry, exit, due = (vessel.entry, vessel.exit, vessel.due) if vessel else (None, None, None)
-        way_in = sailing(port, entry, first.terminal)
-        if first.reachable is not None:
-            update = {"ready": first.reachable - way_in}
-        else:
-            update = {"ready": min(vessel.ready if vessel else first.arrival, first.arrival - way_in)}
-            self.leans_on_the_port = True
+        # A vessel that is gone is taken to have come straight to its first call.
+        vessel = vessel or Vessel.model_construct(name=rotation.name, ready=first.arrival, calls=[])
+        update = {"ready": coming_of(port, self.plan, vessel, rotation).since}
+        self.leans_on_the_port |= rotation.ready is None and first.reachable is None
         if rotation.leaves is None:
-            leaves = last.departure + sailing(port, last.terminal, exit)
-            update |= {"leaves": leaves, "late": 0 if due is None else max(leaves - due, 0)}
+            leaves = last.departure + sailing(port, last.terminal, vessel.exit)
+            update |= {"leaves": leaves, "late": int(lateness(vessel, np.array(leaves)))}
         return rotation.model_copy(update=update)
 
     def _time(self, step: int) -> str:

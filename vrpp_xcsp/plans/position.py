@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from ..options import Model
 from ..port.model import Port, Vessel
 from .model import Plan, PlannedCall, Position, Rotation
@@ -17,6 +19,18 @@ def as_it_came(plan: Plan, vessel: Vessel, rotation: Rotation) -> Vessel:
     ready = vessel.ready if vessel.ready or rotation.ready is None else rotation.ready
     ready = min([ready, *(call.start for call in past)])
     return vessel.model_copy(update={"ready": ready, "entry": vessel.entry or rotation.entry})
+
+
+def coming_of(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation) -> Position:
+    """Its entry and its ready time in the plan. Those of an earlier release's plan follow from its first call."""
+    if rotation.ready is not None:
+        return Position(place=rotation.entry, since=rotation.ready)
+    first = rotation.calls[0]
+    if first.reachable is None:
+        return Position(place=vessel.entry, since=min(vessel.ready, first.arrival))
+    via = None if plan.is_past(first) else rotation.under_way_to
+    legs = pairwise(filter(None, [vessel.entry, via, first.terminal]))
+    return Position(place=vessel.entry, since=first.reachable - sum(sailing(port, *leg) for leg in legs))
 
 
 def last_known(past: list[PlannedCall], entry: str | None, ready: int) -> Position:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from ..common.errors import InputError, quoted
 from ..plans.model import Plan, Position, Rotation
-from ..plans.position import last_known, position_of
+from ..plans.position import coming_of, last_known, position_of
 from ..port.model import Port, Vessel
 from .bookings import Booking, bookings_of
 from .clocks import PlanClock
 from .names import rotations_by_vessel, with_the_ports_terminals
-from .recall import coming_of, recalled
+from .recall import recalled
 from .slips import warn_of_slips
 
 

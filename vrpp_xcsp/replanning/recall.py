@@ -2,24 +2,9 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 from ..common.errors import log, quoted
-from ..plans.model import Plan, Position, Rotation
-from ..plans.position import sailing
+from ..plans.model import Position
 from ..port.model import Port, Vessel
-
-
-def coming_of(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation) -> Position:
-    """Its entry and its ready time in the plan. Those of an earlier release's plan follow from its first call."""
-    if rotation.ready is not None:
-        return Position(place=rotation.entry, since=rotation.ready)
-    first = rotation.calls[0]
-    if first.reachable is None:
-        return Position(place=vessel.entry, since=min(vessel.ready, first.arrival))
-    via = None if plan.is_past(first) else rotation.under_way_to
-    legs = pairwise(filter(None, [vessel.entry, via, first.terminal]))
-    return Position(place=vessel.entry, since=first.reachable - sum(sailing(port, *leg) for leg in legs))
 
 
 def recalled(port: Port, vessel: Vessel, coming: Position) -> Vessel:

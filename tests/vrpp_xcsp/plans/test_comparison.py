@@ -52,8 +52,9 @@ def test_the_other_plan_is_guarded_and_must_be_a_plan(against):
     assert "before.json: holds no calls to compare" in against(code=2)
 
 
-def test_a_plan_of_an_earlier_release_does_not_differ_from_itself(vrpp):
-    port, plan = (DATA / "stored" / "f3f1221" / f"{name}.json" for name in ("port", "plan"))
+@pytest.mark.parametrize("names", [("port", "plan"), ("later-port", "replanned")])
+def test_a_plan_of_an_earlier_release_does_not_differ_from_itself(vrpp, names):
+    port, plan = (DATA / "stored" / "f3f1221" / f"{name}.json" for name in names)
     document = vrpp("show", port, plan, "--against", plan, "--json")
     differences = [each["difference"] for each in document["totals"].values()]
     assert set(differences) | {value for each in document["vessels"] for value in each["difference"].values()} == {0}
