@@ -144,12 +144,9 @@ class Planner:
         upper, slots = better_of(attempt, fallback, self._cost, covers_failure)
         if slots is None:
             return upper, None
-        if (
-            slots is not fallback.slots
-            and solver == AUTO
-            and self.options.model == "sailable"
-            and not self._is_experiment
-        ):
+        # A first-come booking has no slack, and that of a plan in force is to stay.
+        may_have_slack = slots is not fallback.slots or fallback.name == MOST_CALLS
+        if may_have_slack and solver == AUTO and self.options.model == "sailable" and not self._is_experiment:
             slots = compacted(self.port, slots, self._objective, self.commitments)
         upper = upper.model_copy(update={"objective": self.value(slots)})
         if upper.objective == upper.bound:

@@ -7,7 +7,7 @@ import pytest
 
 from tests.oracles import edges
 from tests.strategies import random_port, with_rules
-from vrpp_xcsp import Translation, plan
+from vrpp_xcsp import Settings, Translation, plan, read_port
 from vrpp_xcsp.layers.planner import Planner
 
 SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 40)))
@@ -62,6 +62,14 @@ def test_the_default_solver_moves_a_call_up_where_that_costs_nothing(day, monkey
     assert day.plan("Alk A 1", "Alk B 1 window=12:00")[0] == "Alk A 06:00-07:00"
     assert day.plan(options=["--upper", "dpop"])[0] == "Alk A 10:00-11:00"
     assert waits(day)["Alk A"] == "nothing, as it could start sooner"
+
+
+def test_so_it_does_with_the_booking_by_which_calls_were_left_out(day):
+    day.say("Bo A 3 window=07:00-10:30", "Alk A 1:30 window=06:00-10:00", "Cor B 1")
+    planner = Planner(read_port("port"), Translation(), Settings(time_limit=1e-9), Settings())
+    planner.known = [[4], [1], [9]]
+    upper, slots = planner.best_upper("auto", "auto")
+    assert (upper.solver, slots) == ("most-calls", [[4], [1], [1]])
 
 
 def step_by_step(port, result):
