@@ -21,6 +21,7 @@ REPLANS = DATA / "replans"
 MISHAPS = DATA / "mishaps"
 FAULTS = DATA / "faults"
 PUBLIC_XCSP = ROOT.parent / "shared" / "xcsp"
+FORMATS = ROOT.parent / "shared" / "formats"
 DCOPS = ROOT.parent / "shared" / "dcops"
 VRPP = [sys.executable, "-m", "vrpp_xcsp"]
 

@@ -13,8 +13,8 @@ from tests.samples import ROOT
 ORDER = {
     "native_solvers": "model runtime dpop local agents search lagrangian scheduling registry tandem auto solving",
     "frodo_runner": "installation agents process runner history worker",
-    "vrpp_xcsp": "common options port sheets xcsp solvers plans port_forms replanning conflicts layers api "
-    "experiments cli __main__",
+    "vrpp_xcsp": "common options port sheets xcsp formats solvers conversion plans port_forms replanning conflicts "
+    "layers api experiments cli __main__",
 }
 """Each part of a package may import only those before it."""
 
@@ -67,8 +67,7 @@ def test_every_public_name_can_be_imported():
 
 def test_heavy_libraries_are_not_imported_until_used():
     code = "import sys, vrpp_xcsp.cli, vrpp_xcsp.api; print(*sys.modules)"
+    heavy = {"scipy", "highspy", "matplotlib", "openpyxl", "ortools", "jpype", "distributed", "pydantic", "numba"}
+    heavy |= {"yaml", "pytoulbar2"}
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split())
-    assert (
-        loaded & {"scipy", "highspy", "matplotlib", "openpyxl", "ortools", "jpype", "distributed", "pydantic", "numba"}
-        == set()
-    )
+    assert not loaded & heavy

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .api import plan, replan, solve, translate
     from .common.errors import InputError
     from .experiments.notebook import Batch, run_batch
+    from .formats.reading import read_problem
     from .options import Translation
     from .plans.chart import draw_chart
     from .plans.checker import check
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from .port_forms import read_port, write_port
     from .solvers.settings import Settings
     from .xcsp.families import generate_problem
-    from .xcsp.problems import read_problem, write_problem
+    from .xcsp.problems import write_problem
 
 # Each name is imported when first used, so that a command loads only the libraries that it needs.
 _HOMES = {
@@ -30,6 +31,7 @@ _HOMES = {
     ".api": ("plan", "replan", "solve", "translate"),
     ".common.errors": ("InputError",),
     ".experiments.notebook": ("Batch", "run_batch"),
+    ".formats.reading": ("read_problem",),
     ".options": ("Translation",),
     ".plans.chart": ("draw_chart",),
     ".plans.checker": ("check",),
@@ -41,7 +43,7 @@ _HOMES = {
     ".port.model": ("Port",),
     ".solvers.settings": ("Settings",),
     ".xcsp.families": ("generate_problem",),
-    ".xcsp.problems": ("read_problem", "write_problem"),
+    ".xcsp.problems": ("write_problem",),
 }
 
 __all__ = [

@@ -8,10 +8,10 @@ from native_solvers import Problem, Result, VariableAgent
 
 from .common.errors import InputError
 from .common.files import PathLike
+from .formats.reading import open_problem
 from .options import Translation
 from .solvers.registry import settings_for_each, solve_text
 from .solvers.settings import Settings
-from .xcsp.problems import text_and_source
 from .xcsp.solution import Solution, read_solution
 
 if TYPE_CHECKING:
@@ -50,10 +50,18 @@ def translate(
 
 
 def solve(
-    xcsp: PathLike | Problem, solver: str | type[VariableAgent] = "auto", *, settings: Settings | None = None
+    xcsp: PathLike | Problem,
+    solver: str | type[VariableAgent] = "auto",
+    *,
+    settings: Settings | None = None,
+    colours: int | None = None,
 ) -> Result:
-    """Solve a problem, an XCSP file, or XCSP text: a string that starts with `<`. The solver is a name or a class."""
-    return solve_text(*text_and_source(xcsp), solver, settings or Settings())[0]
+    """Solve a problem, a file in any format that is read, or XCSP text: a string that starts with `<`.
+
+    The solver is a name or a class. The assignment has the file's own names and values. A DIMACS graph needs `colours`.
+    """
+    file = open_problem(xcsp, colours)
+    return solve_text(file.xcsp, file.source, solver, settings or Settings())[0]
 
 
 def plan(

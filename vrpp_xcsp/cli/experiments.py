@@ -31,10 +31,11 @@ def _progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
 
 
 @click.command(cls=shared.ListingSolvers)
-@click.argument("paths", metavar="[XCSP_OR_PORT_OR_DIR]...", nargs=-1, type=shared.PATH)
+@click.argument("paths", metavar="[PROBLEM_OR_PORT_OR_DIR]...", nargs=-1, type=shared.PATH)
 @click.option("--solvers", metavar="A,B,...", help="By default our three, FRODO's three and cpsat.")
 @click.option("--random", "random_count", type=click.IntRange(0, 1_000_000), default=0, help="Add N random problems.")
 @click.option("-o", "--output", type=shared.PATH, default="disagreements", help="The folder for shrunken problems.")
+@shared.colours
 @shared.translation
 @shared.settings(10, "For each solver on each problem.")
 @shared.as_json
@@ -46,6 +47,7 @@ def crosscheck(
     solvers: str | None,
     random_count: int,
     output: Path,
+    colours: int | None,
     options: Translation,
     settings: Settings,
     as_json: bool,
@@ -57,7 +59,7 @@ def crosscheck(
         raise click.UsageError("give files or folders, or --random N")
     names = [name.strip().lower() for name in solvers.split(",") if name.strip()] if solvers else None
     with _progress_bar("Cross-checking") as advance:
-        outcome = Crosscheck(names, options, settings, output).run(paths, random_count, advance)
+        outcome = Crosscheck(names, options, settings, output, colours).run(paths, random_count, advance)
     show(as_json, outcome.to_dict(), map(printable, outcome.lines()))
     if outcome.count("disagreed"):
         context.exit(FAULT_FOUND)
@@ -74,6 +76,7 @@ def crosscheck(
 @click.option("--dry-run", is_flag=True, help="Check the experiment and list its runs.")
 @shared.choice("model", None, "Overrides the experiment file.")
 @shared.choice("objective", None, "Overrides the experiment file.")
+@shared.colours
 @click.option("--partial", is_flag=True, default=None, help="Leave out the calls that do not fit, as few as possible.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each run. Overrides the experiment file.")
 @click.option("--memory-limit", type=float, metavar="MB", help="For each run. Overrides the experiment file.")

@@ -62,6 +62,7 @@ SOLVER = _SolverName()
 late_cost = click.option(
     "--late-cost", type=int, metavar="N", help="Let vessels leave after their due time, at this cost for each step."
 )
+colours = click.option("--colours", "--colors", "colours", type=int, metavar="K", help="For a DIMACS graph.")
 trace = click.option("--trace", type=PATH, help="Write the best value and the bound over time, as CSV.")
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")

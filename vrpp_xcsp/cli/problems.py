@@ -12,7 +12,7 @@ from native_solvers.runtime import interrupts
 
 from ..common import guard
 from ..common.errors import log
-from ..common.files import read_text, write_text
+from ..common.files import write_text
 from ..common.text import printable
 from ..common.wording import outcome
 from ..solvers.settings import Settings
@@ -22,9 +22,10 @@ from .output import EXIT_CODES, deliver, show, showing_progress
 
 
 @click.command(cls=shared.ListingSolvers)
-@click.argument("xcsp", type=shared.PATH)
+@click.argument("xcsp", metavar="PROBLEM", type=shared.PATH)
 @click.option("--solver", type=shared.SOLVER, default="auto")
 @click.option("-o", "--output", type=shared.PATH, help="Write the solution in FRODO's format.")
+@shared.colours
 @shared.trace
 @shared.gap
 @shared.settings(None, "Reading included. By default none; Ctrl-C keeps the best so far.")
@@ -36,20 +37,22 @@ def solve(
     xcsp: Path,
     solver: str,
     output: Path | None,
+    colours: int | None,
     trace: Path | None,
     settings: Settings,
     as_json: bool,
 ) -> None:
-    """Solve an XCSP file."""
+    """Solve a file in XCSP, .wcsp, pyDcop's YAML or DIMACS .col, which may be compressed."""
+    from ..formats.reading import open_problem
     from ..solvers.registry import solve_text
     from ..xcsp.solution import FINGERPRINT, format_solution
 
     guard.will_write(filter(None, [output, trace]))
     solver = shared.for_agent_file(settings, solver)
-    text = read_text(xcsp)
+    given = open_problem(xcsp, colours)
     with interrupts.deferred():
         with showing_progress(settings) as settings:
-            result, file = solve_text(text, str(xcsp), solver, settings)
+            result, file = solve_text(given.xcsp, given.source, solver, settings)
 
         def display() -> None:
             show(as_json, result.to_dict(), map(printable, _lines(result)))

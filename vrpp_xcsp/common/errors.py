@@ -50,10 +50,10 @@ def quoted(text: object, longest: int = 60) -> str:
     return repr(text if len(text) <= longest else text[: longest - 3] + "...")
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
+def nearest(word: str, known: Iterable[str], cutoff: float = _NEAR) -> str:
     """The end of a message that suggests the known word most like this one, if any is really near."""
     by_folded = {each.casefold(): each for each in known}
-    matches = difflib.get_close_matches(word[:200].casefold(), by_folded, n=1, cutoff=_NEAR)
+    matches = difflib.get_close_matches(word[:200].casefold(), by_folded, n=1, cutoff=cutoff)
     return f"; the nearest is {quoted(by_folded[matches[0]])}" if matches else ""
 
 

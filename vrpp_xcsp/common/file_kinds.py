@@ -16,13 +16,14 @@ _BY_CONTENT = (
     (r"\A\s*<.*<instance\b", "an XCSP problem, which `vrpp solve` reads"),
     (r"\A\s*<instance\b", "an XCSP problem, which `vrpp solve` reads"),
     (r"\A\s*<[?!\w]", "XML"),
-    (r"\A\s*\S+(?: +\d+){4} *\n[\d ]+\n", "a weighted CSP in toulbar2's .wcsp format"),
     (r"\A\s*(?:MARKOV|BAYES)\b", "a graphical model in the UAI format"),
-    (r"^p +(?:w?cnf|edge|col) ", "a DIMACS file"),
-    (r"^(?:variables|domains|constraints): *$", "a DCOP in YAML, as pyDcop writes it"),
-    (r"\A(?:#[^\n]*\n|\s)*(?:---|\w+:\s)", "YAML"),
+    (r"\A\s*\S+(?: +\d+){4} *\n[-\d ]+\n", "a weighted CSP in toulbar2's .wcsp format, which `vrpp solve` reads"),
+    (r"^p +(?:edge|col) ", "a DIMACS graph, which `vrpp solve` reads"),
+    (r"^p +w?cnf ", "a formula in DIMACS CNF"),
+    (r"^(?:variables|domains|constraints): *$", "a DCOP in pyDcop's YAML, which `vrpp solve` reads"),
+    (r"\A(?:#[^\n]*\n|\s)*+(?:---|\w+:\s)", "YAML"),
 )
-_BY_SUFFIX = {".yaml": "YAML", ".yml": "YAML", ".wcsp": "a weighted CSP in toulbar2's .wcsp format", ".csv": "CSV"}
+_BY_SUFFIX = {".yaml": "YAML", ".yml": "YAML", ".csv": "CSV"}
 _BY_SIGNATURE = {
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\x1f\x8b": "compressed with gzip",

@@ -8,9 +8,8 @@ from pathlib import Path
 from ..common.errors import count, log
 from ..common.file_kinds import WORKBOOK_SUFFIXES, is_handout
 from ..common.files import read_text
+from ..formats.kinds import by_name
 from ..sheets.files.finding import holds_calls
-
-_PROBLEM_SUFFIXES = (".xml", ".xcsp")
 
 
 def is_port(path: Path) -> bool:
@@ -23,7 +22,7 @@ def is_port(path: Path) -> bool:
 
 
 def is_problem(path: Path) -> bool:
-    return path.suffix.lower() in _PROBLEM_SUFFIXES and not path.is_dir()
+    return by_name(path) is not None and not path.is_dir()
 
 
 def instances_in(path: Path, *, ports: bool, problems: bool) -> list[Path]:

@@ -23,6 +23,7 @@ from native_solvers.runtime.trace import Trace
 from native_solvers.scheduling.scheduler import Scheduler
 
 from ..common.errors import InputError, missing_extra, nearest, quoted
+from ..xcsp.labels import Labels
 from ..xcsp.reader import XcspFile, read_xcsp
 from .settings import Settings
 from .stopping import StoppingRule
@@ -197,14 +198,17 @@ def _watched(
 
 
 def solve_text(
-    text: str,
+    text: str | Callable[[Budget], str],
     source: str,
     choice: Choice,
     settings: Settings,
     in_users_terms: Callable[[Progress], Progress] = replace,
     start: Assignment | None = None,
 ) -> tuple[Result, XcspFile | None]:
-    """The result, and what was read unless a limit came first. Progress and gaps are `in_users_terms`."""
+    """The result, and what was read unless a limit came first. Progress and gaps are `in_users_terms`.
+
+    The text may be yet to be made from another format, within the limits. The assignment then has that one's labels.
+    """
     solver = find_solver(choice)
     run = solver.run
     if settings.parameters:
@@ -219,8 +223,10 @@ def solve_text(
     settings = _watched(settings, budget, trace, in_users_terms)
     file = None
     try:
-        file = read_xcsp(text, source, budget)
+        file = read_xcsp(text if isinstance(text, str) else text(budget), source, budget)
         result = run(file, solver, settings, budget)
+        if result.assignment and file.answer_labels != Labels():
+            result = replace(result, assignment=file.answer_labels.applied(result.assignment))
     except STOPS as error:
         result = as_stop(error).result(solver.name)
     return trace.added_to(result.timed(budget.elapsed)), file

@@ -1,4 +1,4 @@
-"""Problems that a program reads, or builds and then has written."""
+"""Problems that a program builds, and then has written."""
 
 from __future__ import annotations
 
@@ -14,37 +14,23 @@ from native_solvers import AllDifferent, Cumulative, Diff2, Element, Formula, Pr
 
 from ..common import limits
 from ..common.errors import InputError, nearest, quoted
-from ..common.files import PathLike, read_text, write_text
+from ..common.files import PathLike, write_text
 from .reader import read_xcsp
 from .writer import write_xcsp
 
 _KINDS = Table, Formula, AllDifferent, WeightedSum, Cumulative, Element, Diff2
 
 
-def text_and_source(given: Problem | PathLike) -> tuple[str, str]:
-    """Of a problem, of an XCSP file, or of XCSP text: a string that starts with `<`."""
-    if isinstance(given, Problem):
-        return as_xcsp(given), _source(given)
-    if isinstance(given, str) and given.lstrip().startswith("<"):
-        return given, "XCSP text"
-    return read_text(given), str(given)
-
-
-def read_problem(xcsp: PathLike) -> Problem:
-    """From an XCSP file, or XCSP text."""
-    return read_xcsp(*text_and_source(xcsp)).problem
-
-
 def write_problem(problem: Problem, path: PathLike) -> None:
     """As XCSP that FRODO reads."""
     text = as_xcsp(problem)
-    read_xcsp(text, _source(problem))
+    read_xcsp(text, source_of(problem))
     write_text(path, text)
 
 
 def as_xcsp(problem: Problem) -> str:
     """A problem that was built by hand is checked first, and its domains may be in any order."""
-    if faults := [f"{_source(problem)}: {fault}" for fault in _faults(problem)]:
+    if faults := [f"{source_of(problem)}: {fault}" for fault in _faults(problem)]:
         raise InputError(*faults)
     domains = {id(each.domain): each.domain for each in problem.variables}
     ordered = {key: _ascending(domain) for key, domain in domains.items()}
@@ -52,7 +38,7 @@ def as_xcsp(problem: Problem) -> str:
     return write_xcsp(replace(problem, variables=variables))
 
 
-def _source(problem: Problem) -> str:
+def source_of(problem: Problem) -> str:
     return f"the problem {quoted(problem.name)}" if problem.name else "the problem"
 
 

@@ -17,6 +17,7 @@ from ..common import limits
 from ..common.errors import count, log, nearest, quoted
 from .expressions import parse_expression
 from .global_syntax import parse_global, parse_term
+from .labels import ANSWERS, CONVERTED_FROM, LabelReader, Labels
 from .markup import Element, Unclear, parse_xml, refusal, required
 from .unread import Misplaced, unread_parts
 from .values import is_integer, parse_cost, parse_domain, parse_integer, parse_tuples
@@ -36,12 +37,17 @@ class XcspFile:
     """The attributes of <presentation>."""
     liberties: tuple[str, ...]
     """What it holds that is outside the dialect, and was read with a warning."""
+    labels: Labels
+
+    @property
+    def answer_labels(self) -> Labels:
+        return self.labels if self.presentation.get(ANSWERS) == "true" else Labels()
 
 
 def read_xcsp(text: str, source: str = "XCSP text", budget: Budget | None = None) -> XcspFile:
     reader = _Reader(parse_xml(text, source, budget), source, budget or Budget())
     problem = reader.read()
-    return XcspFile(source, text, problem, reader.presentation, tuple(reader.liberties))
+    return XcspFile(source, text, problem, reader.presentation, tuple(reader.liberties), reader.labelling.labels)
 
 
 def declared_parameters(element: Element) -> list[str]:
@@ -64,6 +70,7 @@ class _Reader:
         self._budget = budget
         self.presentation: dict[str, str] = {}
         self.liberties: dict[str, None] = {}
+        self.labelling = LabelReader()
         self._sections: dict[str, list[Element]] = {}
         self._maximize = False
         self._domains: dict[str, Sequence[int]] = {}
@@ -149,6 +156,8 @@ class _Reader:
         if written.strip().lower() not in _TRUTH:
             raise Unclear(f"maximize is {quoted(written)}, not true or false")
         self._maximize = _TRUTH[written.strip().lower()]
+        if CONVERTED_FROM in element.attrib and (bound := element.get("maximalCost")) and not self._maximize:
+            self._costs["maximal_cost"] = parse_cost(bound)
 
     def _read_wcsp_costs(self, element: Element) -> None:
         for attribute, key, neutral in (("initialCost", "initial_cost", 0), ("maximalCost", "maximal_cost", math.inf)):
@@ -190,6 +199,7 @@ class _Reader:
         if len(self._variables) >= limits.VARIABLES or self._values_in_all > limits.VALUES_IN_ALL:
             raise Unclear(f"past the limit of {limits.VARIABLES:,} variables or {limits.VALUES_IN_ALL:,} values")
         self._variables[name] = Variable(name, domain, element.get("agent") or f"owner_of_{name}")
+        self.labelling.read(element, name, domain)
         self._ranges[name] = domain[0], domain[-1]
         if not is_integer(name):
             self._ranges_of_words[name] = self._ranges[name]

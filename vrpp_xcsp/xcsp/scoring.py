@@ -8,6 +8,7 @@ from typing import NamedTuple
 from native_solvers import FORBIDDEN, Problem
 
 from ..common.errors import quoted
+from .labels import Labels
 from .solution import Solution
 
 
@@ -19,19 +20,24 @@ class Score(NamedTuple):
     faults: list[str]
 
 
-def score(problem: Problem, solution: Solution) -> Score:
+def score(problem: Problem, solution: Solution, labels: Labels | None = None) -> Score:
+    labels = labels or Labels()
     given, domains = solution.assignment, problem.domains
     faults = [f"{quoted(name)} is not a variable of the problem" for name in given if name not in domains]
-    faults += [f"{name} has no value" for name in domains if name not in given]
+    faults += [f"{labels.name(name)} has no value" for name in domains if name not in given]
     valid = {name: value for name, value in given.items() if value in domains.get(name, ())}
     faults += [
-        f"{name} = {given[name]} is outside its domain" for name in domains if name in given and name not in valid
+        f"{labels.name(name)} = {given[name]} is outside its domain"
+        for name in domains
+        if name in given and name not in valid
     ]
     broken = []
     for constraint in problem.constraints:
         if all(name in valid for name in constraint.scope) and constraint.cost(valid) == FORBIDDEN:
             broken.append(constraint.name)
-            values = ", ".join(f"{name} = {valid[name]}" for name in constraint.scope[:8])
+            values = ", ".join(
+                f"{labels.name(name)} = {labels.value(name, valid[name])}" for name in constraint.scope[:8]
+            )
             faults.append(f"breaks {constraint.name}: {values}{', ...' if len(constraint.scope) > 8 else ''}")
     if broken or len(valid) < len(domains):
         return Score(None, broken, faults)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from native_solvers import Budget
 
 from ..common.errors import quoted
+from . import labels
 from .markup import Element, Unclear
 from .solution import FINGERPRINT
 
@@ -29,8 +30,8 @@ _CHILDREN = {
     "constraint": ("parameters",),
 }
 _ATTRIBUTES = {
-    "presentation": {"maximize", "type"},
-    "variable": {"domain", "agent", "type"},
+    "presentation": {"maximize", "type", labels.ANSWERS, labels.CONVERTED_FROM},
+    "variable": {"domain", "agent", "type", labels.NAME, labels.VALUES, labels.VALUES_OF},
     "relation": {"semantics", "defaultCost"},
     "function": {"return"},
     "constraints": {"initialCost", "maximalCost"},
@@ -44,7 +45,7 @@ _DESCRIPTIVE = {
     *(f"nb{section.title()}" for section in _CHILDREN["instance"]),
 }
 """Attributes that only name, describe or count, in FRODO's files, in public ones and in ours."""
-_OF_OUR_LAYERS = {FINGERPRINT, "objective", "objectiveOffset", "objectiveScale"}
+_OF_OUR_FILES = {FINGERPRINT, "objective", "objectiveOffset", "objectiveScale", "maximalCost"}
 _DESCRIPTIVE_ELEMENTS = {"stats", "GuiPresentation", "description", "comment", "infix", "postfix", "math"}
 _WITH_TEXT = {"presentation", "agent", "domain", "relation", "parameters", "functional"}
 _WITH_SINGLE_CHILDREN = {"predicate", "function", "expression", "constraint"}
@@ -83,8 +84,9 @@ class Misplaced(Unclear):
 def _unknown_attributes(element: Element) -> Iterator[tuple[Element, str]]:
     known = _PLAIN_ATTRIBUTES.get(element.tag, _DESCRIPTIVE)
     absent = {each.lower(): each for each in (known & _DECISIVE).difference(element.keys())}
+    is_ours = FINGERPRINT in element.attrib or labels.CONVERTED_FROM in element.attrib
     for name in map(str, element.keys()):
-        if name in known or name.startswith("{") or (name in _OF_OUR_LAYERS and FINGERPRINT in element.attrib):
+        if name in known or name.startswith("{") or (name in _OF_OUR_FILES and is_ours):
             continue
         if alike := difflib.get_close_matches(name.lower(), absent, n=1, cutoff=_ALIKE):
             raise Misplaced(element, f"unknown attribute {quoted(name)}; is {absent[alike[0]]!r} meant?")

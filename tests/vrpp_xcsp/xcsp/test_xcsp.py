@@ -240,10 +240,10 @@ def test_a_domain_given_by_its_size_counts_from_one(caplog):
 @pytest.mark.parametrize(
     ("command", "content", "kind"),
     [
-        ("solve", (FAULTS / "lamps.yaml").read_bytes(), "a DCOP in YAML"),
+        ("plan", (FAULTS / "lamps.yaml").read_bytes(), "a DCOP in pyDcop's YAML, which `vrpp solve` reads"),
         ("solve", (FAULTS / "asymmetric.xml").read_bytes(), "an asymmetric DCOP"),
-        ("solve", b"pair 2 2 1 10\n2 2\n2 0 1 0 1\n0 0 3\n", ".wcsp format"),
-        ("solve", gzip.compress(CHEAP.encode(), mtime=0), "compressed with gzip"),
+        ("plan", b"pair 2 2 1 10\n2 2\n2 0 1 0 1\n0 0 3\n", ".wcsp format"),
+        ("plan", gzip.compress(CHEAP.encode(), mtime=0), "compressed with gzip"),
         ("solve", (FAULTS / "one-call.json").read_bytes(), "a port, which `vrpp plan`"),
         ("plan", CHEAP.encode(), "an XCSP problem, which `vrpp solve` reads"),
     ],

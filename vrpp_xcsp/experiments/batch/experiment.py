@@ -111,6 +111,8 @@ class Experiment(Schema):
     upper: Solvers = Field(default=["auto"])
     lower: Solvers = Field(default=["auto"])
     problems: OneOrMore[ProblemEntry] = Field(default=[])
+    colours: Annotated[int, Field(ge=1)] | None = None
+    """For the problems that are DIMACS graphs."""
     solvers: Solvers = Field(default=["auto"])
     model: Model = "sailable"
     objective: Objective | None = None

@@ -15,9 +15,10 @@ from typing import Any
 from native_solvers import Problem
 
 from ...common import limits
-from ...common.errors import InputError, nearest, quoted
-from ...common.files import read_text
+from ...common.compression import unpacked_name
+from ...common.errors import InputError, nearest, quoted, without_warnings
 from ...common.identifiers import digest
+from ...formats.reading import open_file
 from ...layers.replanner import upper_layer_of
 from ...options import Translation
 from ...port.files import format_port
@@ -50,7 +51,8 @@ class Instance:
     is_generated: bool
 
     def text(self) -> str:
-        text = _text_of(self.load())
+        with without_warnings():
+            text = _text_of(self.load())
         if digest(text) != self.digest:
             raise InputError(f"{self.name}: changed while the batch ran; run the same command again")
         return text
@@ -103,9 +105,9 @@ class Grid:
         self.size = 0
 
         port_in = partial(read_port, late_cost=experiment.late_cost, partial=experiment.partial)
-        for key, read in ("ports", port_in), ("problems", read_text):
+        for key, read in ("ports", port_in), ("problems", lambda file: open_file(file, experiment.colours).xcsp()):
             for name, file in self._files(key):
-                self._add(name, case_of(file.stem), partial(read, file))
+                self._add(name, case_of(unpacked_name(file).stem), partial(read, file))
         for number, problem in enumerate(experiment.problems, start=1):
             if isinstance(problem, Problem):
                 name = problem.name or f"problem-{number}"

@@ -13,9 +13,10 @@ from native_solvers.runtime.budget import INTERRUPTED
 
 from ...common.errors import InputError, count
 from ...common.file_kinds import WORKBOOK_SUFFIXES
-from ...common.files import read_text, write_text
+from ...common.files import write_text
 from ...common.identifiers import digest, identifiers
 from ...common.text import aligned
+from ...formats.reading import open_file
 from ...layers.feedback import lower_layers, slots_of
 from ...layers.replanner import upper_layer_of
 from ...options import Translation
@@ -95,7 +96,14 @@ class Outcome:
 
 
 class Crosscheck:
-    def __init__(self, solvers: Sequence[str] | None, options: Translation, settings: Settings, output: Path) -> None:
+    def __init__(
+        self,
+        solvers: Sequence[str] | None,
+        options: Translation,
+        settings: Settings,
+        output: Path,
+        colours: int | None = None,
+    ) -> None:
         names = list(dict.fromkeys(map(check_solver, solvers or DEFAULT_SOLVERS)))
         if len(names) < 2:
             raise InputError("--solvers: a cross-check needs two solvers or more")
@@ -105,6 +113,7 @@ class Crosscheck:
             name: own.parameters for name, own in zip(names, settings_for_each(names, settings), strict=True)
         }
         self._output = output
+        self._colours = colours
         self._outcome = Outcome(names, {name: reason for name in names if (reason := why_missing(name))})
 
     def run(self, paths: Sequence[Path], random_count: int, on_progress: Callable[[int, int], None]) -> Outcome:
@@ -141,7 +150,7 @@ class Crosscheck:
                 layer = lower.layer()
                 self._compare(f"{item} {layer.file_name}", layer.xcsp)
         else:
-            self._compare(str(item), read_text(item))
+            self._compare(str(item), open_file(item, self._colours).xcsp())
 
     def _judge(
         self, name: str, text: str, solvers: Sequence[str], settings: Settings

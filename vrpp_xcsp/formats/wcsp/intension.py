@@ -1,0 +1,77 @@
+"""The cost functions that a .wcsp file gives by a keyword, as XCSP's predicates, functions and allDifferent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cache
+
+from native_solvers import AllDifferent, Constraint, Formula
+from native_solvers.model.expression import Expression
+
+from ...common import limits
+from ...common.errors import quoted
+from ...xcsp.expressions import parse_expression
+from .words import Words
+
+_COMPARISONS = {">=": (1, 0), ">": (1, 1), "<=": (-1, 0), "<": (-1, 1)}
+"""Each keyword's side, and what it adds to its constant."""
+_SHORTFALL = "sub(add(Y,A),X)"
+_APART = "or(ge(X,add(Y,B)),ge(Y,add(X,A)))"
+
+
+@cache
+def _expression(text: str) -> Expression:
+    return parse_expression(text, "XYABCD")
+
+
+def read_intension(words: Words, name: str, scope: tuple[str, ...], upper_bound: int) -> Iterator[Constraint]:
+    mark = words.mark
+    keyword = words.word("a keyword")
+
+    def constants(count: int) -> list[int]:
+        most = limits.LARGEST_INTEGER - 1
+        return [words.integer(f"a parameter of {keyword}", -most, most) for _ in range(count)]
+
+    def penalty() -> float:
+        at = words.mark
+        if limits.LARGEST_INTEGER < (cost := words.integer(f"the cost of {keyword}", 0)) < upper_bound:
+            raise words.fault(f"the cost of {keyword} is past the limit of {limits.LARGEST_INTEGER:,}", at)
+        return cost if cost < upper_bound else math.inf
+
+    if keyword == "salldiff":
+        if words.word("the measure of salldiff") not in ("var", "dec", "decbi") or penalty() < math.inf:
+            cause = "the global cost function 'salldiff' is supported only as a hard constraint, at the upper bound"
+            raise words.fault(cause, mark)
+        yield AllDifferent(name, scope)
+    elif len(scope) != 2 or keyword not in (*_COMPARISONS, "=", "disj", "sdisj"):
+        raise words.fault(f"the global cost function {quoted(keyword)} is not supported", mark)
+    elif keyword == "disj":
+        yield from _required(name, _APART, (*scope, *constants(2)), penalty())
+    elif keyword == "sdisj":
+        yield from _special_disjunction(name, scope, constants(4), [penalty(), penalty()])
+    else:
+        constant, tolerance = constants(2)
+        for side, strictness in [(1, 0), (-1, 0)] if keyword == "=" else [_COMPARISONS[keyword]]:
+            own = f"{name}_{'ge' if side > 0 else 'le'}"
+            terms: tuple[str | int, ...] = (*scope[::side], side * constant + strictness)
+            yield Formula(own, _expression(f"le({_SHORTFALL},B)"), (*terms, max(tolerance, 0)))
+            if tolerance > 0:
+                yield Formula(f"{own}_cost", _expression(f"max(0,{_SHORTFALL})"), terms)
+
+
+def _required(name: str, condition: str, terms: tuple[str | int, ...], cost: float) -> Iterator[Constraint]:
+    if cost == math.inf:
+        yield Formula(name, _expression(condition), terms)
+    elif cost:
+        yield Formula(name, _expression(f"if({condition},0,{'XYABCD'[len(terms)]})"), (*terms, int(cost)))
+
+
+def _special_disjunction(
+    name: str, scope: tuple[str, ...], constants: list[int], costs: list[float]
+) -> Iterator[Constraint]:
+    """Two tasks do not overlap, unless one takes its last value, which stands for leaving it out at a cost."""
+    condition = f"and(le(X,C),le(Y,D),or(eq(X,C),eq(Y,D),{_APART}))"
+    yield Formula(name, _expression(condition), (*scope, *constants))
+    for variable, last, cost in zip(scope, constants[2:], costs, strict=True):
+        yield from _required(f"{name}_{variable}", "ne(X,Y)", (variable, last), cost)
