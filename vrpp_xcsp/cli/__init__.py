@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from . import check, compiling, experiments, frodo, plans, ports, problems
+from . import check, compiling, converting, experiments, frodo, plans, ports, problems
 from .faults import GuardedGroup
 
 
@@ -12,7 +12,7 @@ from .faults import GuardedGroup
     cls=GuardedGroup,
     commands=[
         ports.generate,
-        ports.convert,
+        converting.convert,
         ports.translate,
         problems.solve,
         plans.plan,

@@ -11,12 +11,11 @@ import vrpp_xcsp
 
 from ..common.errors import log
 from ..common.files import write_text, write_texts
-from ..common.text import printable
 from ..options import Translation
 from ..port.presets import PRESETS
 from ..xcsp.families import FAMILIES, generate_xcsp
 from . import options as shared
-from .output import say, show, tell
+from .output import say, show
 
 
 @click.command()
@@ -67,27 +66,6 @@ def generate(
             written.append(str(output / f"{made.name}.json" if into_folder else output))
             vrpp_xcsp.write_port(made, written[-1])
     show(as_json, {"files": written}, (f"Wrote {path}" for path in written))
-
-
-@click.command()
-@click.argument("port", type=shared.PATH)
-@click.option("-o", "--output", type=shared.PATH, help="A .json or .xlsx file, or a folder for CSV files.")
-@shared.as_json
-def convert(port: Path, output: Path | None, as_json: bool) -> None:
-    """Convert a port between JSON, a workbook and CSV files. Without -o, print it as JSON.
-
-    For sheets it also shows how each column was read.
-    """
-    from ..port.files import format_port
-    from ..port_forms import read_and_explain
-
-    content, reading = read_and_explain(port)
-    if output is None:
-        tell("".join(f"{printable(line)}\n" for line in reading), end="")
-        say(format_port(content).removesuffix("\n"))
-    else:
-        vrpp_xcsp.write_port(content, output)
-        show(as_json, {"files": [str(output)], "reading": reading}, [*map(printable, reading), f"Wrote {output}"])
 
 
 @click.command()

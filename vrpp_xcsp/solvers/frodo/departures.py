@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from native_solvers import Budget, Constraint, Problem, Relation, Table
+from native_solvers import FORBIDDEN, Budget, Constraint, Problem, Relation, Table
 
 from ...xcsp.expressions import format_expression, parse_expression
 from ...xcsp.markup import Element, parse_xml
@@ -68,6 +68,9 @@ class Text:
             yield "spaces around a name"
         if self._file.presentation.get("maximize", "false") not in ("true", "false"):
             yield "an unusual spelling of maximize"
+        has_costs = any({"initialCost", "maximalCost"} & set(each.keys()) for each in root.iterchildren("constraints"))
+        if has_costs and (problem.initial_cost or problem.maximal_cost != FORBIDDEN):
+            yield "initialCost and maximalCost"
         agents = [each.get("name", "") for each in self._all("agent")]
         if len(set(agents)) < len(agents):
             yield "an agent declared twice"

@@ -31,8 +31,6 @@ def hazards(problem: Problem, needs: Needs) -> Iterator[str]:
     for variable in problem.variables:
         if not (IDENTIFIER.fullmatch(variable.name) and IDENTIFIER.fullmatch(variable.agent)):
             yield "names outside its schema"
-    if problem.initial_cost or problem.maximal_cost != FORBIDDEN:
-        yield "initialCost and maximalCost"
     for constraint in problem.constraints:
         if hazard := constraint_hazard(constraint, problem):
             yield hazard
