@@ -32,7 +32,9 @@ def _progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
 
 @click.command(cls=shared.ListingSolvers)
 @click.argument("paths", metavar="[PROBLEM_OR_PORT_OR_DIR]...", nargs=-1, type=shared.PATH)
-@click.option("--solvers", metavar="A,B,...", help="By default our three, FRODO's three and cpsat.")
+@click.option(
+    "--solvers", metavar="A,B,...", help="By default our three, FRODO's three, cpsat, and toulbar2 if it is there."
+)
 @click.option("--random", "random_count", type=click.IntRange(0, 1_000_000), default=0, help="Add N random problems.")
 @click.option("-o", "--output", type=shared.PATH, default="disagreements", help="The folder for shrunken problems.")
 @shared.colours

@@ -1,4 +1,4 @@
-"""Every solver by name: ours, FRODO's and CP-SAT. Heavy libraries are imported only when a solver runs."""
+"""Every solver by name: ours, FRODO's, CP-SAT and toulbar2. Heavy libraries are imported only when a solver runs."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ from .settings import Settings
 from .stopping import StoppingRule
 
 _OLDEST_ORTOOLS = 9, 13
+TOULBAR2 = "toulbar2"
+"""Plug-ins are older than this name, so one that has it keeps it."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,18 @@ def _run_cpsat(file: XcspFile, solver: Solver, settings: Settings, budget: Budge
             return Result(solver=solver.name, status=Status.ERROR, detail=reason)
         from .cpsat.solver import solve_with_cpsat
     return solve_with_cpsat(file.problem, settings, budget)
+
+
+def _run_toulbar2(file: XcspFile, solver: Solver, settings: Settings, budget: Budget) -> Result:
+    with budget.starting_up():
+        if reason := _why_no_toulbar2():
+            return Result(solver=solver.name, status=Status.ERROR, detail=reason)
+        from .toulbar2.solver import solve_with_toulbar2
+    return solve_with_toulbar2(file.problem, solver.name, settings, budget)
+
+
+def _why_no_toulbar2() -> str | None:
+    return None if find_spec("pytoulbar2") else missing_extra(TOULBAR2, "toulbar2")
 
 
 def _why_no_frodo() -> str | None:
@@ -125,6 +139,7 @@ SOLVERS = {
         _frodos("mgm2", "MGM-2", _FRODOS_ROUNDS, OFFER_PROBABILITY, can_prove=False),
         _frodos("maxsum", "synchronous Max-Sum, which has no damping", _FRODOS_ROUNDS, can_prove=False),
         Solver("cpsat", "OR-Tools' CP-SAT, a central solver", _run_cpsat, why_missing=_why_no_cpsat),
+        Solver(TOULBAR2, "toulbar2's default search, a central solver", _run_toulbar2, why_missing=_why_no_toulbar2),
     )
 }
 
@@ -132,12 +147,14 @@ SOLVERS = {
 def solver_names() -> list[str]:
     """With those that other packages add, and another name for each of ours that they take."""
     added = added_names()
-    return list(dict.fromkeys([*SOLVERS, *added, *(OURS + name for name in added if name in ALGORITHMS)]))
+    return list(dict.fromkeys([*SOLVERS, *added, *(OURS + name for name in added if name in (*ALGORITHMS, TOULBAR2))]))
 
 
 def find_solver(choice: Choice) -> Solver:
+    if choice == OURS + TOULBAR2:
+        return replace(SOLVERS[TOULBAR2], name=OURS + TOULBAR2)
     if isinstance(choice, str) and choice.removeprefix(OURS) not in ALGORITHMS:
-        if choice in SOLVERS:
+        if choice in SOLVERS and not (choice == TOULBAR2 and choice in added_names()):
             return SOLVERS[choice]
         if choice not in (known := solver_names()):
             raise InputError(

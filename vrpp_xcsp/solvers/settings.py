@@ -20,7 +20,7 @@ class Settings:
     time_limit: float | None = None
     """In seconds, reading included."""
     memory_limit: float | None = None
-    """In MB: of this process for our solvers and CP-SAT, and of the heap for FRODO."""
+    """In MB: of this process for our solvers and CP-SAT, with its worker for toulbar2, and of the heap for FRODO."""
     seed: int = 0
     as_is: bool = False
     """Give FRODO the file unchanged, whatever it holds."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from native_solvers import Result, Status
+from native_solvers.registry import OURS, added_names
 from native_solvers.runtime.budget import INTERRUPTED
 
 from ...common.errors import InputError, count
@@ -21,7 +22,7 @@ from ...layers.feedback import lower_layers, slots_of
 from ...layers.replanner import upper_layer_of
 from ...options import Translation
 from ...port_forms import read_port
-from ...solvers.registry import check_solver, settings_for_each, solve_text, why_missing
+from ...solvers.registry import TOULBAR2, check_solver, settings_for_each, solve_text, why_missing
 from ...solvers.settings import Settings
 from ...xcsp.writer import write_xcsp
 from ..instance_files import instances_in
@@ -95,6 +96,12 @@ class Outcome:
         yield f"Answers to {count(len(self.comparisons), 'problem')}{interrupted}: {totals}"
 
 
+def _default_solvers() -> list[str]:
+    """toulbar2 joins in where it is installed, and is not missed elsewhere."""
+    toulbar2 = OURS * (TOULBAR2 in added_names()) + TOULBAR2
+    return [*DEFAULT_SOLVERS, *([] if why_missing(toulbar2) else [toulbar2])]
+
+
 class Crosscheck:
     def __init__(
         self,
@@ -104,7 +111,7 @@ class Crosscheck:
         output: Path,
         colours: int | None = None,
     ) -> None:
-        names = list(dict.fromkeys(map(check_solver, solvers or DEFAULT_SOLVERS)))
+        names = list(dict.fromkeys(map(check_solver, solvers or _default_solvers())))
         if len(names) < 2:
             raise InputError("--solvers: a cross-check needs two solvers or more")
         self._options = options
