@@ -1,10 +1,7 @@
 """Branch and bound along a chain of variables, with bounds from mini-buckets.
 
-From the end of the chain to its start, each node eliminates its variable and sends the tables on (UTIL). Then one
-token travels down as in SyncBB (CPA, BACKTRACK), but it holds many partial assignments, so that a node extends them
-all in one numpy step. The bound of a partial assignment is the sum of every constraint and every UTIL table that lies
-within it and was not made within it. A node thus adds the tables that it holds, and takes off those that it sent.
-What it sent is at most the least of what it holds, so the bound never falls, and at the end it is the true cost.
+After the inference, one token travels down as in SyncBB (CPA, BACKTRACK). It holds many partial assignments, so that
+a node extends them all in one numpy step.
 """
 
 from __future__ import annotations
@@ -15,7 +12,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..dpop.joins import Array
 from ..local.anytime import Incumbent
@@ -23,7 +19,7 @@ from ..model.constraints import FORBIDDEN, Column, Costs, Integers
 from ..runtime.cost_network import Computed, CostNetwork, CostTable
 from ..runtime.network import COST_BYTES, INTEGER_BYTES, Network, Node
 from ..runtime.prepared import Prepared
-from .buckets import eliminate_first
+from .inference import BucketNode, Inference, Paths
 
 _LARGEST_BATCH = 2048
 """A larger one spreads numpy's overhead, but goes further before a better solution can prune it."""
@@ -49,13 +45,6 @@ class Precision(NamedTuple):
         return cls(1, _FINEST_GRAIN if prepared.magnitude < _ROOM_TO_SHIFT else 1)
 
 
-class Paths(NamedTuple):
-    """Partial assignments, with a row for each."""
-
-    values: NDArray[np.unsignedinteger]
-    bounds: Costs
-
-
 class BoundedSearch:
     """Variables are renumbered by their depth in the chain. Costs count from `constant`."""
 
@@ -70,7 +59,9 @@ class BoundedSearch:
         spread = costs.spread()
         is_narrow = precision.unit and spread < _EXACT_IN_FLOAT32 * precision.grain
         self._dtype: Any = np.float32 if is_narrow else np.float64
-        self.nodes = [BucketNode(self, depth, costs.agents[variable]) for depth, variable in enumerate(order)]
+        agents = [costs.agents[variable] for variable in order]
+        self._inference = Inference(network, agents, self.sizes, precision.grain)
+        self.nodes = [SearchNode(self, depth, agents[depth], own) for depth, own in enumerate(self._inference.buckets)]
         self.constant = 0.0
         self._shared: dict[tuple[int, ...], tuple[Costs, Array]] = {}
         for table in [*(CostTable((each,), own) for each, own in enumerate(costs.unary)), *costs.tables]:
@@ -81,7 +72,7 @@ class BoundedSearch:
         self.batch = max(min(_LARGEST_BATCH, _STACK_CELLS // len(order) ** 2, 2**20 // max(self.sizes)), 1)
         self.work = self.work_limit = 0.0
         self.is_done = False
-        self._holder: BucketNode | None = None
+        self._holder: SearchNode | None = None
 
     @property
     def cutoff(self) -> float:
@@ -99,7 +90,7 @@ class BoundedSearch:
             from_zero = table.costs - (0 if least == FORBIDDEN else least)
             self._shared[key] = table.costs, from_zero.transpose(axes).astype(self._dtype, order="C")
         costs = self._shared[key][1]
-        self.nodes[depths.max()].tables.append(CostTable(tuple(depths[axes].tolist()), costs))
+        self._inference.buckets[depths.max()].tables.append(CostTable(tuple(depths[axes].tolist()), costs))
 
     def _place_computed(self, constraint: Computed) -> None:
         """It is left out of the bounds, where it counts as its least cost. Earlier nodes check what it implies."""
@@ -116,15 +107,12 @@ class BoundedSearch:
                 self.nodes[depth].computed.append(implied)
 
     def infer(self, most_cells: int) -> None:
-        self.most_cells = most_cells
-        self.network.wake(self.nodes[-1].on_start)
-        self.network.run()
-
-    def begin(self, bound: float) -> None:
-        """Called by the first node, once every node has eliminated its variable."""
-        values = np.zeros((1, 0), np.min_scalar_type(max(self.sizes)))
-        self.nodes[0].extend(Paths(values, np.array([bound])))
-        self._holder = self.nodes[0]
+        self._inference.run(most_cells, self.cutoff)
+        self.is_done = self._inference.bound >= self.cutoff
+        if not self.is_done:
+            self._holder = self.nodes[0]
+            nothing = np.zeros((1, 0), np.min_scalar_type(max(self.sizes)))
+            self._holder.extend(Paths(nothing, np.array([self._inference.bound])))
 
     def search(self, work: float) -> None:
         """Go on for about so much work, or to the end."""
@@ -133,7 +121,7 @@ class BoundedSearch:
             self.network.wake(self._holder.on_backtrack)
             self.network.run()
 
-    def pause(self, holder: BucketNode) -> None:
+    def pause(self, holder: SearchNode) -> None:
         self._holder = holder
 
     def lower_bound(self) -> float:
@@ -141,60 +129,15 @@ class BoundedSearch:
         return self.constant + min(node.least_waiting() for node in self.nodes)
 
 
-class BucketNode(Node):
-    def __init__(self, search: BoundedSearch, depth: int, agent: str) -> None:
+class SearchNode(Node):
+    def __init__(self, search: BoundedSearch, depth: int, agent: str, bucket: BucketNode) -> None:
         super().__init__(search.network, agent)
         self._search = search
         self._depth = depth
-        self.tables: list[CostTable] = []
-        """The constraints and the UTIL tables in which its variable is the deepest."""
+        self._bucket = bucket
         self.computed: list[Computed] = []
         self._bounds: Costs = np.zeros(0)
         self._next = 0
-
-    def on_start(self, _: None) -> None:
-        self.on_turn(0)
-
-    def on_util(self, table: CostTable) -> None:
-        self.tables.append(table)
-
-    def on_turn(self, bound: float) -> None:
-        search, self._sent, self._taken_off = self._search, [], 0.0
-        messages = eliminate_first(
-            self.tables,
-            search.sizes,
-            search.most_cells,
-            search.cutoff - bound,
-            search.precision.grain,
-            self.network.budget,
-        )
-        for scope, costs in messages:
-            self.agent.checks += costs.size * search.sizes[self._depth]
-            least = float(costs.min())
-            self._taken_off += least
-            if scope and least != FORBIDDEN:
-                costs -= least
-                self._sent.append(CostTable(scope, costs))
-                size = COST_BYTES * costs.size + INTEGER_BYTES * len(scope)
-                self.network.send("UTIL", search.nodes[scope[0]].on_util, self._sent[-1], size)
-        self._index_tables()
-        bound += self._taken_off
-        if bound >= search.cutoff:
-            search.is_done = True
-        elif self._depth:
-            self.network.send("TURN", search.nodes[self._depth - 1].on_turn, bound, COST_BYTES)
-        else:
-            search.begin(bound)
-
-    def _index_tables(self) -> None:
-        """One product of the paths with `_strides` finds every table's row."""
-        scopes = [scope[1:] for scope, _ in self.tables] + [scope for scope, _ in self._sent]
-        self._context = sorted({variable for scope in scopes for variable in scope})
-        self._strides = np.zeros((len(scopes), len(self._context)))
-        for row, scope in enumerate(scopes):
-            for axis, variable in enumerate(scope):
-                stride = math.prod(self._search.sizes[each] for each in scope[axis + 1 :])
-                self._strides[row, self._context.index(variable)] = stride
 
     def on_cpa(self, paths: Paths) -> None:
         self.extend(paths)
@@ -202,22 +145,19 @@ class BucketNode(Node):
 
     def extend(self, paths: Paths) -> None:
         """Keep each path with each value that stays below the cutoff, cheapest first."""
-        search = self._search
-        rows = (self._strides @ paths.values[:, self._context].T).astype(np.int64)
-        held: Array = sum(  # type: ignore[assignment]
-            costs.reshape(len(costs), -1).take(row, axis=1) for (_, costs), row in zip(self.tables, rows, strict=False)
-        )
-        sent = sum(costs.take(row) for (_, costs), row in zip(self._sent, rows[len(self.tables) :], strict=True))
-        bounds = held + (paths.bounds - self._taken_off - sent)
+        search, tables = self._search, len(self._bucket.tables)
+        bounds = self._bucket.bounds(paths)
+        cells = bounds.size
         for constraint in self.computed:
             bounds += self._computed_costs(constraint, paths)
         kept = np.flatnonzero(bounds < search.cutoff)
         bounds = bounds.take(kept)
         ranking = bounds.argsort(kind="stable") if len(kept) > self._batch_size() else slice(None)
         self._received, self._kept, self._bounds, self._next = paths.values, kept[ranking], bounds[ranking], 0
-        checks = held.size * (len(self.tables) + 20 * sum(len(each.inputs) for each in self.computed))
-        self.agent.checks += held.size * (len(self.tables) + len(self.computed))
-        search.work += _WORK_PER_STEP + _WORK_PER_TABLE * len(rows) + _WORK_PER_CELL * checks + 100 * len(kept)
+        checks = cells * (tables + 20 * sum(len(each.inputs) for each in self.computed))
+        self.agent.checks += cells * (tables + len(self.computed))
+        lookups = tables + len(self._bucket.sent)
+        search.work += _WORK_PER_STEP + _WORK_PER_TABLE * lookups + _WORK_PER_CELL * checks + 100 * len(kept)
 
     def _computed_costs(self, constraint: Computed, paths: Paths) -> Costs:
         positions: dict[int, Column] = {
