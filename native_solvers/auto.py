@@ -6,12 +6,12 @@ from collections.abc import Callable
 from functools import partial
 
 from .dpop.protocol import Dpop
+from .duet import Duet
 from .runtime.algorithm import Algorithm
 from .runtime.budget import INTERRUPTED
 from .runtime.prepared import Prepared
 from .runtime.result import Result
 from .runtime.running import Outcome
-from .search.minibucket import MiniBucket
 from .tandem import Tandem
 
 AUTO = "auto"
@@ -24,7 +24,7 @@ _SHARE_FOR_QUICK_DPOP = 0.3
 def choose_and_run(
     prepared: Prepared, run: Callable[[Callable[..., Algorithm]], Outcome], threads: int | None
 ) -> Result:
-    """DPOP for a narrow problem, `prices` with `scheduler` for one of their kind, and else `minibucket`."""
+    """DPOP if it is narrow, `prices` with `scheduler` if it is of their kind, and else `minibucket` with `edac`."""
     budget = prepared.budget
     # Measuring the width of a huge graph must not take all the time there is.
     with budget.at_most(budget.remaining * _SHARE_FOR_QUICK_DPOP):
@@ -33,4 +33,4 @@ def choose_and_run(
     if result.status.is_proved or result.status.has_solution or result.detail == INTERRUPTED:
         return result
     result, declined = run(partial(Tandem, threads=threads))
-    return run(MiniBucket).result if declined else result
+    return run(partial(Duet, threads=threads)).result if declined else result

@@ -7,6 +7,7 @@ from functools import cache
 from .agents import loading
 from .agents.variable_agent import VariableAgent
 from .dpop.protocol import Dpop
+from .edac.solver import Edac
 from .lagrangian.prices import Prices
 from .local.annealing import Annealing
 from .local.dsa import DSA
@@ -21,14 +22,14 @@ from .search.afb import AFB
 from .search.minibucket import MiniBucket
 from .search.syncbb import SyncBB
 
+_INCOMPLETE = DSA, MGM, MGM2, GDBA, MaxSum, SplitMaxSum, Annealing
 ALGORITHMS: dict[str, type[Algorithm]] = {
-    each.name: each
-    for each in (Dpop, SyncBB, AFB, Prices, Scheduler, MiniBucket, DSA, MGM, MGM2, GDBA, MaxSum, SplitMaxSum, Annealing)
+    each.name: each for each in (Dpop, SyncBB, AFB, Prices, Scheduler, MiniBucket, Edac, *_INCOMPLETE)
 }
 
 OURS = "vrpp:"
 """Before a name, it stands for our algorithm whatever plug-ins there are."""
-_YIELDING = {each.name for each in (Scheduler, MGM2, GDBA, SplitMaxSum)}
+_YIELDING = {each.name for each in (Scheduler, Edac, MGM2, GDBA, SplitMaxSum)}
 """Plug-ins are older than these names, so one that has such a name keeps it."""
 
 Choice = str | type[VariableAgent]

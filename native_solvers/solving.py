@@ -31,7 +31,7 @@ def solve(
 ) -> Result:
     """Solve with an algorithm of the registry, `auto`, or one's own class. A limit or Ctrl-C gives the best so far.
 
-    On a problem of a port's kind, `auto` uses two `threads` if it may, and it and `scheduler` improve on a `start`.
+    `auto` uses two `threads` if it may. On a problem of a port's kind, it and `scheduler` improve on a `start`.
     If they find nothing better, the result's solver is `start`.
     """
     chosen = None if algorithm == AUTO else find_algorithm(algorithm)

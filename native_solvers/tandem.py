@@ -6,10 +6,7 @@ search has a thread of its own, since its kernels leave Python's lock alone. Wit
 
 from __future__ import annotations
 
-import sys
-import threading
 from collections.abc import Generator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from time import perf_counter
@@ -17,26 +14,17 @@ from time import perf_counter
 from .lagrangian.prices import Prices
 from .model.constraints import FORBIDDEN
 from .runtime.algorithm import Algorithm
-from .runtime.compiling import CannotCompile, log
-from .runtime.machine import usable_cores
+from .runtime.joining import Proved, beside, kernels_in_time
 from .runtime.result import Metrics, Progress
 from .scheduling.resources import NotAShop
-from .scheduling.scheduler import BYTES_FOR_NUMBA, Scheduler
+from .scheduling.scheduler import Scheduler
 from .scheduling.shop import pays_for_finishing
 
 _SHORT_HEAD_START, _LONG_HEAD_START, _SHARE_FOR_HEAD_START = 0.25, 3, 1 / 8
 """In seconds for `prices` alone. It proves most small ports, and most without a queue, before numba could be loaded."""
 _MOST_TASKS_OF_A_SMALL_PORT = 100
-_SECONDS_WORTH_LOADING = 1.25
-"""With less time left, the second that numba takes to load is better spent on `prices`."""
 _SHARE_OF_THE_LEADER = 2 / 3
 """Of one core, for the solver that has the best plan."""
-_SECONDS_TO_GET_THE_LOCK = 0.0002
-"""The search needs it between its slices, and Python's usual 5 ms would waste a third of its time."""
-
-
-class _Proved(Exception):
-    pass
 
 
 @dataclass
@@ -60,7 +48,7 @@ class Tandem(Algorithm):
             self._exchange()
 
         try:
-            with suppress(_Proved), closing(joining), budget.alongside(meanwhile):
+            with suppress(Proved), closing(joining), budget.alongside(meanwhile):
                 self._prices.run()
         finally:
             self._on_prices()
@@ -80,50 +68,17 @@ class Tandem(Algorithm):
             head_start = min(max(budget.remaining * _SHARE_FOR_HEAD_START, 1), _LONG_HEAD_START)
             while perf_counter() < began + head_start:
                 yield
-        if budget.remaining < _SECONDS_WORTH_LOADING or not budget.has_room_for(2 * BYTES_FOR_NUMBA):
+        if not (yield from kernels_in_time(Scheduler.name, Prices.name, budget)):
             return
-        try:
-            with scheduler.compiling() as compilation:
-                while not compilation.is_done():
-                    yield
-        except CannotCompile as error:
-            log.warning("`prices` goes on alone, since `scheduler` cannot be compiled: %s", error)
-            return
-        search = self._on_its_own_core() if (self.threads or usable_cores()) > 1 else self._by_turns()
-        with closing(search):
-            yield next(search)
+        search = scheduler.begin_search()
+
+        def share() -> float:
+            return 1 - _SHARE_OF_THE_LEADER if self.finder() == Prices.name else _SHARE_OF_THE_LEADER
+
+        with closing(beside(search.work, share, self.threads, budget)) as working:
+            yield next(working)
             scheduler.bound_quickly()
-            yield from search
-
-    def _on_its_own_core(self) -> Generator[None, None, None]:
-        search, has_ended = self._scheduler.begin_search(), threading.Event()
-
-        def work() -> None:
-            while not has_ended.is_set():
-                search.work()
-
-        interval = sys.getswitchinterval()
-        with ThreadPoolExecutor(1, "scheduler") as pool:
-            try:
-                sys.setswitchinterval(min(interval, _SECONDS_TO_GET_THE_LOCK))
-                working = pool.submit(work)
-                while not working.done():
-                    yield
-                working.result()
-            finally:
-                has_ended.set()
-                sys.setswitchinterval(interval)
-
-    def _by_turns(self) -> Generator[None, None, None]:
-        search, owed = self._scheduler.begin_search(), 0.0
-        while True:
-            left = perf_counter()
-            yield
-            share = 1 - _SHARE_OF_THE_LEADER if self.finder() == Prices.name else _SHARE_OF_THE_LEADER
-            owed += (perf_counter() - left) * share / (1 - share)
-            while search.seconds < owed:
-                self.prepared.budget.check_time()
-                search.work(share)
+            yield from working
 
     def _on_prices(self, progress: Progress | None = None) -> None:
         if plan := self._prices.known():
@@ -140,7 +95,7 @@ class Tandem(Algorithm):
         if scheduler.collect():
             self.report_progress()
         if scheduler.is_proved:
-            raise _Proved
+            raise Proved
         if scheduler.known:
             self._prices.hear_of(scheduler.known)
 

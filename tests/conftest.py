@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 
 from native_solvers import registry
 from native_solvers.agents import loading
-from native_solvers.scheduling.scheduler import compile_now
+from native_solvers.runtime.compiling import compile_now
 from vrpp_xcsp.cli import main
 from vrpp_xcsp.common.errors import log
 from vrpp_xcsp.solvers.registry import why_missing

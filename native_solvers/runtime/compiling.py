@@ -4,23 +4,39 @@ from __future__ import annotations
 
 import hashlib
 import logging
+import math
 import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
+
+from .budget import MB, Budget, Stop
+from .result import Status
 
 log = logging.getLogger("native_solvers")
 
 PACKAGE = Path(__file__).parents[1]
 DONE = "done"
-"""A file in the cache folder. It spares us importing numba only to find that nothing is there yet."""
-MODULES = "native_solvers.scheduling.search", "native_solvers.lagrangian.subproblems.subset_kernel"
-"""Between them they import every kernel."""
-_SOURCES = "**/*kernel*.py", "**/kernels/*.py", "runtime/references.py", "scheduling/s[ht]*.py", "scheduling/tree.py"
+"""The suffix of a file in the cache folder. It spares us importing numba only to find that nothing is there yet."""
+MODULES = {
+    "scheduler": ("native_solvers.scheduling.search", "native_solvers.lagrangian.subproblems.subset_kernel"),
+    "edac": ("native_solvers.edac.searching",),
+}
+"""Between them they import every kernel of a solver. Each solver's are compiled apart, so none waits for another's."""
+BYTES_FOR_NUMBA = 150 * MB
+_SECONDS_BETWEEN_LOOKS = 0.05
+_SOURCES = (
+    "**/*kernel*.py",
+    "**/kernels/*.py",
+    "runtime/references.py",
+    "scheduling/s[ht]*.py",
+    "scheduling/tree.py",
+    "edac/layout.py",
+)
 _OPTIONS = {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}
 """More optimising takes longer, and makes our kernels no quicker."""
 
@@ -38,7 +54,7 @@ def cache_folder() -> Path:
     content = b"".join(file.read_bytes() for file in files) + f"{version('numba')}{sys.version}{PACKAGE}".encode()
     name = "kernels-" + hashlib.sha256(content).hexdigest()[:16]
     folders = [place / name for place in _places()]
-    if filled := [folder for folder in folders if os.access(folder / DONE, os.W_OK)]:
+    if filled := [folder for folder in folders if any(os.access(each, os.W_OK) for each in folder.glob(f"*.{DONE}"))]:
         return filled[0]
     for folder in folders:
         with suppress(OSError):
@@ -62,15 +78,17 @@ def _places() -> Iterator[Path]:
 class Compilation:
     """Starts at once, unless the cache has the kernels. Raises CannotCompile."""
 
-    def __init__(self) -> None:
+    def __init__(self, solver: str) -> None:
+        self._solver = solver
         self._process: subprocess.Popen[bytes] | None = None
-        if not ((cache_folder() / DONE).exists() and self._load()):
-            log.info("compiling the solver `scheduler`, once for this installation; that takes 10 to 20 s")
+        if not ((cache_folder() / f"{solver}.{DONE}").exists() and self._load()):
+            log.info("compiling the solver `%s`, once for this installation; that takes 10 to 20 s", solver)
             self._start(takes_shortcut=True)
 
     def _start(self, takes_shortcut: bool) -> None:
         self._takes_shortcut, path = takes_shortcut, list(map(str, sys.path))
-        code = f"import sys; sys.path[:] = {path!a}; from {__package__}.kernels import *; fill_cache({takes_shortcut})"
+        call = f"fill_cache({self._solver!a}, {takes_shortcut})"
+        code = f"import sys; sys.path[:] = {path!a}; from {__package__}.kernels import *; {call}"
         try:
             self._errors = tempfile.TemporaryFile(dir=cache_folder())  # noqa: SIM115
             # In a session of its own it gets no Ctrl-C. It ends when its input closes, however we end.
@@ -92,7 +110,7 @@ class Compilation:
             from .kernels import load_entries
         except ImportError as error:
             raise CannotCompile(str(error)) from None
-        return load_entries()
+        return load_entries(self._solver)
 
     def is_done(self, wait: float | None = 0) -> bool:
         """The kernels are then loaded."""
@@ -123,3 +141,32 @@ class Compilation:
             process.kill()
             self._reap(process)
             log.info("the run ended before compiling did; the next run goes on with it, and so does `vrpp compile`")
+
+
+@contextmanager
+def compiling(solver: str, budget: Budget) -> Iterator[Compilation]:
+    """Meanwhile a lack of progress does not count."""
+    compilation = Compilation(solver)
+    budget.at_full_strength = math.inf
+    try:
+        yield compilation
+    finally:
+        compilation.close()
+        budget.at_full_strength = budget.elapsed
+
+
+def wait_for_kernels(solver: str, budget: Budget) -> None:
+    budget.reserve(BYTES_FOR_NUMBA)
+    try:
+        with compiling(solver, budget) as compilation:
+            while not compilation.is_done(_SECONDS_BETWEEN_LOOKS):
+                budget.check()
+    except CannotCompile as error:
+        raise Stop(Status.ERROR, f"{solver} cannot be compiled: {error}") from None
+
+
+def compile_now() -> None:
+    """All solvers at the same time. Raises CannotCompile."""
+    with ExitStack() as stack:
+        for compilation in [stack.enter_context(closing(Compilation(solver))) for solver in MODULES]:
+            compilation.is_done(wait=None)

@@ -60,16 +60,15 @@ def entry(*examples: object) -> Callable[[Function], Function]:
     return declare
 
 
-def compile_entries() -> None:
-    for module in MODULES:
-        import_module(module)
+def compile_entries(solver: str) -> None:
+    packages = tuple(str(import_module(module).__package__) for module in MODULES[solver])
     for dispatcher, types in _entries:
-        if not dispatcher.signatures:
+        if dispatcher.py_func.__module__.startswith(packages) and not dispatcher.signatures:
             dispatcher.compile(types)
             dispatcher.disable_compile()
 
 
-def fill_cache(takes_shortcut: bool) -> None:
+def fill_cache(solver: str, takes_shortcut: bool) -> None:
     """The work of the process that `Compilation` starts."""
 
     def end_with_parent() -> None:
@@ -81,9 +80,9 @@ def fill_cache(takes_shortcut: bool) -> None:
     if takes_shortcut:
         _optimise_entries_only()
     # The workers of a batch may all come at once.
-    with FileLock(cache_folder() / "lock"):
-        compile_entries()
-        (cache_folder() / DONE).touch()
+    with FileLock(cache_folder() / f"{solver}.lock"):
+        compile_entries(solver)
+        (cache_folder() / f"{solver}.{DONE}").touch()
 
 
 def _optimise_entries_only() -> None:
@@ -105,11 +104,11 @@ def _optimise_entries_only() -> None:
     library.finalize, codegen.JITCPUCodegen.set_env = finalize_entries, lambda *_: None
 
 
-def load_entries() -> bool:
+def load_entries(solver: str) -> bool:
     """From the cache alone. Returns whether it has them all."""
     try:
         with event.install_listener("numba:compile", _Refusal()):
-            compile_entries()
+            compile_entries(solver)
     except _NotCached:
         return False
     return True

@@ -7,16 +7,15 @@ bound. Its inner loops are compiled, and numba is imported only when they are fi
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
 from ..model.constraints import FORBIDDEN
 from ..runtime.algorithm import Algorithm, Known
-from ..runtime.budget import MB, Stop
-from ..runtime.compiling import CannotCompile, Compilation
+from ..runtime.budget import Stop
+from ..runtime.compiling import wait_for_kernels
 from ..runtime.result import STALLED, Metrics, Status
 from .first_plan import book_in_turn
 from .queue_bound import queue_bound
@@ -26,8 +25,6 @@ from .shop import Found
 if TYPE_CHECKING:
     from .search import Search
 
-BYTES_FOR_NUMBA = 150 * MB
-_SECONDS_BETWEEN_LOOKS = 0.05
 _LEAST_PATIENCE = 10
 """Without a time limit, it ends after this many seconds or more, once the second half of them has gained nothing."""
 
@@ -51,13 +48,7 @@ class Scheduler(Algorithm):
             self.hear_of(Known(self.prepared.cost_of(self.prepared.assignment(positions)), positions.copy, self.name))
         self.bound_quickly()
         self.report_progress()
-        budget.reserve(BYTES_FOR_NUMBA)
-        try:
-            with self.compiling() as compilation:
-                while not compilation.is_done(_SECONDS_BETWEEN_LOOKS):
-                    budget.check()
-        except CannotCompile as error:
-            raise Stop(Status.ERROR, f"scheduler cannot be compiled: {error}") from None
+        wait_for_kernels(self.name, budget)
         search, improved = self.begin_search(), 0.0
         while not self.is_proved:
             budget.check()
@@ -74,17 +65,6 @@ class Scheduler(Algorithm):
 
     def bound_quickly(self) -> None:
         self._bound = queue_bound(self.reading.shop, self.prepared.budget)
-
-    @contextmanager
-    def compiling(self) -> Iterator[Compilation]:
-        budget = self.prepared.budget
-        compilation = Compilation()
-        budget.at_full_strength = math.inf
-        try:
-            yield compilation
-        finally:
-            compilation.close()
-            budget.at_full_strength = budget.elapsed
 
     def begin_search(self) -> Search:
         """Once the kernels are compiled."""
@@ -140,9 +120,3 @@ class Scheduler(Algorithm):
 
     def metrics(self) -> Metrics:
         return Metrics()
-
-
-def compile_now() -> None:
-    """Raises CannotCompile."""
-    with closing(Compilation()) as compilation:
-        compilation.is_done(wait=None)

@@ -7,9 +7,7 @@ hard one is never far from a good solution and a bound. Work is counted and not 
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
@@ -17,17 +15,13 @@ import numpy as np
 
 from ..dpop.elimination import full_order
 from ..local.annealing import REPLICAS, Annealer
-from ..local.anytime import Incumbent
-from ..local.rounds import generator
 from ..model.constraints import FORBIDDEN
-from ..runtime.algorithm import Algorithm
-from ..runtime.cost_network import CostNetwork
 from ..runtime.network import INTEGER_BYTES, Batch
 from ..runtime.parameters import Parameter
-from ..runtime.propagation import Reduced, propagate
 from .bounded import BoundedSearch, Precision
 from .buckets import Need, cells_needed
 from .diffusion import diffused
+from .parts import ByParts, Part
 
 _FIRST_WORK, _GROWTH = 2e7, 3
 """In estimated nanoseconds. Faster growth repeats less work, and overshoots further."""
@@ -47,125 +41,74 @@ _FEW_VARIABLES = 12
 """With no more, the first search comes before any annealing."""
 
 
-class NoSolution(Exception):
-    """One connected part has none, so the others need not go on."""
-
-
 @dataclass
-class MiniBucket(Algorithm):
+class MiniBucket(ByParts):
     name = "minibucket"
     summary = "annealing, and branch and bound with mini-bucket bounds"
     parameters = (Parameter("cells", 2**27, "The most cells in one table.", least=1),)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.rng = generator(self.seed)
-        self._reduced: Reduced | None = None
-        self._parts: list[_Part] = []
-
     def run(self) -> None:
-        if not (reduced := propagate(CostNetwork.of(self.prepared), self.network)):
-            return
-        parts = list(reduced.costs.parts())
-        # Adding up the parts at each change would be quadratic in their number.
-        on_change = self.report_progress if len(parts) <= 100 else lambda: None
-        self._parts = [_Part(self, variables, costs, on_change) for variables, costs in parts]
-        self._reduced = reduced
-        working = [part.stages() for part in self._parts]
-        with suppress(NoSolution):
-            while working:
-                working = [stages for stages in working if next(stages, False)]
-                self.report_progress()
+        self.split()
+        self.work_through_stages()
 
-    def best(self) -> Mapping[int, int] | None:
-        if self._reduced is None or self.best_cost() is None:
-            return None
-        positions = np.zeros(len(self._reduced.costs.unary), dtype=np.int64)
-        for part in self._parts:
-            assert part.incumbent.positions is not None
-            positions[part.variables] = part.incumbent.positions
-        return self._reduced.expand(positions)
-
-    def best_cost(self) -> float | None:
-        total = sum(part.incumbent.cost for part in self._parts)
-        return total if self._reduced and total != FORBIDDEN else None
-
-    def lower_bound(self) -> float | None:
-        total = sum(min(part.lower_bound, part.incumbent.cost) for part in self._parts)
-        return total if self._reduced and math.isfinite(total) else None
-
-    def rounding(self) -> float:
-        """Each table is also shifted, and added and taken off again."""
-        return 4 * super().rounding()
+    def work_through_stages(self) -> None:
+        working = [(part, _Stages(self, part).steps()) for part in self.parts]
+        while not self.is_settled:
+            working = [(part, steps) for part, steps in working if not part.is_solved]
+            for part, steps in working:
+                next(steps, None)
+                if part.lower_bound == FORBIDDEN:
+                    return
+            self.report_progress()
 
 
-class _Part:
-    def __init__(
-        self, owner: MiniBucket, variables: list[int], costs: CostNetwork, on_change: Callable[[], None]
-    ) -> None:
+class _Stages:
+    def __init__(self, owner: MiniBucket, part: Part) -> None:
         self._owner = owner
-        self._costs = costs
-        self._on_change = on_change
-        self.variables = variables
-        self.incumbent = Incumbent(on_change)
-        self._least = sum(float(each.min()) for each in [*costs.unary, *(table.costs for table in costs.tables)])
-        self._least += sum(each.factor.least_cost() for each in costs.computed)
-        self.lower_bound = self._least
+        self._part = part
+        self._costs, self._incumbent = part.costs, part.incumbent
         self._search: BoundedSearch | None = None
         self._annealer: Annealer | None = None
         self._inferred = 0
-        self._work_to_infer = _WORK_PER_TABLE * (len(costs.tables) + len(variables))
+        self._work_to_infer = _WORK_PER_TABLE * (len(part.costs.tables) + len(part.variables))
 
-    def stages(self) -> Iterator[bool]:
-        """Yields after each step, and ends with the proof."""
-        if len(self.variables) == 1:
-            own = self._costs.unary[0]
-            self.incumbent.offer(float(own.min()), own.argmin(axis=0, keepdims=True))
-            self.lower_bound = self.incumbent.cost
-            return
+    def steps(self) -> Iterator[None]:
+        """For as long as the part is not solved."""
+        part = self._part
         is_settled = False
         for stage in count():
             work = _FIRST_WORK * _GROWTH ** min(stage, 30)
-            before = self.incumbent.cost
-            if stage or len(self.variables) > _FEW_VARIABLES:
+            before = self._incumbent.cost
+            if stage or len(self._part.variables) > _FEW_VARIABLES:
                 self._anneal(work * (_LESSER_SHARE if self._is_in_reach() and is_settled else 1))
-                yield True
-                if self.incumbent.cost == self._least:
-                    break
-            is_settled = self.incumbent.cost == before != FORBIDDEN
+                yield
+            is_settled = self._incumbent.cost == before != FORBIDDEN
             work *= 1 if self._is_in_reach() else _LESSER_SHARE
             if work < self._work_to_infer:
                 continue
             search = self._infer(work)
-            self._take_bound(search)
+            part.raise_bound(search.lower_bound())
             search.search(work)
-            self._take_bound(search)
-            if search.is_done:
-                break
-            yield True
-        self.lower_bound = self.incumbent.cost
-        if self.incumbent.positions is None:
-            raise NoSolution
-
-    def _take_bound(self, search: BoundedSearch) -> None:
-        self.lower_bound = max(self.lower_bound, search.lower_bound())
-        self._on_change()
+            part.raise_bound(self._incumbent.cost if search.is_done else search.lower_bound())
+            yield
 
     def _is_in_reach(self) -> bool:
-        if self._search is None or self.incumbent.positions is None:
+        if self._search is None or self._incumbent.positions is None:
             return True
-        return self.incumbent.cost - self.lower_bound <= _GAP_IN_REACH * (self.incumbent.cost - self._least)
+        return self._incumbent.cost - self._part.lower_bound <= _GAP_IN_REACH * (
+            self._incumbent.cost - self._part.least
+        )
 
     def _anneal(self, work: float) -> None:
         owner = self._owner
         replicas = int(np.clip(_TABLES_IN_ALL_REPLICAS // (len(self._costs.tables) + 1), 1, REPLICAS))
-        self._annealer = self._annealer or Annealer(self._costs, owner.network, owner.rng, self.incumbent, replicas)
+        self._annealer = self._annealer or Annealer(self._costs, owner.network, owner.rng, self._incumbent, replicas)
         self._annealer.anneal(max(int(work / self._annealer.work_per_round), _FEWEST_ROUNDS))
 
     def _infer(self, work: float) -> BoundedSearch:
         """With the largest tables that the work and the memory allow. Unless those are larger, the search goes on."""
         costs, network = self._costs, self._owner.network
-        tries = min(1 + int(work / _WORK_PER_ORDERED_VARIABLE / len(self.variables)), 100)
+        tries = min(1 + int(work / _WORK_PER_ORDERED_VARIABLE / len(self._part.variables)), 100)
         scopes = [table.scope for table in costs.tables]
         order = full_order(dict(enumerate(costs.sizes)), scopes, costs.budget, tries)[::-1]
         cells, need = self._table_size(order, work)
@@ -177,7 +120,7 @@ class _Part:
         per_round = 50_000 + _WORK_PER_CELL * sum(table.costs.size * len(table.scope) for table in costs.tables)
         if need.is_split and precision.grain < precision.unit and per_round * _SHIFT_ROUNDS[0] < 4 * work:
             costs = diffused(costs, network, int(np.clip(work / 4 / per_round, *_SHIFT_ROUNDS)), precision.grain)
-        self._search = BoundedSearch(costs, order, network, self.incumbent, precision)
+        self._search = BoundedSearch(costs, order, network, self._incumbent, precision)
         self._search.infer(cells)
         return self._search
 

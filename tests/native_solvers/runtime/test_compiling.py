@@ -70,7 +70,7 @@ def test_a_first_run_says_that_it_compiles_gives_a_plan_and_leaves_no_process(co
     else:
         assert json.loads(output)["status"] == "feasible"
         assert has_ended(compiler)
-    assert not list(tmp_path.glob(f"cache/*/{compiling.DONE}"))
+    assert not list(tmp_path.glob(f"cache/*/*.{compiling.DONE}"))
 
 
 def test_the_cache_is_the_users_where_the_package_cannot_be_written(tmp_path, monkeypatch, fresh_folder):
@@ -86,7 +86,7 @@ def test_the_cache_is_the_users_where_the_package_cannot_be_written(tmp_path, mo
 def test_a_change_to_any_file_of_the_kernels_changes_the_cache(tmp_path, monkeypatch, fresh_folder):
     from native_solvers.runtime.kernels import _entries, compile_entries
 
-    compile_entries()
+    compile_entries("edac")
     watched = {file for pattern in compiling._SOURCES for file in compiling.PACKAGE.glob(pattern)}
     using = {
         file
@@ -106,7 +106,7 @@ def test_a_change_to_any_file_of_the_kernels_changes_the_cache(tmp_path, monkeyp
 def test_where_nothing_can_be_compiled_prices_goes_on_alone_and_says_why(monkeypatch, caplog, vrpp):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     without_head_start(monkeypatch)
-    monkeypatch.setattr("native_solvers.tandem._SECONDS_WORTH_LOADING", 0)
+    monkeypatch.setattr("native_solvers.runtime.joining._SECONDS_WORTH_LOADING", 0)
     port = generate("congested30", vessels=8)
     assert plan(port, settings=Settings(gap=50)).upper.solver in ("prices", "first-come")
     assert "goes on alone, since `scheduler` cannot be compiled: NUMBA_DISABLE_JIT" in caplog.text
@@ -120,5 +120,5 @@ def test_a_compiler_that_fails_is_tried_once_more_and_its_last_words_are_kept(tm
     monkeypatch.setattr("platformdirs.user_cache_path", lambda name: tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(compiling.CannotCompile, match="OSError: broken"):
-        compiling.Compilation().is_done(wait=None)
+        compiling.Compilation("edac").is_done(wait=None)
     assert (tmp_path / "tries").read_text() == "xx"

@@ -27,7 +27,7 @@ def solve_watching(problem, patches, **parameters):
     with pytest.MonkeyPatch.context() as patch:
         for name, value in patches.items():
             patch.setattr(f"native_solvers.{name}", value)
-        patch.setattr(minibucket._Part, "_anneal", lambda *_: None)
+        patch.setattr(minibucket._Stages, "_anneal", lambda *_: None)
         return solve(problem, "minibucket", on_progress=seen.append, parameters=parameters), seen
 
 

@@ -1,0 +1,1 @@
+"""The solver `edac`: a central, compiled search for any problem of tables."""

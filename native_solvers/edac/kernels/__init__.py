@@ -1,0 +1,1 @@
+"""The inner loops of `edac`. Importing any of them imports numba."""
