@@ -17,6 +17,7 @@ from tests.strategies import EXACT_COSTS, INEXACT_COSTS, capacity_problem, probl
 from vrpp_xcsp import Settings, generate_problem, solve, write_problem
 from vrpp_xcsp.solvers import registry
 from vrpp_xcsp.solvers.toulbar2 import solver
+from vrpp_xcsp.xcsp.tables import tabulate
 
 EASY = TRAPS / "max_noshift.xml"
 HARD = generate_problem("random", variables=60, density=0.3)
@@ -41,7 +42,7 @@ def test_it_agrees_with_brute_force(problem):
 @examples(5, 300)
 @given(seeds)
 def test_costs_of_any_size_give_the_optimum(costs, seed):
-    problem = capacity_problem(seed, (EXACT_COSTS | INEXACT_COSTS)[costs])
+    problem = tabulate(capacity_problem(seed, (EXACT_COSTS | INEXACT_COSTS)[costs]))
     assert answer_of(solve(problem, "toulbar2")) == optimum(problem)
 
 

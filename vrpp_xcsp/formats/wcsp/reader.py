@@ -19,7 +19,7 @@ from .words import Words
 
 _BY_KEYWORD = -1
 """In place of a default cost."""
-_WIDEST_DENSE = 3
+WIDEST_DENSE = 3
 """Up to this arity toulbar2 shares a whole table, default and all. Above it, it shares only the listed tuples."""
 
 
@@ -109,7 +109,7 @@ class _Reader:
             relation = self._reused(-tuples, sizes, cost, mark) if tuples < 0 else self._listed(tuples, sizes, cost)
             self._constraints.append(Table(name, scope, relation))
             # toulbar2 gives no number to a narrow function that both reuses one and asks to be shared.
-            if arity < 0 and (tuples >= 0 or len(sizes) > _WIDEST_DENSE):
+            if arity < 0 and (tuples >= 0 or len(sizes) > WIDEST_DENSE):
                 self._shared.append(_Shared(relation, sizes))
 
     def _costs(self, costs: Integers) -> np.ndarray:
@@ -144,7 +144,7 @@ class _Reader:
             raise self._words.fault(f"its domain sizes are not those of shared function {number}", mark)
         if default == relation.default:
             return relation
-        if len(sizes) <= _WIDEST_DENSE:
+        if len(sizes) <= WIDEST_DENSE:
             self._warn(
                 "a function that reuses a shared one has that one's default cost, as in toulbar2; its own is ignored",
                 mark,

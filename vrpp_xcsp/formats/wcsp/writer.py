@@ -12,6 +12,7 @@ from native_solvers import FORBIDDEN, Budget, Problem, Table
 from native_solvers.model.problem import EXACT_IN_FLOAT64
 
 from ..costs import listed_positions
+from .reader import WIDEST_DENSE
 
 LARGEST_TOTAL = EXACT_IN_FLOAT64 - 1
 
@@ -21,7 +22,9 @@ def write_wcsp(problem: Problem, budget: Budget) -> str:
     upper_bound = int(min(problem.maximal_cost, problem.magnitude + 1))
     index = {name: number for number, name in enumerate(problem.domains)}
     sizes = [len(domain) for domain in problem.domains.values()]
+    # toulbar2 narrows a wide function as it reads, and can crash on a narrow one that then comes on the same variables.
     tables = [each for each in problem.constraints if isinstance(each, Table)]
+    tables.sort(key=lambda each: len(each.scope) > WIDEST_DENSE)
     # A bound must be positive. Where no total is below it, a constant that reaches 1 says the same.
     constants = [] if upper_bound > 0 else ["0 1 0"]
     upper_bound = max(upper_bound, 1)
