@@ -112,12 +112,15 @@ PROGRESS = _record(
     *("upper_bound", "root_bound", "pruned_at", "has_failed", "culprit", "last_conflict", "solutions"),
     *("free_count", "queued", "raised_count", "highest_rank", "waiting_count", "visit"),
     *("depth", "discrepancies", "most_discrepancies", "trail_size", "epoch", "work", "work_limit", "is_over"),
+    *("is_polishing", "is_star", "work_before"),
     random="u8",
     widest="f8",
 )
 NOTE = _record(
     "rank", "is_queued", "is_raised", "is_waiting", "needs_sweep", "needs_check", "support", "visit", pull="f8"
 )
+SHAPE = _record(work="f8", successes="f8")
+"""What the neighbourhoods of one shape have taken and given."""
 DECISION = _record("variable", "low", "high", "trail_size", "discrepancies")
 """It keeps the values from `low` to `high`. Its refutation keeps the others."""
 
@@ -152,6 +155,7 @@ class Search(NamedTuple):
     region: Integers
     frontier: Integers
     """The variables in a growing region, and those next to it."""
+    shapes: Any
     decisions: Any
     gains: Integers
 
@@ -183,6 +187,7 @@ class Search(NamedTuple):
             waiting=waiting,
             region=region,
             frontier=frontier,
+            shapes=np.ones(2, SHAPE),
             decisions=np.zeros(count * (widest.bit_length() + 1), DECISION),
             gains=np.zeros(2 * widest, np.int64),
         )
