@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Iterator
 
@@ -15,6 +14,8 @@ from ..common.errors import InputError, count, log, quoted
 from ..xcsp.markup import Unclear
 
 _KINDS = ("edge", "edges", "col", "band")
+_CONTENT = re.compile(r"(?:\s++|[cC].*+)*+(.*+)")
+"""The next line that is neither empty nor a comment."""
 _NUMBER = re.compile(r"[0-9]{1,18}")
 
 
@@ -44,9 +45,11 @@ def read_dimacs(text: str, source: str, name: str, colours: int | None, budget: 
 
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(io.StringIO(text), start=1):
-        if (words := line.lower().split(maxsplit=5)) and not words[0].startswith("c"):
-            yield number, words
+    number, counted = 1, 0
+    for line in _CONTENT.finditer(text):
+        number, counted = number + text.count("\n", counted, line.start(1)), line.start(1)
+        if line[1]:
+            yield number, line[1].lower().split(maxsplit=5)
 
 
 class _Graph:

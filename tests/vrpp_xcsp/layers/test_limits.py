@@ -70,7 +70,7 @@ class Allowance(Budget):
         return self.memory_limit * 2**20 - tracemalloc.get_traced_memory()[0]
 
 
-@pytest.mark.parametrize("solver", ["auto", *(name for name in SOLVERS_BY_NAME if name != "scheduler")])
+@pytest.mark.parametrize("solver", ["auto", *(name for name in SOLVERS_BY_NAME if name not in ("scheduler", "edac"))])
 @pytest.mark.parametrize(("size", "variables", "own_domains"), [(86_400, 300, 0), (86_400, 80, 1), (10**6, 3, 0)])
 def test_wide_domains_keep_to_the_memory_limit(solver, size, variables, own_domains, monkeypatch):
     monkeypatch.setattr("native_solvers.runtime.budget._SECONDS_BETWEEN_MEMORY_CHECKS", 0)

@@ -19,6 +19,8 @@ from ...common.errors import quoted
 from ...xcsp.labels import Label
 
 _CORE = "tag:yaml.org,2002:"
+_TYPED = {_CORE + each for each in ("int", "float", "bool", "null")}
+_TAGS = {None, "!", *_TYPED, *(_CORE + each for each in ("str", "seq", "map"))}
 _MERGE = "<<"
 _LONGEST_NUMBER = 400
 _CHARACTERS_PER_NODE = 10
@@ -64,6 +66,8 @@ class Node:
 
 
 def parse_yaml(text: str, budget: Budget) -> Node:
+    if len(text) > limits.YAML_CHARACTERS:
+        raise Fault(1, f"longer than the limit for YAML, which is {limits.YAML_CHARACTERS >> 20} MB")
     try:
         return _Composer(yaml.parse(text, Loader=_Loader), budget).document()
     except yaml.MarkedYAMLError as error:
@@ -99,11 +103,7 @@ class _Composer:
             raise Fault(line, f"past the limit of {limits.YAML_NODES:,} nodes, or of {limits.YAML_DEPTH} levels")
         if isinstance(event, yaml.AliasEvent):
             return self._alias(str(event.anchor), line)
-        if event.tag not in (
-            None,
-            "!",
-            *(_CORE + each for each in ("str", "int", "float", "bool", "null", "seq", "map")),
-        ):
+        if event.tag not in _TAGS:
             raise Fault(line, f"the tag {quoted(event.tag.replace(_CORE, '!!'))} is not supported")
         if isinstance(event, yaml.ScalarEvent):
             size = 1 + len(event.value) // _CHARACTERS_PER_NODE
@@ -156,7 +156,7 @@ def _scalar(event: Any, line: int) -> Label | None:
 def _typed(text: str, tag: str | None) -> Label | None:
     """By YAML 1.1, as in pyDcop: `on` and `no` are truth values. A date stays text."""
     tag = tag or Resolver().resolve(yaml.ScalarNode, text, (True, False))  # type: ignore[no-untyped-call]
-    if tag not in (_CORE + each for each in ("int", "float", "bool", "null")):
+    if tag not in _TYPED:
         return text
     if len(text) > _LONGEST_NUMBER:
         raise ValueError

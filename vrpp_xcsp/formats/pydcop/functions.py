@@ -25,6 +25,7 @@ _GOES_ON = object()
 _DISPLAYS = ast.List, ast.Tuple, ast.Set, ast.Dict
 _ITEMS_PER_STEP = 10
 """A built-in goes through so many items of a list in the time that one node takes here."""
+_STEPS_PER_POWER = 5
 _UNSUPPORTED = {
     "a loop": (ast.For, ast.While, ast.AsyncFor),
     "a comprehension": (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp),
@@ -48,7 +49,7 @@ class Function:
         self._loaded: dict[str, int] = {}
         self._stored: set[str] = set()
         self._shape: list[object] = []
-        self._items = self._searches = 0
+        self._items = self._searches = self._powers = 0
         body = self._parsed()
         match body:
             case [ast.Expr(value=expression)]:
@@ -61,7 +62,7 @@ class Function:
     @property
     def steps(self) -> int:
         """The most that one call can take."""
-        return len(self._shape) + self._searches * self._items // _ITEMS_PER_STEP
+        return len(self._shape) + _STEPS_PER_POWER * self._powers + self._searches * self._items // _ITEMS_PER_STEP
 
     def shape(self) -> tuple[object, ...]:
         """Equal for functions that differ only in the names of their parameters."""
@@ -159,6 +160,7 @@ class Function:
                 return lambda values: values[name]
             case ast.BinOp(op=operator) if type(operator) in ARITHMETIC:
                 self._enter(node, depth, type(operator))
+                self._powers += isinstance(operator, ast.Pow)
                 apply, left, right = ARITHMETIC[type(operator)], inner(node.left), inner(node.right)
                 return lambda values: apply(left(values), right(values))
             case ast.UnaryOp(op=sign) if type(sign) in UNARY:
@@ -180,6 +182,7 @@ class Function:
             case ast.Call(func=ast.Name(id=name), keywords=[]) if name in BUILT_INS:
                 self._enter(node, depth, name, len(node.args))
                 self._searches += len(node.args)
+                self._powers += name in ("pow", "round")
                 built_in, arguments = BUILT_INS[name], [inner(each) for each in node.args]
                 return lambda values: built_in(*[each(values) for each in arguments])
             case ast.Subscript():

@@ -89,13 +89,18 @@ class _Run:
             answer: worker_module.Answer = self._worker.call(request, self._watch)
             has_ended = answer[-1]
         except (WorkerDied, *STOPS) as error:
-            is_crash = isinstance(error, WorkerDied)
-            raise self.stop or (Stop(Status.ERROR, f"toulbar2 {error}") if is_crash else error) from None
+            raise self.stop or (self._crash(error) if isinstance(error, WorkerDied) else error) from None
         finally:
             if self.stop or not has_ended:
                 self._worker.kill()
         self._meanwhile()
         return answer
+
+    def _crash(self, error: WorkerDied) -> Stop:
+        said = self._worker.output().strip().rpartition("\n")[2][:200]
+        if "MemoryError" in said or "bad_alloc" in said:
+            return Stop(Status.OUT_OF_MEMORY, "toulbar2's tables do not fit in the machine's memory")
+        return Stop(Status.ERROR, f"toulbar2 {error}" + f": {said}" * bool(said))
 
     def _warm_worker(self) -> Worker:
         """One for each thread, and none is shared across a fork."""
@@ -103,12 +108,11 @@ class _Run:
         if process == os.getpid() and isinstance(worker, Worker) and worker.is_alive:
             return worker
         with self._budget.starting_up():
-            worker = Worker(worker_module.__name__)
+            self._worker = worker = Worker(worker_module.__name__)
             try:
                 worker.call(None, self._budget.check_time)
-            except WorkerDied:
-                cause = worker.output().strip().rpartition("\n")[2]
-                raise Stop(Status.ERROR, f"pytoulbar2 cannot be loaded: {cause}") from None
+            except WorkerDied as error:
+                raise self._crash(error) from None
         _of_this_thread.worker = os.getpid(), worker
         return worker
 
