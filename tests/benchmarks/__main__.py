@@ -33,6 +33,7 @@ SECTIONS = {
     "lived": lived_days.policies,
     "large": solvers.large_files,
     "dcops": dcops.against_toulbar2,
+    "wcsp": dcops.weighted_csps,
     "local": dcops.local_searches,
     "growth": growth.tenfold,
     "batch": batches.batches,

@@ -1,19 +1,22 @@
 """Research-size DCOPs: `auto` beside toulbar2 and FRODO, and our local searches beside FRODO's."""
 
 import math
+import os
+import tempfile
 import time
 from functools import cache
-from importlib.util import find_spec
+from pathlib import Path
 from statistics import mean, median, stdev
 
-import numpy as np
-
 from tests.benchmarks.measuring import header, in_new_process, row, spread
-from tests.samples import DCOPS, answers
+from tests.native_solvers.edac.kinds import frequencies, warehouses
+from tests.samples import DCOPS, FORMATS, answers
 from vrpp_xcsp import Settings, solve
+from vrpp_xcsp.conversion import convert
+from vrpp_xcsp.formats.kinds import Format
+from vrpp_xcsp.formats.reading import open_file, open_problem, read_problem
 from vrpp_xcsp.solvers.registry import why_missing
 from vrpp_xcsp.xcsp.families import generate_xcsp
-from vrpp_xcsp.xcsp.reader import read_xcsp
 
 SECONDS, MEGABYTES, SEEDS = 10, 2000, 3
 QUALITY_SEEDS = 30
@@ -27,51 +30,77 @@ def _ours(file, solver, seed):
 
 
 def _toulbar2(file):
-    """Its best value, its bound, and its seconds without reading."""
+    """Its best value, its bound, and its seconds. It gets the whole time for its search, since reading is left out."""
     import pytoulbar2
 
-    problem = read_xcsp(file.read_text()).problem
-    network = pytoulbar2.CFN(10**9)
-    for variable in problem.variables:
-        network.AddVariable(variable.name, list(variable.domain))
-    for constraint in problem.constraints:
-        costs = constraint.table([np.array(problem.domains[name]) for name in constraint.scope])
-        network.AddFunction(list(constraint.scope), np.minimum(costs, 10**9).ravel().tolist())
+    network, in_own_terms = pytoulbar2.CFN(), int
+    with tempfile.TemporaryDirectory() as folder:
+        if ".wcsp" not in file.name:
+            conversion = convert(open_file(file).read(), Format.WCSP)
+            conversion.write(file := Path(folder, "problem.wcsp"))
+            in_own_terms = conversion.rescaling.objective
+        network.Read(str(file))
     started = time.perf_counter()
     found = network.Solve(timeLimit=SECONDS)
-    return found and found[1], network.GetDDualBound(), time.perf_counter() - started
+    seconds = time.perf_counter() - started
+    return (
+        f"{in_own_terms(int(found[1])):,}" if found else "none",
+        f"{in_own_terms(int(network.GetDDualBound())):,}",
+        f"{seconds:.2f}",
+    )
+
+
+def _side_by_side(file):
+    """The results of `auto`, and the cells for it and for toulbar2."""
+    runs = [in_new_process(_ours, file, "auto", seed) for seed in range(SEEDS)]
+    results = [result for result, _ in runs]
+    return results, [
+        spread([each.objective for each in results], 0),
+        f"{median(each.bound for each in results):,}",
+        f"{median(each.metrics.wall_ms for each in results) / 1000:.2f}",
+        f"{max(peak for _, peak in runs):,.0f}",
+        *in_new_process(_toulbar2, file)[0],
+    ]
+
+
+_COLUMNS = "`auto`", "Its bound", "s", "MB", "toulbar2", "Its bound", "s"
+
+
+def _seconds_to_read(file):
+    started = time.perf_counter()
+    read_problem(file)
+    return time.perf_counter() - started
+
+
+def weighted_csps():
+    """VRPP_WCSP_FILES may name more files, such as those in toulbar2's repository."""
+    files = [FORMATS / name for name in answers(FORMATS) if name.endswith((".xz", "cap131.wcsp"))]
+    files += map(Path, os.environ.get("VRPP_WCSP_FILES", "").split())
+    header("File", "Reading, s", *_COLUMNS)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, problem in {
+            "warehouses-50x50": warehouses(50, 50, opening=15_000),
+            "warehouses-100x100": warehouses(100, 100),
+            "frequencies-2x8": frequencies(2, 8, 40),
+            "frequencies-8x14": frequencies(8, 14, 40),
+        }.items():
+            files.append(Path(folder, f"{name}.wcsp"))
+            convert(open_problem(problem).read(), Format.WCSP).write(files[-1])
+        for file in files:
+            row(
+                file.name.partition(".")[0], f"{in_new_process(_seconds_to_read, file)[0]:.2f}", *_side_by_side(file)[1]
+            )
 
 
 def against_toulbar2():
-    header(
-        "File",
-        "Best known",
-        "`auto`",
-        "Its bound",
-        "s",
-        "MB",
-        "toulbar2",
-        "Its bound",
-        "s",
-        "FRODO's AFB",
-        "FRODO's DSA",
-    )
+    header("File", "Best known", *_COLUMNS, "FRODO's AFB", "FRODO's DSA")
     for name, answer in answers(DCOPS).items():
-        runs = [in_new_process(_ours, DCOPS / name, "auto", seed) for seed in range(SEEDS)]
-        results = [result for result, _ in runs]
-        peer = ["not installed", "", ""]
-        if find_spec("pytoulbar2"):
-            (value, bound, seconds), _ = in_new_process(_toulbar2, DCOPS / name)
-            peer = [f"{value:,.0f}", f"{bound:,.0f}", f"{seconds:.2f}"]
+        results, cells = _side_by_side(DCOPS / name)
         frodo = [_ours(DCOPS / name, solver, 0).objective for solver in ("frodo:afb", "frodo:dsa")]
         row(
             name.removesuffix(".xml"),
             f"{min(answer.get('optimum') or answer['best_known'], *(each.objective for each in results)):,}",
-            spread([each.objective for each in results], 0),
-            f"{median(each.bound for each in results):,}",
-            f"{median(each.metrics.wall_ms for each in results) / 1000:.2f}",
-            f"{max(peak for _, peak in runs):,.0f}",
-            *peer,
+            *cells,
             *("none" if value is None else f"{value:,}" for value in frodo),
         )
 

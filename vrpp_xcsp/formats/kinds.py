@@ -38,6 +38,8 @@ def by_name(path: PurePath) -> Format | None:
 
 
 def format_of(text: str, source: str) -> Format:
+    if not text or text.isspace():
+        raise InputError(f"{source}, line 1: the file is empty; {WHAT_IS_READ}")
     head, named = text[:_HEAD], by_name(PurePath(source))
     fitting = [each for each, pattern in _BY_CONTENT.items() if re.search(pattern, head, re.MULTILINE)]
     if named in fitting:
@@ -47,7 +49,7 @@ def format_of(text: str, source: str) -> Format:
     kind = other_kind(text, str(unpacked_name(PurePath(source))), "<")
     # A damaged file is better told its first fault. YAML, of which JSON is a part, may start in many ways.
     is_damaged = {Format.XCSP: head.lstrip().startswith("<"), Format.PYDCOP: kind in (None, "YAML", "JSON")}
-    if named and text.strip() and is_damaged.get(named, kind is None):
+    if named and is_damaged.get(named, kind is None):
         return named
-    what = f"it seems to be {kind}" if kind else "its format is not known" if text.strip() else "the file is empty"
+    what = f"it seems to be {kind}" if kind else "its format is not known"
     raise InputError(f"{source}, line 1: {what}; {WHAT_IS_READ}")

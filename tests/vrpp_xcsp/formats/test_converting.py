@@ -99,8 +99,14 @@ def test_names_values_and_owners_come_back_through_xcsp(caplog):
     assert "b.xml" not in caplog.text
 
 
+def test_values_that_pydcops_tuples_cannot_hold_become_numbers_with_a_warning(caplog):
+    assert solve(read(convert(read(YAML, "a.yaml"), Format.PYDCOP).text, "b.yaml").text).assignment["desk lamp"] == 2
+    assert "values of hall, so it gets numbers: 0 for 'red', 1 for 'green', 2 for 'too blue'" in caplog.text
+
+
 def test_an_upper_bound_that_the_other_program_lacks_is_named(caplog):
-    convert(read("pair 2 1 2 3\n1 1\n1 0 1 0\n1 1 2 0\n", "a.wcsp"), Format.PYDCOP)
+    convert(file := read("pair 2 1 2 3\n1 1\n1 0 1 0\n1 1 2 0\n", "a.wcsp"), Format.PYDCOP)
+    assert solve(convert(file, Format.XCSP).text).status == "infeasible"
     assert "pyDcop has no upper bound, so it is left out. An optimum of 3 or more means" in caplog.text
 
 

@@ -11,6 +11,7 @@ import yaml
 
 from native_solvers import FORBIDDEN, Problem, Table
 
+from ...common.errors import log, quoted
 from ...xcsp.labels import Label, Labels
 from ..costs import listed_positions
 
@@ -66,6 +67,8 @@ def _own_names(problem: Problem, labels: Labels) -> dict[str, str]:
     is_usable = len(set(names.values()) - others) == len(names) and all(
         name == name.strip() != "" for name in names.values()
     )
+    if not is_usable:
+        log.warning("pyDcop cannot take all the variables' labels as names, so they get their names in XCSP")
     return names if is_usable else {each: each for each in names}
 
 
@@ -75,7 +78,16 @@ def _own_values(variable: str, domain: Sequence[int], labels: Labels) -> Sequenc
     values = [labels.value(variable, each) for each in domain]
     is_plain = all(str(each).split() == [str(each)] and not set("|'\"") & set(str(each)) for each in values)
     is_a_range = len(values) == 1 and not (isinstance(values[0], str) and ".." not in values[0])
-    return values if is_plain and not is_a_range else domain
+    if is_plain and not is_a_range:
+        return values
+    pairs = ", ".join(f"{number} for {quoted(each)}" for number, each in islice(zip(domain, values, strict=True), 8))
+    log.warning(
+        "pyDcop's tuples cannot hold the values of %s, so it gets numbers: %s%s",
+        labels.name(variable),
+        pairs,
+        ", ..." * (len(values) > 8),
+    )
+    return domain
 
 
 def _written(values: Sequence[Label]) -> list[Label]:
