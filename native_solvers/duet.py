@@ -19,6 +19,8 @@ from .search.minibucket import MiniBucket
 
 _SHORT_HEAD_START, _LONG_HEAD_START, _SHARE_FOR_HEAD_START = 0.3, 3, 0.3
 """In seconds for `minibucket` alone. It proves most small problems before numba could be loaded."""
+_MOST_PARTS = 100
+"""Where there are more, the smaller ones are solved sooner than `edac` could lay them out."""
 _SHARE_OF_THE_LEADER = 0.7
 """Of one core, for the solver whose solution is the best."""
 
@@ -56,6 +58,7 @@ class Duet(MiniBucket):
         while perf_counter() - began < min(_SHORT_HEAD_START / max(self._gap(), 1e-9), longest):
             yield
         parts = [part for part in self.parts if suits(part) and not part.is_solved]
+        parts = sorted(parts, key=lambda part: -len(part.variables))[:_MOST_PARTS]
         if not (parts and (yield from kernels_in_time(Edac.name, self.name, budget))):
             return
         try:

@@ -10,10 +10,12 @@ from .worker import WORK_PER_STEP, Found, Worker
 
 _FIRST_WORK_TO_PROVE = 5 * 10**7
 """Most proofs that can be had at all take less, and those need no good solution first."""
-_LESSER_SHARE, _GREATER_SHARE = 0.15, 0.7
-"""Of the work, for proving: while solutions still improve, and once they have long ceased to."""
+_LESSER_SHARE, _GREATER_SHARE = 0.15, 0.8
+"""Of the work, for proving."""
 _LONG = 4
-"""As a multiple of the work that the best solution took."""
+"""As a multiple of the work that the best solution took. After that, a better one is unlikely to come soon."""
+_WORK_ON_TRUST, _WITHIN_SIGHT, _WITHIN_REACH = 3 * 10**8, 0.01, 0.1
+"""After so much work, a proof keeps its greater share only by the part of its tree that it has searched."""
 
 
 class PartSearch:
@@ -43,7 +45,7 @@ class PartSearch:
         if (offered := self.offered) and offered.total < before.total:
             improver.best = offered
         proving, improving = self._prover.work, improver.worker.work
-        share = _GREATER_SHARE if improving > _LONG * self._improved_at else _LESSER_SHARE
+        share = _GREATER_SHARE if self._is_proof_promising() else _LESSER_SHARE
         if proving < max(share * (proving + improving), min(_FIRST_WORK_TO_PROVE, 2 * improving + WORK_PER_STEP)):
             self._prove()
         else:
@@ -51,6 +53,12 @@ class PartSearch:
                 next(self._steps)
         if self.best is not before:
             self._improved_at = improver.worker.work
+
+    def _is_proof_promising(self) -> bool:
+        searched, has_stalled = self._prover.share_searched, self._improver.worker.work > _LONG * self._improved_at
+        return searched > _WITHIN_REACH or (
+            has_stalled and (searched > _WITHIN_SIGHT or self._prover.work < _WORK_ON_TRUST)
+        )
 
     def _restart(self) -> None:
         """What it has learnt of the functions' weights stays."""

@@ -33,6 +33,13 @@ class Worker:
     def work(self) -> int:
         return int(self.progress["work"])
 
+    @property
+    def share_searched(self) -> float:
+        """A rough guess, by which both sides of each decision are of one size."""
+        refuted = self.search.decisions["discrepancies"][: self.progress["depth"]]
+        sizes = 0.5 ** (refuted + np.arange(len(refuted)))
+        return float((sizes * (2.0 ** np.minimum(np.diff(refuted, prepend=0), 60) - 1)).sum())
+
     def region(self, first: int, most: int) -> Integers:
         return self.search.region[: grow(self.graph, self.search, first, most)].copy()
 

@@ -34,7 +34,7 @@ def frequencies(groups, links, channels, seed=0):
     pairs += [(rng.choice(names[group - 1]), rng.choice(names[group])) for group in range(1, groups) for _ in range(3)]
     tables = []
     for number, pair in enumerate(pairs):
-        apart, weight = rng.randint(1, 3 * channels // links), rng.choice([1, 10, 100, 1000])
+        apart, weight = rng.randint(1, 6 * channels // links), rng.choice([1, 10, 100, 1000])
         close = {(a, b): weight for a, b in product(range(channels), repeat=2) if abs(a - b) < apart}
         tables.append(Table(f"c{number}", pair, Relation.of(close, 2, 0)))
     return Problem(

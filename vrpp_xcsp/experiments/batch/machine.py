@@ -16,7 +16,7 @@ from native_solvers.runtime.machine import memory, usable_cores
 @cache
 def versions() -> dict[str, str]:
     found = {"python": platform.python_version()}
-    for package in ("vrpp-xcsp", "numpy", "scipy", "lxml", "jpype1", "ortools"):
+    for package in ("vrpp-xcsp", "numpy", "scipy", "lxml", "jpype1", "ortools", "pytoulbar2"):
         with suppress(metadata.PackageNotFoundError):
             found[package] = metadata.version(package)
     with suppress(FrodoError):
