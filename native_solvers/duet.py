@@ -19,6 +19,8 @@ from .search.minibucket import MiniBucket
 
 _SHORT_HEAD_START, _LONG_HEAD_START, _SHARE_FOR_HEAD_START = 0.3, 3, 0.3
 """In seconds for `minibucket` alone. It proves most small problems before numba could be loaded."""
+_SECONDS_PER_TABLE = 0.0003
+"""On a large problem annealing has a solution by then, and laying it out for `edac` would only delay that."""
 _MOST_PARTS = 100
 """Where there are more, the smaller ones are solved sooner than `edac` could lay them out."""
 _SHARE_OF_THE_LEADER = 0.7
@@ -56,6 +58,9 @@ class Duet(MiniBucket):
         budget = self.prepared.budget
         longest = min(_LONG_HEAD_START, _SHARE_FOR_HEAD_START * budget.remaining)
         while perf_counter() - began < min(_SHORT_HEAD_START / max(self._gap(), 1e-9), longest):
+            yield
+        for_first_solution = _SECONDS_PER_TABLE * sum(len(part.costs.tables) for part in self.parts)
+        while perf_counter() - began < for_first_solution and self.best_cost() is None:
             yield
         parts = [part for part in self.parts if suits(part) and not part.is_solved]
         parts = sorted(parts, key=lambda part: -len(part.variables))[:_MOST_PARTS]

@@ -24,6 +24,8 @@ _SHARE_OF_POLISHING = 0.1
 """Of the work, at least, for more descents from the best solution. Each draws other neighbourhoods."""
 _NOISE = 0.3, 10
 """In deviations of a variable's costs. Less gives the same solution again, and more leaves much to the descent."""
+_MOST_FOR_A_DIVE = 1000
+"""With more variables it starts from the first value of each, if that is a solution."""
 _DIVES = 3
 """Building may take the work of so many dives that each touch all cells at each variable."""
 _WORK_TO_BUILD, _WORK_TO_MIX, _WORK_BETWEEN_LOOKS = 3 * 10**7, 5 * 10**6, 10**5
@@ -46,6 +48,8 @@ class Improver:
     def steps(self) -> Iterator[None]:
         count, worker, work_of_polishing = len(self._values), self.worker, 0
         noise = 0.0
+        if count > _MOST_FOR_A_DIVE:
+            self._take()
         while self.best.total == self._layout.ceiling:
             yield from self._build(np.arange(count), noise, worker.work)
             self._take()

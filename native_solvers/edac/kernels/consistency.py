@@ -15,13 +15,13 @@ from ...runtime.kernels import inlined, kernel
 from ..layout import HARD, LOWER_BOUND, Graph, Search
 from .domains import announce, remove, settle, slack, write
 
-_MOST_PASSES = 200
-"""Around a cycle of hard constraints the bound can rise a unit at a time, almost for ever."""
+_MOST_PASSES, _MOST_WORK = 200, 2 * 10**7
+"""Around a cycle of hard constraints the bound can rise a unit at a time, and a node cannot be interrupted."""
 
 
 @kernel
 def propagate(graph: Graph, search: Search) -> None:
-    progress, passes = search.progress[0], 0
+    progress, passes, until = search.progress[0], 0, search.progress[0].work + _MOST_WORK
     while not progress.has_failed:
         if progress.queued:
             progress.queued -= 1
@@ -34,7 +34,9 @@ def propagate(graph: Graph, search: Search) -> None:
                 if search.memory[graph.variables[search.free[rank]].is_open]:
                     settle(graph, search, search.free[rank])
             progress.has_failed |= slack(search) <= 0
-        elif passes == _MOST_PASSES or (progress.highest_rank < 0 and not progress.raised_count):
+        elif (
+            passes == _MOST_PASSES or progress.work > until or not (progress.highest_rank >= 0 or progress.raised_count)
+        ):
             break
         elif progress.highest_rank >= 0:
             passes += 1
