@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..common.errors import count, log
+from ..common.errors import InputError, count, log
 from ..common.file_kinds import WORKBOOK_SUFFIXES, is_handout
 from ..common.files import read_text
-from ..formats.kinds import by_name
+from ..formats.kinds import Format, by_name
+from ..formats.reading import open_file
 from ..sheets.files.finding import holds_calls
 
 
@@ -22,7 +24,13 @@ def is_port(path: Path) -> bool:
 
 
 def is_problem(path: Path) -> bool:
-    return by_name(path) is not None and not path.is_dir()
+    """YAML has many other uses, in pyDcop too."""
+    if (named := by_name(path)) is None or path.is_dir():
+        return False
+    try:
+        return named is not Format.PYDCOP or bool(re.search(r"\b(domains|variables)\W*:", open_file(path).text))
+    except InputError:
+        return False
 
 
 def instances_in(path: Path, *, ports: bool, problems: bool) -> list[Path]:

@@ -48,7 +48,7 @@ def format_of(text: str, source: str) -> Format:
         return fitting[0]
     kind = other_kind(text, str(unpacked_name(PurePath(source))), "<")
     # A damaged file is better told its first fault. YAML, of which JSON is a part, may start in many ways.
-    is_damaged = {Format.XCSP: head.lstrip().startswith("<"), Format.PYDCOP: kind in (None, "YAML", "JSON")}
+    is_damaged = {Format.XCSP: bool(re.match(r"\s*<", text)), Format.PYDCOP: kind in (None, "YAML", "JSON")}
     if named and is_damaged.get(named, kind is None):
         return named
     what = f"it seems to be {kind}" if kind else "its format is not known"

@@ -53,6 +53,7 @@ def test_crosscheck_and_batch_take_a_folder_of_mixed_files(vrpp, tmp_path):
     (folder := tmp_path / "files").mkdir()
     for (name, (text, _)), (suffix, pack) in zip(FILES.items(), PACKERS.items(), strict=True):
         (folder / (name + suffix)).write_bytes(pack(text.encode()))
+    (folder / "scenario.yaml").write_text("events: []")
     assert vrpp("crosscheck", folder, "--colours", 3, "--solvers", "dpop,afb", "--json")["agreed"] == 8
 
     (tmp_path / "e.toml").write_text('problems = ["files"]\ncolours = 3\nsolvers = ["dpop"]')
