@@ -24,7 +24,7 @@ from native_solvers.runtime.network import Network
 from native_solvers.runtime.prepared import Prepared
 from tests.native_solvers.lagrangian.test_prices import solve_until
 from tests.oracles import total_cost
-from tests.samples import FAULTS, answer_of
+from tests.samples import FAULTS, answer_of, thorough
 from tests.strategies import ODD_SHAPES, odd_port
 from vrpp_xcsp import Translation, translate
 from vrpp_xcsp import solve as solve_xcsp
@@ -115,7 +115,9 @@ SUBPROBLEM_SOLVERS = {
 
 
 @pytest.mark.parametrize("name", SUBPROBLEM_SOLVERS)
-@pytest.mark.parametrize("shape", ODD_SHAPES)
+@pytest.mark.parametrize(
+    "shape", [thorough(each) if each in ("long calls", "pinned calls") else each for each in ODD_SHAPES]
+)
 def test_each_subproblem_solver_is_reached_and_its_plans_and_bounds_enclose_the_optimum(shape, name, monkeypatch):
     kind, method, model, limits = SUBPROBLEM_SOLVERS[name]
     calls, original = Counter(), getattr(kind, method)

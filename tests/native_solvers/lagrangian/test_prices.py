@@ -15,7 +15,7 @@ from native_solvers.lagrangian.master import Master
 from native_solvers.runtime.budget import Stop
 from native_solvers.runtime.result import Status
 from tests.oracles import optimum, upper_optimum
-from tests.samples import FAULTS, PORT_ANSWERS, PORTS, answer_of, changed, examples, sample_port
+from tests.samples import FAULTS, PORT_ANSWERS, PORTS, answer_of, changed, examples, sample_port, thorough
 from tests.strategies import ports, random_port, seeds
 from vrpp_xcsp import Settings, Translation, generate, plan
 from vrpp_xcsp.experiments.crosscheck.random_problems import random_problem
@@ -53,7 +53,7 @@ def test_proofs_are_true_and_no_bound_is_ever_on_the_wrong_side(port, model, obj
         assert progress.objective is None or sign * progress.objective <= sign * expected
 
 
-@examples(12, 30)
+@examples(7, 30)
 @given(seeds, objectives, st.sampled_from(["as it is", "tree alone", "beam", "general search", "whole horizon"]))
 def test_each_part_gives_cpsats_answer_on_crowded_ports(seed, objective, part):
     port = random_port(seed, vessels=4, most_calls=4, slots=10, terminals=4)
@@ -110,7 +110,9 @@ def test_it_says_which_constraint_is_of_another_kind():
     assert "berths_T1_1 ties agent_V1 and agent_V2" in result.detail
 
 
-@pytest.mark.parametrize("name", [name for name in PORT_ANSWERS if "22-" in name or "100-" in name])
+@pytest.mark.parametrize(
+    "name", [thorough(name) if "100-" in name else name for name in PORT_ANSWERS if "22-" in name or "100-" in name]
+)
 def test_auto_proves_the_optimum_of_real_sized_ports(name):
     upper = plan(sample_port(name)).upper
     assert (upper.solver, upper.status, upper.objective) == ("prices", "optimal", PORT_ANSWERS[name]["value"])

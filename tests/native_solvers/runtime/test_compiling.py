@@ -11,7 +11,7 @@ import pytest
 
 from native_solvers.runtime import compiling
 from tests.native_solvers.test_tandem import without_head_start
-from tests.samples import ROOT, has_ended, wait_for
+from tests.samples import ROOT, has_ended, thorough, wait_for
 from vrpp_xcsp import Settings, generate, plan, write_port
 
 REPORTING = """
@@ -57,7 +57,9 @@ def test_a_compiled_installation_is_used_without_a_word(congested):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
-@pytest.mark.parametrize(("solver", "sent"), [("auto", "SIGTERM"), ("scheduler", "SIGINT"), ("auto", "SIGKILL")])
+@pytest.mark.parametrize(
+    ("solver", "sent"), [thorough("auto", "SIGTERM"), ("scheduler", "SIGINT"), ("auto", "SIGKILL")]
+)
 def test_a_first_run_says_that_it_compiles_gives_a_plan_and_leaves_no_process(congested, tmp_path, solver, sent):
     run = start("plan", congested, "--upper", solver, cache=tmp_path / "cache")
     wait_for(psutil.Process(run.pid).children)

@@ -35,7 +35,7 @@ def test_huge_tiny_and_decimal_costs_are_proved_exactly(kind, seed):
 
 
 @pytest.mark.parametrize("kind", INEXACT_COSTS)
-@examples(15, 30)
+@examples(8, 30)
 @given(seeds)
 def test_costs_that_cannot_be_added_exactly_still_get_a_solution_and_no_false_claim(kind, seed):
     problem = capacity_problem(seed, INEXACT_COSTS[kind])

@@ -153,7 +153,7 @@ def test_pydcop_finds_the_optimum_in_what_is_written(vrpp, tmp_path, seed):
 
 
 @pytest.mark.frodo
-@pytest.mark.parametrize("solver", ["frodo:dpop", "frodo:syncbb", thorough("frodo:afb")])
+@pytest.mark.parametrize("solver", ["frodo:syncbb", thorough("frodo:dpop"), thorough("frodo:afb")])
 @examples(6, 300)
 @given(problems)
 def test_frodo_needs_no_rewriting_of_what_is_written(solver, problem):

@@ -11,7 +11,7 @@ from native_solvers import Budget, Formula, Problem, Variable, solve
 from native_solvers.registry import ALGORITHMS as SOLVERS_BY_NAME
 from native_solvers.runtime.budget import Stop
 from tests.oracles import lower_optimum
-from tests.samples import ALGORITHMS, FAULTS, PORT_ANSWERS, constraint, relation, sample_port, xcsp
+from tests.samples import FAULTS, PORT_ANSWERS, constraint, relation, sample_port, thorough, xcsp
 from vrpp_xcsp import Settings, Translation, plan, read_port
 from vrpp_xcsp.layers.upper import UpperLayer
 from vrpp_xcsp.xcsp.expressions import expression
@@ -71,7 +71,9 @@ class Allowance(Budget):
 
 
 @pytest.mark.parametrize("solver", ["auto", *(name for name in SOLVERS_BY_NAME if name not in ("scheduler", "edac"))])
-@pytest.mark.parametrize(("size", "variables", "own_domains"), [(86_400, 300, 0), (86_400, 80, 1), (10**6, 3, 0)])
+@pytest.mark.parametrize(
+    ("size", "variables", "own_domains"), [thorough(86_400, 300, 0), (86_400, 80, 1), (10**6, 3, 0)]
+)
 def test_wide_domains_keep_to_the_memory_limit(solver, size, variables, own_domains, monkeypatch):
     monkeypatch.setattr("native_solvers.runtime.budget._SECONDS_BETWEEN_MEMORY_CHECKS", 0)
     problem = wide_chain(size, variables, own_domains)
@@ -98,7 +100,7 @@ def test_a_limit_can_stop_the_reading_of_one_huge_relation():
     assert long.checks >= short.checks + 10
 
 
-@pytest.mark.parametrize("solver", ["auto", *ALGORITHMS])
+@pytest.mark.parametrize("solver", ["auto", "dpop", *map(thorough, ("syncbb", "afb"))])
 def test_wide_windows_get_the_best_times_from_work_linear_in_their_width(solver):
     port = read_port(FAULTS / "wide-windows.json")
     result = plan(port, lower=solver)

@@ -76,7 +76,7 @@ def test_no_trap_catches_the_bridge(name, solver):
         assert answer_of(solve(TRAPS / name, solver)) == answers(TRAPS)[name]["expected"]
 
 
-@pytest.mark.parametrize("solver", FRODO)
+@pytest.mark.parametrize("solver", [*FRODO[:2], thorough(FRODO[2])])
 @pytest.mark.parametrize(
     "name", [thorough("case2-1"), *(name for name in PORT_ANSWERS if name.startswith(("case1-1", "awkward")))]
 )
