@@ -77,8 +77,11 @@ FINDERS = {
 }
 
 
+SHAPES = [thorough(each) if each in ("long calls", "pinned calls") else each for each in ODD_SHAPES]
+
+
 @pytest.mark.parametrize("finder", FINDERS)
-@pytest.mark.parametrize("shape", ODD_SHAPES)
+@pytest.mark.parametrize("shape", SHAPES)
 def test_each_finder_offers_only_plans_that_can_be_sailed_at_the_cost_that_it_states(shape, finder):
     found = 0
     for seed in SEEDS:
@@ -115,9 +118,7 @@ SUBPROBLEM_SOLVERS = {
 
 
 @pytest.mark.parametrize("name", SUBPROBLEM_SOLVERS)
-@pytest.mark.parametrize(
-    "shape", [thorough(each) if each in ("long calls", "pinned calls") else each for each in ODD_SHAPES]
-)
+@pytest.mark.parametrize("shape", SHAPES)
 def test_each_subproblem_solver_is_reached_and_its_plans_and_bounds_enclose_the_optimum(shape, name, monkeypatch):
     kind, method, model, limits = SUBPROBLEM_SOLVERS[name]
     calls, original = Counter(), getattr(kind, method)

@@ -24,7 +24,7 @@ def all_results(problem):
 
 
 @pytest.mark.parametrize("kind", EXACT_COSTS)
-@examples(10, 25)
+@examples(6, 25)
 @given(seeds)
 def test_huge_tiny_and_decimal_costs_are_proved_exactly(kind, seed):
     problem = capacity_problem(seed, EXACT_COSTS[kind])

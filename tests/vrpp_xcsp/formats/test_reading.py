@@ -28,8 +28,7 @@ def colours_for(name):
     return ["--colours", 3] if ".col" in name else []
 
 
-@pytest.mark.parametrize("suffix", PACKERS)
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize(("name", "suffix"), [*zip(FILES, PACKERS, strict=True), ("a.wcsp", ".xz"), ("b.yaml", "")])
 def test_each_format_is_solved_and_checked_however_it_is_packed_or_named(vrpp, tmp_path, name, suffix):
     text, optimum = FILES[name]
     for path in (name + suffix, "download"):

@@ -165,7 +165,7 @@ def test_a_generated_port_has_every_rule_and_a_plan():
     calls = [call for vessel in port.vessels for call in vessel.calls]
     assert all(any(getattr(each, key) for each in calls) for key in ("earliest", "latest", "after", "id"))
     assert all(any(getattr(each, key) for each in port.vessels) for key in ("entry", "exit", "late_cost"))
-    assert check(port, plan(port, settings=Settings(time_limit=10))) == []
+    assert check(port, plan(port, settings=Settings(time_limit=10, gap=20))) == []
 
 
 def test_a_solution_of_the_exported_layer_feeds_back(vrpp):

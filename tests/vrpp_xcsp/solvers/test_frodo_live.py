@@ -242,8 +242,8 @@ def test_the_private_dpops_give_their_assignment(vrpp, name):
     [
         ("dsa", "VALUE", "DSA/VALUE"),
         thorough("mgm", "VALUE", "MGM/ok"),
-        ("mgm2", "VALUE", "MGM/ok"),
-        ("maxsum", "R", "Max-Sum/FunctionToVar"),
+        thorough("mgm2", "VALUE", "MGM/ok"),
+        thorough("maxsum", "R", "Max-Sum/FunctionToVar"),
     ],
 )
 @pytest.mark.parametrize("rounds", [thorough(1), 20])
