@@ -1,7 +1,6 @@
 """`prices` and `scheduler` on one problem: the first bounds it, both find plans, and each hears of the other's.
 
-`prices` runs on the caller's thread. Each time that it looks at its budget, the two exchange what they know. The
-search has a thread of its own, since its kernels leave Python's lock alone. With one core it takes its turn there.
+`prices` runs on the caller's thread. Each time that it looks at its budget, the two exchange what they know.
 """
 
 from __future__ import annotations

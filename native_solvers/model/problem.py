@@ -19,7 +19,7 @@ FLOAT64_ERROR = 2.0**-52
 
 _MOST_DECIMALS = 22
 """10^22 is the last power of ten that a float holds exactly."""
-_EXACT_WHEN_SCALED = 2**49
+EXACT_WHEN_SCALED = 2**49
 """Leaves room for the rounding of a decimal cost, and of its product with the scale."""
 
 
@@ -81,7 +81,7 @@ class Problem:
             return 1 if self.magnitude < EXACT_IN_FLOAT64 else None
         costs = np.array(list(self.finite_table_costs))
         for scale in (10**decimals for decimals in range(1, _MOST_DECIMALS + 1)):
-            if self.magnitude * scale >= _EXACT_WHEN_SCALED:
+            if self.magnitude * scale >= EXACT_WHEN_SCALED:
                 break
             if (np.rint(costs * float(scale)) / float(scale) == costs).all():
                 return int(scale)

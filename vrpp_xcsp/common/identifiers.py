@@ -7,6 +7,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+IDENTIFIER = re.compile(r"[a-zA-Z_][a-zA-Z0-9_]*")
+"""A name as FRODO's schema wants it."""
 _LONGEST_IDENTIFIER = 40
 
 

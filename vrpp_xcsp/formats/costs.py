@@ -11,11 +11,10 @@ import numpy as np
 
 from native_solvers import FORBIDDEN, Problem, Relation, Table
 from native_solvers.model.constraints import Costs, Integers
+from native_solvers.model.problem import EXACT_WHEN_SCALED
 
-_EXACT_PRODUCTS = 2**49
-"""Below this, the error of multiplying a decimal cost is far less than a unit."""
 _MOST_ROUNDING = 0.6
-"""Of a unit, for each cost: a half, and that error."""
+"""Of a unit, for each cost: a half, and the error of multiplying it by the scale."""
 
 
 class Rescaling(NamedTuple):
@@ -96,7 +95,7 @@ def _decimals(problem: Problem, largest_total: int) -> int:
     if problem.has_whole_costs:
         return 0
     # Rounding may add a unit to each table's span.
-    room = math.log10(max(min(largest_total, _EXACT_PRODUCTS) - len(problem.constraints), 1)) - math.log10(
+    room = math.log10(max(min(largest_total, EXACT_WHEN_SCALED) - len(problem.constraints), 1)) - math.log10(
         problem.magnitude
     )
     return min(max(math.floor(room), 0), round(math.log10(problem.scale)) if problem.scale else 300)

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 from native_solvers import Problem, Table, Variable
 
+from ..common.identifiers import IDENTIFIER
 from ..xcsp.labels import Labels
 
-_IDENTIFIER = re.compile(r"[a-zA-Z_][a-zA-Z0-9_]*")
 _LONGEST_STEM = 60
 
 
@@ -40,7 +40,7 @@ class _Namer:
 
     def names(self, wanted: Sequence[str], prefix: str) -> Iterable[str]:
         """Those that need no change go first, so that none is taken by a changed one."""
-        kept = [_IDENTIFIER.fullmatch(name) and self._take(name) for name in wanted]
+        kept = [IDENTIFIER.fullmatch(name) and self._take(name) for name in wanted]
         return [name if is_kept else self._like(name, prefix) for name, is_kept in zip(wanted, kept, strict=True)]
 
     def _take(self, name: str) -> bool:
@@ -51,7 +51,7 @@ class _Namer:
     def _like(self, name: str, prefix: str) -> str:
         plain = unicodedata.normalize("NFKD", name[:_LONGEST_STEM]).encode("ascii", errors="ignore").decode()
         stem = re.sub(r"\W+", "_", plain)
-        name = stem = stem if _IDENTIFIER.fullmatch(stem) else prefix + stem
+        name = stem = stem if IDENTIFIER.fullmatch(stem) else prefix + stem
         while not self._take(name):
             self._last_number[stem] = self._last_number.get(stem, 1) + 1
             name = f"{stem}_{self._last_number[stem]}"

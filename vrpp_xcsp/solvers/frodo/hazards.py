@@ -6,7 +6,6 @@ Its JaCoP parser is trusted only with what random problems have shown it to get 
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -18,7 +17,7 @@ from native_solvers.model.constraints import range_of
 from native_solvers.model.expression import COMPARISONS, Parameter
 from native_solvers.runtime.prepared import connected
 
-IDENTIFIER = re.compile(r"[a-zA-Z_][a-zA-Z0-9_]*")
+from ...common.identifiers import IDENTIFIER
 
 JAVA_INTEGERS = 2**31 - 1
 _JACOP_INTEGERS = 500_000_000
