@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import codecs
+import logging
 import os
 import re
 import secrets
+import shutil
 import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from fnmatch import fnmatch
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
@@ -16,6 +19,7 @@ from typing import BinaryIO
 from . import guard, limits
 from .errors import InputError, log
 from .file_kinds import binary_kind
+from .recorded_past import would_lose_past
 
 PathLike = str | os.PathLike[str]
 
@@ -29,6 +33,13 @@ _MARKS = (
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 CODE_PAGE_VARIABLE = "VRPP_CODE_PAGE"
 _ADVICE = f"save it as UTF-8, or set {CODE_PAGE_VARIABLE} to its code page, such as cp1250"
+_DRAFT = re.compile(r"\.(?P<target>.+)\.vrpp-[0-9a-f]{12}\.part")
+_LONGEST_NAME_IN_A_DRAFT = 40
+"""In characters, so that a draft's name stays within 255 bytes."""
+
+# That a copy was kept is no warning, but the user is always told.
+_notes = log.getChild("files")
+_notes.setLevel(logging.INFO)
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -98,7 +109,10 @@ def _tidy(text: str) -> str:
 
 @contextmanager
 def replacing(path: PathLike, like: Path | None = None) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is complete. It has the mode of that file, or of `like`."""
+    """A file that takes the place of `path` once it is complete. It has the mode of that file, or of `like`.
+
+    Within a command, a plan whose recorded past would be lost is first copied to another name.
+    """
     guard.writing(Path(path))
     try:
         if Path(path).exists() and not Path(path).is_file():
@@ -107,18 +121,28 @@ def replacing(path: PathLike, like: Path | None = None) -> Iterator[BinaryIO]:
             return
         target = Path(os.path.realpath(path))
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{secrets.token_hex(6)}.part")
+        draft = target.with_name(f".{target.name[:_LONGEST_NAME_IN_A_DRAFT]}.vrpp-{secrets.token_hex(6)}.part")
         try:
             with draft.open("xb") as file:
                 _copy_access(like or target, draft)
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
+            if guard.protects(target) and would_lose_past(target, draft):
+                _notes.info("%s held a plan with a recorded past, which is kept as %s", path, keep_copy(Path(path)))
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def remove_drafts(folder: Path, targets: str = "*") -> None:
+    """Remove what a killed process left of the files in this folder whose names match the pattern `targets`."""
+    for path in folder.glob(".*.part"):
+        if (draft := _DRAFT.fullmatch(path.name)) and fnmatch(draft["target"], targets):
+            with suppress(OSError):
+                path.unlink()
 
 
 def _copy_access(source: Path, draft: Path) -> None:
@@ -147,6 +171,6 @@ def keep_copy(path: Path) -> Path:
     """Copy `plan.json` to the first of `plan.1.json`, `plan.2.json`, ... that does not exist."""
     names = (path.with_name(f"{path.stem}.{number}{path.suffix}") for number in count(1))
     copy = next(name for name in names if not os.path.lexists(name) and not guard.is_output(name))
-    with replacing(copy, like=path) as file:
-        file.write(read_bytes(path))
+    with replacing(copy, like=path) as file, path.open("rb") as original:
+        shutil.copyfileobj(original, file)
     return copy

@@ -100,3 +100,8 @@ def may_rewrite(path: Path) -> None:
 
 def is_output(path: Path) -> bool:
     return (ledger := _ledger.get()) is not None and _identity(path) in ledger.outputs
+
+
+def protects(path: Path) -> bool:
+    """Whether the guard is on, and the command has not said that it `may_rewrite` this file."""
+    return (ledger := _ledger.get()) is not None and _identity(path) not in ledger.rewritable

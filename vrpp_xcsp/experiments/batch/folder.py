@@ -20,7 +20,7 @@ from filelock import FileLock, Timeout
 from ...common import guard
 from ...common.csv_cells import BYTE_ORDER_MARK, csv_line
 from ...common.errors import InputError, log
-from ...common.files import read_text, replacing, write_text
+from ...common.files import read_text, remove_drafts, replacing, write_text
 from ...common.schemas import parse_json
 from ...solvers.trace import parse_trace
 
@@ -33,6 +33,8 @@ COLUMNS = (
     *("left_out", "last_objective", "algorithm_messages", "bookkeeping_messages", "algorithm_bytes"),
     *("parameters", "source_digest"),
 )
+_SUBFOLDERS = "ports", "problems", "solutions", "traces"
+_JOURNAL_OPENING, _OPENING_BYTES = re.compile(rb'{"key": "[0-9a-f]+", "instance": '), 200
 
 Row = dict[str, Any]
 Traces = dict[str, list[dict[str, float]]]
@@ -68,7 +70,7 @@ class BatchFolder:
         """The system frees the lock when its holder ends, however that happens."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            lock = FileLock(self.path / ".lock", timeout=0)
+            lock = FileLock(self._lock_file(), timeout=0)
             lock.acquire()
         except Timeout:
             raise InputError(f"{self.path}: another batch is running in this folder") from None
@@ -79,17 +81,34 @@ class BatchFolder:
         finally:
             lock.release()
 
+    def _lock_file(self) -> Path:
+        """A `.lock` that holds anything is another program's, and some versions of filelock would empty it."""
+        usual = self.path / ".lock"
+        is_foreign = usual.is_symlink() or usual.is_dir() or (usual.exists() and usual.stat().st_size > 0)
+        return self.path / ".vrpp.lock" if is_foreign else usual
+
+    def _has_foreign_journal(self) -> bool:
+        try:
+            with self._journal.open("rb") as journal:
+                return not _JOURNAL_OPENING.match(journal.read(_OPENING_BYTES))
+        except FileNotFoundError:
+            return False
+
     def begin(self, experiment: dict[str, Any], keys: list[str], launch: dict[str, Any]) -> None:
         guard.may_rewrite(self._manifest)
         guard.will_write([self._manifest, self._journal, self.results])
         if self._manifest.exists():
             launches = self.manifest().get("launches", [])
+        elif self._has_foreign_journal():
+            raise InputError(f"{self._journal}: was not written by a batch; choose another folder")
         elif self.results.exists() and not self._journal.exists():
             raise InputError(f"{self.results}: was not written by a batch; choose another folder")
         else:
             launches = []
-        for draft in self.path.glob("**/.*.part"):
-            draft.unlink()
+        for file in self._manifest, self.results:
+            remove_drafts(self.path, file.name)
+        for name in _SUBFOLDERS:
+            remove_drafts(self.path / name)
         manifest = {"format": FORMAT, "experiment": experiment, "launches": [*launches, launch], "keys": keys}
         write_text(self._manifest, json.dumps(manifest, indent=1) + "\n")
 

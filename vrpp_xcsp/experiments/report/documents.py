@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -15,7 +16,7 @@ from matplotlib.figure import Figure
 from native_solvers.runtime.result import ended_by_itself
 
 from ...common.errors import InputError, count, log, nearest, quoted
-from ...common.files import read_bytes, write_text
+from ...common.files import keep_copy, read_bytes, write_text
 from ...common.identifiers import identifiers
 from ...common.plotting import chart_style, save_chart
 from ...common.text import printable
@@ -45,6 +46,9 @@ _LATEX_OPENING = r"""% This file compiles alone, and can be \input into another 
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\vrppbegin{}\def\vrppend{}\else
 \def\vrppbegin{\documentclass[a4paper]{article}\begin{document}}\def\vrppend{\end{document}}\fi
 \vrppbegin"""
+_MARKDOWN_OPENING = "# Batch report\n"
+_HTML_OPENING = '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>Batch report</title>'
+_OPENINGS = _MARKDOWN_OPENING, _LATEX_OPENING, _HTML_OPENING
 _CSS = """
 body { font: 15px system-ui, sans-serif; max-width: 1150px; margin: 2em auto; padding: 0 1em; color: #1f2933 }
 table { border-collapse: collapse; width: 100%; table-layout: fixed; margin-bottom: 1em } img { max-width: 100% }
@@ -90,7 +94,7 @@ class Report:
         yield f"Wrote {', '.join(self._written)}"
 
     def markdown(self) -> Iterator[str]:
-        yield "# Batch report\n"
+        yield _MARKDOWN_OPENING
         yield from (f"{for_markdown(note)}\n" for note in self.notes)
         yield from (f"**Conflict:** {for_markdown(conflict)}\n" for conflict in self.conflicts)
         for section in self.sections:
@@ -110,7 +114,7 @@ class Report:
         yield r"\vrppend"
 
     def html(self) -> Iterator[str]:
-        yield '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>Batch report</title>'
+        yield _HTML_OPENING
         yield '<meta name="viewport" content="width=device-width, initial-scale=1">'
         yield f"<style>{_CSS}</style>"
         yield "<h1>Batch report</h1>"
@@ -172,8 +176,21 @@ def write_report(
     ]
     report = Report(path, [_extent(manifest, rows), _METHOD, *_caveats(rows)], list(conflicts(rows)), sections, figure)
     for file, lines in zip(report.files, (report.markdown(), report.latex(), report.html()), strict=True):
-        write_text(file, "\n".join(lines) + "\n")
+        _write_document(file, "\n".join(lines) + "\n")
     return report
+
+
+def _write_document(file: Path, text: str) -> None:
+    """Nobody chose its name, so a file of that name that is not an earlier report may be the user's own."""
+    if file.is_file() and not _is_a_report(file):
+        log.warning("%s was not written by `vrpp report`, and is kept as %s", file, keep_copy(file))
+    write_text(file, text)
+
+
+def _is_a_report(file: Path) -> bool:
+    with suppress(OSError), file.open(encoding="utf-8", errors="replace") as document:
+        return document.read(max(map(len, _OPENINGS))).startswith(_OPENINGS)
+    return False
 
 
 def _plots(path: Path, rows: list[Row], traces: Traces, baseline: str | None) -> dict[str, str]:
