@@ -91,13 +91,15 @@ class Compilation:
         code = f"import sys; sys.path[:] = {path!a}; from {__package__}.kernels import *; {call}"
         try:
             self._errors = tempfile.TemporaryFile(dir=cache_folder())  # noqa: SIM115
-            # In a session of its own it gets no Ctrl-C. It ends when its input closes, however we end.
+            # In a session of its own, or on Windows a process group, it gets no Ctrl-C.
+            # It ends when its input closes, however we end.
             self._process = subprocess.Popen(
                 [sys.executable, "-c", code],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=self._errors,
                 start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 env=os.environ | _OPTIONS,
             )
         except OSError as error:
@@ -169,4 +171,6 @@ def compile_now() -> None:
     """All solvers at the same time. Raises CannotCompile."""
     with ExitStack() as stack:
         for compilation in [stack.enter_context(closing(Compilation(solver))) for solver in MODULES]:
-            compilation.is_done(wait=None)
+            # On Windows, Ctrl-C cannot end a wait that has no time limit.
+            while not compilation.is_done(_SECONDS_BETWEEN_LOOKS):
+                pass

@@ -70,12 +70,7 @@ def compile_entries(solver: str) -> None:
 
 def fill_cache(solver: str, takes_shortcut: bool) -> None:
     """The work of the process that `Compilation` starts."""
-
-    def end_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    _end_with_parent()
     gc.disable()
     if takes_shortcut:
         _optimise_entries_only()
@@ -83,6 +78,21 @@ def fill_cache(solver: str, takes_shortcut: bool) -> None:
     with FileLock(cache_folder() / f"{solver}.lock"):
         compile_entries(solver)
         (cache_folder() / f"{solver}.{DONE}").touch()
+
+
+def _end_with_parent() -> None:
+    """The parent holds the other end of our input.
+
+    On Windows, loading scipy's libraries waits for any read of descriptor 0 to end. So a duplicate is read instead.
+    """
+    from_parent = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def watch() -> None:
+        os.read(from_parent, 1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _optimise_entries_only() -> None:

@@ -124,3 +124,21 @@ def test_a_compiler_that_fails_is_tried_once_more_and_its_last_words_are_kept(tm
     with pytest.raises(compiling.CannotCompile, match="OSError: broken"):
         compiling.Compilation("edac").is_done(wait=None)
     assert (tmp_path / "tries").read_text() == "xx"
+
+
+def test_the_compiler_watches_its_parent_without_reading_descriptor_0():
+    """On Windows, a read of that descriptor would hold up the import of scipy for ever."""
+    code = """
+import os, time
+from native_solvers.runtime.kernels import _end_with_parent
+_end_with_parent()
+print(os.read(0, 1), flush=True)
+time.sleep(1000)
+"""
+    with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        try:
+            assert child.stdout.readline().strip() == b"b''"
+            assert child.poll() is None
+        finally:
+            child.stdin.close()
+    assert child.returncode == 1
