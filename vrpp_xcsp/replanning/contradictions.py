@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from ..common.errors import log
+from ..common.like_warnings import warn_about
 from ..plans.position import sailing
 from ..port.model import Call, Port, Vessel
 from .facts import actual_end
@@ -23,7 +23,8 @@ def warn_of_contradictions(port: Port, histories: list[History], quays: Quays, n
             there = [each.vessel for each in quays.holders(terminal, moment) if each.basis == "actual"]
             if len(there) > berths:
                 crowd = f"{', '.join(sorted(there))} lie there together at {port.clock.time(moment)}"
-                log.warning("%s has room for %d, but by their actual times %s", terminal, berths, crowd)
+                place = f"{terminal} at {port.clock.time(moment)}"
+                warn_about(place, "%s has room for %d, but by their actual times %s", terminal, berths, crowd)
 
 
 def _of_a_call(port: Port, vessel: Vessel, call: Call, now: int | None) -> None:
@@ -32,12 +33,12 @@ def _of_a_call(port: Port, vessel: Vessel, call: Call, now: int | None) -> None:
     place, time = f"{vessel.name} at {call.name}", port.clock.time
     if call.finished is not None and actual_end(call) is None:
         order = f"its actual end, {time(call.finished)}, is before its actual start, {time(times[0])}"
-        log.warning("%s: %s, so the end is not used", place, order)
+        warn_about(place, "%s: %s, so the end is not used", place, order)
     if now is not None and max(times) > now:
-        log.warning("%s: its actual time of %s lies after now, %s", place, time(max(times)), time(now))
+        warn_about(place, "%s: its actual time of %s lies after now, %s", place, time(max(times)), time(now))
     if vessel.ready and times[0] < vessel.ready:
         order = f"its actual time of {time(times[0])} lies before the ready time, {time(vessel.ready)}"
-        log.warning("%s: %s, so the time in port counts from the first call", place, order)
+        warn_about(place, "%s: %s, so the time in port counts from the first call", place, order)
 
 
 def _of_a_vessel(port: Port, history: History) -> None:
@@ -48,4 +49,5 @@ def _of_a_vessel(port: Port, history: History) -> None:
         is_too_quick = second.has_actual_start and first.end + way > second.start + 1
         if first.end > second.start or is_too_quick:
             was = f"at {first.terminal} until {time(first.end)}, and at {second.terminal} from {time(second.start)}"
-            log.warning("%s is said to be %s, with %s of sailing between", history.name, was, port.clock.duration(way))
+            name, length = history.name, port.clock.duration(way)
+            warn_about(name, "%s is said to be %s, with %s of sailing between", name, was, length)

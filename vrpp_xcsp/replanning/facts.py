@@ -5,12 +5,16 @@ from __future__ import annotations
 from math import inf
 
 from ..common.errors import log
+from ..common.like_warnings import warn_about
+from ..common.wording import in_a_row
 from ..plans.model import Basis, PlannedCall
 from ..plans.position import sailing
 from ..port.model import Call
 from .bookings import Booking
 from .history import History
 from .quays import Berthing, Quays
+
+_MOST_NAMED = 6
 
 
 def actual_end(call: Call) -> int | None:
@@ -74,8 +78,8 @@ def _end_in_time(history: History, berthing: Berthing) -> None:
     if elsewhere and not (history.model == "paper" and berthing.is_as_planned):
         moment, is_an_end, terminal, service = min(elsewhere)
         berthing.end = max(moment - service * is_an_end - sailing(history.port, own.terminal, terminal), berthing.start)
-        cause = f"since it was at {terminal} at {time(moment)}"
-        log.warning("%s at %s is taken to have ended at %s, %s", history.name, own.name, time(berthing.end), cause)
+        place, cause = f"{history.name} at {own.name}", f"since it was at {terminal} at {time(moment)}"
+        warn_about(place, "%s is taken to have ended at %s, %s", place, time(berthing.end), cause)
 
 
 def _start_in_time(history: History, berthing: Berthing) -> None:
@@ -125,7 +129,20 @@ def fit_undated(history: History, now: int | None) -> None:
         start = max(end - call.service, free)
         past.insert(at, Berthing(history.name, call.terminal, start, end, "done", call, bookings.get(call.name)))
         later.append(past[at])
-        if now is None:
-            place, when = f"{history.name} at {call.name}", history.port.clock.time(end)
-            log.warning("%s is done, but has no actual time, so it is taken to be over at %s", place, when)
     history.sort()
+
+
+def warn_of_undated(histories: list[History]) -> None:
+    """Without a plan in force, nothing shows when a call that is only marked as done took place."""
+    undated = [(history, each) for history in histories for each in history.past if each.call and each.basis == "done"]
+    places = [f"{each.vessel} at {each.call.name}" for _, each in undated if each.call]
+    if len(undated) == 1:
+        ((history, only),) = undated
+        when = history.port.clock.time(only.end)
+        log.warning("%s is done, but has no actual time, so it is taken to be over at %s", places[0], when)
+    elif undated:
+        log.warning(
+            "%d calls are done, but have no actual time, so each is taken to be over by its vessel's ready time or "
+            "last actual time: %s",
+            *(len(undated), in_a_row(places, _MOST_NAMED)),
+        )

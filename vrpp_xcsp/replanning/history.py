@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from math import inf
 
-from ..common.errors import log
+from ..common.like_warnings import warn_about
 from ..options import Model
 from ..plans.model import Position
 from ..plans.position import sailed_on, sailing
@@ -145,7 +145,8 @@ class History:
             if made := next(
                 (each.call for each in self.past if each.call and call.name in before[each.call.name]), None
             ):
-                log.warning(
+                warn_about(
+                    f"{self.name} at {call.name}",
                     "%s at %s was left out, and is tried again although %s, which was to follow it, is past",
                     *(self.name, call.name, made.name),
                 )
@@ -153,7 +154,8 @@ class History:
     def warn_of_reopened(self) -> None:
         for booking, reason in self.reopened.items():
             if booking.call:
-                log.warning(
+                warn_about(
+                    f"{self.name} at {booking.call.name}",
                     "%s at %s, planned at %s, is taken not to have started, since %s. "
                     "If it did, give its 'actual start' ('started' in JSON), or the status 'done'",
                     *(self.name, booking.call.name, self.port.clock.time(booking.planned.start), reason),

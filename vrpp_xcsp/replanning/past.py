@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..common.errors import log
+from ..common.like_warnings import warn_about
 from ..options import Model
 from ..plans.position import sailing
 from ..port.model import Port
 from .bookings import Booking
 from .contradictions import warn_of_contradictions
-from .facts import actual_end, fit_in_turn, fit_undated, take_dated
+from .facts import actual_end, fit_in_turn, fit_undated, take_dated, warn_of_undated
 from .history import History
 from .matching import Match
 from .quays import Berthing, Quays, slot_at
@@ -30,6 +30,8 @@ def histories_of(port: Port, matches: list[Match], now: int | None, model: Model
                 _Claim(history, quays, booking, now).weigh()
     for history in histories:
         fit_undated(history, now)
+    if now is None:
+        warn_of_undated(histories)
     warn_of_contradictions(port, histories, quays, now)
     return histories
 
@@ -88,7 +90,8 @@ class _Claim:
             self._quays.cut_short(each, max(own.start - sailing(self._port, each.terminal, own.terminal), each.start))
             each.basis = "recorded" if each.basis == "planned" else each.basis
         if own.call and self._booking.planned.past != "recorded":
-            log.warning(
+            warn_about(
+                f"{own.vessel} at {own.call.name}",
                 "%s at %s stays past, as an earlier replanning recorded it, although %s. "
                 "If it did not start at %s, give it a later 'earliest'",
                 *(own.vessel, own.call.name, doubt, self._time(own.start)),

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..common import limits
 from ..common.errors import InputError, without_warnings
+from ..common.like_warnings import like_warnings_merged
 from ..options import Objective, Translation
 from ..plans.given_times import HowLong, When, steps_in
 from ..plans.model import FROZEN_FACTOR, Change, Plan, Rotation
@@ -56,9 +57,11 @@ class Remainder:
         self.now: int | None = None
         self._in_force = plan
         self._gone: list[Rotation] = []
-        self._histories = (
-            self._after(plan, now) if plan else histories_of(port, list(map(Match, port.vessels)), None, options.model)
-        )
+        with like_warnings_merged():
+            if plan:
+                self._histories = self._after(plan, now)
+            else:
+                self._histories = histories_of(port, list(map(Match, port.vessels)), None, options.model)
 
         rests = filter(None, (rest_of(history, self.now) for history in self._histories))
         # In an order of their own, so that the order of a sheet's rows settles no tie.

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from datetime import timedelta
 
-from ..common.errors import log, quoted
+from ..common.errors import quoted
+from ..common.like_warnings import warn_about
 from ..plans.model import PlannedCall, Rotation
 from ..port.clock import Clock
 from ..port.model import Call, Vessel
@@ -24,7 +25,8 @@ def warn_of_slips(clock: Clock, vessel: Vessel, rotation: Rotation, bookings: li
 def _of_lost_terms(vessel: Vessel, rotation: Rotation) -> None:
     for what, had, has in ("due time", rotation.due, vessel.due), ("exit", rotation.exit, vessel.exit):
         if had is not None and has is None:
-            log.warning("%s has lost its %s, perhaps with a row, and is planned without one", quoted(vessel.name), what)
+            name = quoted(vessel.name)
+            warn_about(name, f"%s has lost its {what}, perhaps with a row, and is planned without one", name)
 
 
 def _of_new_calls(clock: Clock, vessel: Vessel, bookings: list[Booking], gone: list[PlannedCall]) -> None:
@@ -32,7 +34,8 @@ def _of_new_calls(clock: Clock, vessel: Vessel, bookings: list[Booking], gone: l
     booked = {booking.call.name for booking in bookings if booking.call}
     new = {call.terminal for call in vessel.calls if call.name not in booked and not call.has_facts}
     for planned in (each for each in gone if each.terminal in new):
-        log.warning(
+        warn_about(
+            f"{vessel.name} at {planned.terminal}",
             "%s at %s: its call there is taken for a new one, and not for that of %s. If it is that one, give it "
             "the 'call id' %s",
             *(vessel.name, planned.terminal, clock.time(planned.start), quoted(planned.name)),
@@ -46,7 +49,8 @@ def _of_another_day(clock: Clock, vessel: Vessel, call: Call, planned: PlannedCa
     for read, was in (call.earliest, earliest), (call.latest, planned.latest):
         if read and was and abs(read - was) >= day / 2 and (days := (clock.day(read) - clock.day(was)).days):
             shift = f"{'a day' if abs(days) == 1 else f'{abs(days)} days'} {'later' if days > 0 else 'earlier'}"
-            log.warning(
+            warn_about(
+                f"{vessel.name} at {call.name}",
                 "%s at %s: its window is now read %s than in the plan in force: %s, and not %s. "
                 "If that is not meant, give it a date",
                 *(vessel.name, call.name, shift, clock.time(read), clock.time(was)),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..common.errors import log, quoted
+from ..common.like_warnings import like_warnings_merged
 from ..port.model import Port
 from .files.finding import load_grids
 from .port.calls import read_calls
@@ -26,12 +27,13 @@ def read_sheets(
 ) -> tuple[Port, list[str]]:
     """The port, and how it was read. A `late_cost` makes all due times soft."""
     reader = _Reader(path)
-    conversion = Conversion(reader.read(in_force), str(path), reader.report.faults, late_cost is not None)
-    try:
-        port = conversion.port(partial)
-    finally:
-        reader.report.warn_of_later_days()
-    reader.account()
+    with like_warnings_merged():
+        conversion = Conversion(reader.read(in_force), str(path), reader.report.faults, late_cost is not None)
+        try:
+            port = conversion.port(partial)
+        finally:
+            reader.report.warn_of_days()
+        reader.account()
     return port, reader.report.reading
 
 
@@ -55,7 +57,7 @@ class _Reader:
         if calls:
             read_calls(self._tables[CALLS].all_rows, port)
         elif CALLS in self._tables:
-            self.report.fault(f"{self._grids[CALLS].place}: has no calls")
+            self.report.faults.add(f"{self._grids[CALLS].place}: has no calls")
         self._read_sailing(port)
         return port
 
@@ -81,7 +83,7 @@ class _Reader:
         if is_needed:
             kind = f"{layout.name}.csv" if self._path.is_dir() else f"sheet {layout.name!r}"
             cause = f"{grid.place}: is empty; it needs" if grid else f"{self._path}: has no {kind}, with"
-            self.report.fault(f"{cause} the columns {', '.join(layout.required)}")
+            self.report.faults.add(f"{cause} the columns {', '.join(layout.required)}")
         return []
 
     def _read_sailing(self, port: PortDraft) -> None:

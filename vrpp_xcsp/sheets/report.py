@@ -2,35 +2,83 @@
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
 
 from ..common.errors import log
 
 _MOST_LISTED = 12
+_MOST_RUNS_OF_ROWS = 60
+_SHORTEST_RUN = 4
+
+_QUOTED = r"""'[^']*'|"[^"]*\""""
+_MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
+_WEEKDAY = "(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*"
+_PARTICULARS = re.compile(rf"^(?:{_QUOTED})|({_QUOTED})|\d+|\b(?:{_MONTH}|{_WEEKDAY})\b")
+"""What two rows with one cause differ in: the cell that the text starts with, numbers and dates."""
+
+
+class _Cause(NamedTuple):
+    place: str
+    heading: str
+    kind: str
+
+
+class Faults:
+    """They are collected, so that all of them come at once, and each cause once with all its rows."""
+
+    def __init__(self) -> None:
+        self._texts: dict[str | _Cause, dict[int, str]] = defaultdict(dict)
+        self._count = 0
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, text: str) -> None:
+        self._texts[text] = {}
+        self._count += 1
+
+    def add_in_row(self, place: str, number: int, heading: str, cause: str) -> None:
+        kind = _PARTICULARS.sub(lambda match: match[1] or "", cause)
+        self._texts[_Cause(place, heading, kind)].setdefault(number, cause)
+        self._count += 1
+
+    def clear(self) -> None:
+        self._texts.clear()
+        self._count = 0
+
+    def lines(self) -> list[str]:
+        return [each if isinstance(each, str) else _in_one_line(each, rows) for each, rows in self._texts.items()]
+
+
+def _in_one_line(cause: _Cause, by_row: dict[int, str]) -> str:
+    first = min(by_row)
+    where = ", ".join(filter(None, [cause.place, all_rows_named(by_row), cause.heading]))
+    example = f" (as an example, row {first})" * (len(set(by_row.values())) > 1)
+    return f"{where}{example}: {by_row[first]}"
 
 
 @dataclass
 class Report:
-    faults: list[str] = field(default_factory=list)
-    """They are collected, so that all of them come at once."""
+    faults: Faults = field(default_factory=Faults)
     reading: list[str] = field(default_factory=list)
     """How each column was read, and what else needs no warning."""
 
-    later_days: dict[str, dict[tuple[int, str], None]] = field(default_factory=dict)
-    """By sheet, the row and the reading of each time alone that was put on a later day."""
+    _days: dict[tuple[str, str], dict[tuple[int, str], None]] = field(default_factory=lambda: defaultdict(dict))
+    """By sheet and sentence, the row and the reading of each time alone whose day needs a word."""
 
-    def on_later_day(self, place: str, number: int, reading: str) -> None:
-        self.later_days.setdefault(place, {})[number, reading] = None
+    def on_day(self, place: str, number: int, reading: str, sentence: str) -> None:
+        """The sentence has `%s` where the readings go."""
+        self._days[place, sentence][number, reading] = None
 
-    def warn_of_later_days(self) -> None:
-        for place, times in self.later_days.items():
+    def warn_of_days(self) -> None:
+        for (place, sentence), times in self._days.items():
             readings = listed(f"{reading} in row {number}" for number, reading in sorted(times))
-            log.warning("%s: a time without a date is put on the next day: %s", place, readings)
-
-    def fault(self, text: str) -> None:
-        if text not in self.faults[-20:]:
-            self.faults.append(text)
+            log.warning("%s: %s", place, sentence % readings)
 
 
 def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
@@ -42,3 +90,11 @@ def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
 def rows_named(numbers: Iterable[int], most: int = _MOST_LISTED) -> str:
     numbers = sorted(set(numbers))
     return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers, most)}"
+
+
+def all_rows_named(numbers: Iterable[int]) -> str:
+    """Such as `rows 2 to 40, 43`."""
+    numbers = sorted(set(numbers))
+    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    parts = [part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) >= _SHORTEST_RUN else run)]
+    return f"row{'s' if len(numbers) > 1 else ''} {listed(parts, _MOST_RUNS_OF_ROWS)}"

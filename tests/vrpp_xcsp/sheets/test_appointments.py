@@ -36,7 +36,7 @@ def test_a_column_of_that_name_without_times_is_reported_and_beside_times_refuse
     calls = f"vessel,terminal,handling,eta,Termin\nAlk,Euromax,2,2026-12-21 06:00,{cell}\n"
     assert read(calls=calls).vessels[0].calls[0].earliest is None
     assert "not used: 'Termin'" in caplog.text
-    with pytest.raises(InputError, match=r"row 2, appointment: .* is neither a time"):
+    with pytest.raises(InputError, match=r"row 2, Termin: .* is neither a time"):
         read(calls=calls + "Bo,Euromax,2,2026-12-21 06:00,14:00")
 
 

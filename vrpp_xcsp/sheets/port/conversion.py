@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from ...common.errors import InputError, count, without_warnings
+from ...common.like_warnings import like_warnings_merged
 from ...common.schemas import validate
 from ...port.from_sheet import Cell, ClosureRow, FromSheet, Grid, Reading
 from ...port.model import Port
 from ..cells.values import MINUTE
+from ..report import Faults
 from .draft import PortDraft
 from .rounding import in_steps
 from .spacing import finer_spacings, fitted_to_appointments, respaced
@@ -20,7 +22,7 @@ from .spacing import finer_spacings, fitted_to_appointments, respaced
 class Conversion:
     draft: PortDraft
     source: str
-    faults: list[str]
+    faults: Faults
     """Those of reading the rows, to which they add their own."""
     is_due_soft: bool
 
@@ -45,7 +47,7 @@ class Conversion:
             )
         for settings, is_finer, other in others:
             try:
-                with without_warnings():
+                with without_warnings(), like_warnings_merged():
                     port = self._rounded(other, is_partial=True)
             except InputError:
                 self.faults.clear()
@@ -55,7 +57,7 @@ class Conversion:
     def _rounded(self, draft: PortDraft, is_partial: bool) -> Port:
         data = in_steps(draft, self.source, self.faults, self.is_due_soft, is_partial)
         if self.faults:
-            raise InputError(*self.faults)
+            raise InputError(*self.faults.lines())
         port = validate(Port, data, self.source, partial=is_partial)
         _keep_the_rows(port, draft)
         return port

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any
 
-from ...common.errors import log, quoted
+from ...common.errors import quoted
 from ..cells import values
 from ..cells.dates import Calendar
 from ..grid import is_filled
@@ -16,6 +16,8 @@ from ..tables.header import Column
 from ..tables.row import Row
 
 _BETWEEN = (r"\s+(?:[-\u2013\u2014/]|to|until|tot|t/m|bis)\s+", r"(?<=\d[:.]\d\d)[-\u2013\u2014/](?=\d)")
+
+_ON_THE_NEXT_DAY = "a time without a date is put on the next day: %s"
 
 _LONGEST_BEFORE_READY = timedelta(hours=12)
 """A time alone that would lie further back than this means the night after."""
@@ -90,7 +92,7 @@ class _TimeAlone:
 
     def noted(self, days: int) -> datetime:
         found = self.days_later(days)
-        self.row.report.on_later_day(self.row.place, self.row.number, self.calendar.words(found))
+        self.row.report.on_day(self.row.place, self.row.number, self.calendar.words(found), _ON_THE_NEXT_DAY)
         return found
 
     def placed(self, since: datetime | None, ready: datetime | None) -> datetime:
@@ -148,7 +150,7 @@ def carry_dates_down(rows: Iterable[Row], names: Iterable[str]) -> None:
             position = row.columns["date"][0].position
             row.cells += [None] * (position + 1 - len(row.cells))
             row.cells[position] = above
-            log.warning("%s, row %d has no date, so it is taken for %s", row.place, row.number, quoted(above))
+            row.warn(" has no date, so it is taken for %s", quoted(above))
 
 
 def accept_date(row: Row, calendar: Calendar, moments: Iterable[datetime]) -> None:

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
-from ...common.errors import log, nearest, quoted
+from ...common.errors import nearest, quoted
 from ..cells import values
 from ..cells.words import name_key
 from .draft import CallDraft, VesselDraft
@@ -44,7 +44,7 @@ def order_calls(vessel: VesselDraft) -> None:
             text = f"{quoted(vessel.name)} calls at {quoted(call.terminal)} twice: {order}"
             call.row.report.reading.append(text)
             if before.row.cells == call.row.cells:
-                log.warning("%s: %s, although the two rows are the same", call.row.place, text)
+                call.row.warn(": %s, although the two rows are the same", text)
         last_at[call.terminal] = call
 
 

@@ -10,7 +10,7 @@ from itertools import combinations
 
 from ...common.errors import log, quoted
 from ..cells import values, words
-from ..report import listed, rows_named
+from ..report import all_rows_named, listed
 from ..tables.row import Row
 from .draft import VesselDraft
 
@@ -28,18 +28,21 @@ def _is_too_long(row: Row, name: str, length: timedelta, longest: timedelta) -> 
     return length > (longest / 2 if is_bare else longest)
 
 
-def _doubt(name: str, doubted: list[tuple[Row, timedelta]]) -> None:
+def _doubt(name: str, column: str, doubted: list[tuple[Row, timedelta]]) -> None:
     if doubted:
         row, length = doubted[0]
         shown = f"{length / values.HOUR:g} hours" if length >= values.HOUR else f"{length / values.MINUTE:g} minutes"
-        where = rows_named(row.number for row, _ in doubted)
-        advice = "if another unit is meant, put it in the heading, as in 'time (min)'".replace("time", name)
+        where = all_rows_named(row.number for row, _ in doubted)
+        typed = row.columns[column][0].text if column in row.columns else ""
+        heading = typed if typed and not row.heading(column).unit else column
+        advice = f"if another unit is meant, put it in the heading, as in {quoted(f'{heading} (min)')}"
         log.warning("%s, %s: %s of %s is unusual in a port, but is planned; %s", row.place, where, name, shown, advice)
 
 
 def doubt_handling(vessels: Iterable[VesselDraft]) -> None:
     lengths = [(call.row, call.handling) for vessel in vessels for call in vessel.calls]
     _doubt(
+        "handling",
         "handling",
         [
             (row, length)
@@ -52,9 +55,8 @@ def doubt_handling(vessels: Iterable[VesselDraft]) -> None:
 def doubt_sailing(rows: list[Row]) -> None:
     if not (rows and rows[0].report.faults):
         lengths = [(row, values.duration(row.peek("time"), row.heading("time").unit)) for row in rows]
-        _doubt(
-            "sailing", [(row, length) for row, length in lengths if _is_too_long(row, "time", length, _LONGEST_SAILING)]
-        )
+        doubted = [(row, length) for row, length in lengths if _is_too_long(row, "time", length, _LONGEST_SAILING)]
+        _doubt("sailing", "time", doubted)
 
 
 def doubt_vessels(vessels: list[VesselDraft]) -> None:
@@ -67,9 +69,9 @@ def doubt_vessels(vessels: list[VesselDraft]) -> None:
             or _spelling(one.name) == _spelling(other.name)
         ):
             lacking = "".join(f"; {quoted(each.name)} has no ready time" for each in (one, other) if each in unready)
-            log.warning(
-                "%s, row %d: %s is nearly %s of row %d, but is planned as another vessel%s",
-                *(other.row.place, other.row.number, quoted(other.name), quoted(one.name), one.row.number, lacking),
+            other.row.warn(
+                ": %s is nearly %s of row %d, but is planned as another vessel%s",
+                *(quoted(other.name), quoted(one.name), one.row.number, lacking),
             )
     if unready:
         names = listed(quoted(each.name) for each in unready)

@@ -11,17 +11,19 @@ from typing import Any
 import numpy as np
 
 from ...common import limits
-from ...common.errors import log, quoted
+from ...common.errors import quoted
+from ...common.like_warnings import warn_about
 from ...port.clock import instant
 from ...port.model import IF_IT_IS_MISSED, quickest
 from ..cells.values import DAY, MINUTE
+from ..report import Faults
 from .draft import CallDraft, Given, PortDraft, TerminalDraft, VesselDraft
 from .spacing import named_times, start_of
 
 _NO_ROUTE = limits.LARGEST_TIME
 
 
-def in_steps(port: PortDraft, source: str, faults: list[str], is_due_soft: bool, is_partial: bool) -> dict[str, Any]:
+def in_steps(port: PortDraft, source: str, faults: Faults, is_due_soft: bool, is_partial: bool) -> dict[str, Any]:
     """The content of a JSON port. It means nothing if there are faults.
 
     For a partial plan, a time that is missed before the port even starts is no fault.
@@ -33,7 +35,7 @@ def in_steps(port: PortDraft, source: str, faults: list[str], is_due_soft: bool,
         return {}
     slots = rounder.slot_count(vessels, travel)
     if not 1 <= slots <= limits.SLOTS:
-        faults.append(f"{source}, settings: that makes {slots:,} slots; there must be 1 to {limits.SLOTS:,}")
+        faults.add(f"{source}, settings: that makes {slots:,} slots; there must be 1 to {limits.SLOTS:,}")
         return {}
     edges = {each.name: rounder.edges(each, slots) for each in port.terminals.values()}
     for vessel, draft in zip(vessels, port.vessels, strict=True):
@@ -65,7 +67,7 @@ def in_steps(port: PortDraft, source: str, faults: list[str], is_due_soft: bool,
 
 
 class _Rounder:
-    def __init__(self, port: PortDraft, faults: list[str], is_due_soft: bool, is_partial: bool) -> None:
+    def __init__(self, port: PortDraft, faults: Faults, is_due_soft: bool, is_partial: bool) -> None:
         self._port = port
         self._faults = faults
         self._is_due_soft, self._is_partial = is_due_soft, is_partial
@@ -100,16 +102,15 @@ class _Rounder:
         needed = {pair for places in visited for pair in combinations(sorted(places - {None}), 2)}
         for a, b in sorted(needed):
             if port.sailing_place and a in number and b in number and times[number[a]][number[b]] == _NO_ROUTE:
-                self._faults.append(
-                    f"{port.sailing_place}: no time from {quoted(a)} to {quoted(b)}, nor a way by others"
-                )
+                self._faults.add(f"{port.sailing_place}: no time from {quoted(a)} to {quoted(b)}, nor a way by others")
         return times
 
     def vessel(self, vessel: VesselDraft) -> dict[str, Any]:
         """Ready and handling go up, due goes down."""
         ready = self._up(self._since_start(vessel.ready.value)) if vessel.ready else 0
         if ready < 0 and not vessel.recalled_ready:
-            log.warning("%s is ready before the start, so its time in port counts from there", quoted(vessel.name))
+            name = quoted(vessel.name)
+            warn_about(name, "%s is ready before the start, so its time in port counts from there", name)
         due = self._down(vessel.due.value) if vessel.due else None
         is_soft = self._is_due_soft or vessel.late_cost is not None
         if vessel.due and due is not None and due < (0 if is_soft else max(ready, 0)):

@@ -38,9 +38,7 @@ def read_legs(rows: list[Row], port: PortDraft) -> None:
             continue
         if origin == destination:
             if time:
-                log.warning(
-                    "%s, row %d: not used, since from %s to itself takes no time", row.place, row.number, quoted(origin)
-                )
+                row.warn(": not used, since from %s to itself takes no time", quoted(origin))
         elif port.sailing.setdefault((origin, destination), time) != time:
             row.fault("time", f"{origin} to {destination} already has another time")
     doubt_sailing(rows)

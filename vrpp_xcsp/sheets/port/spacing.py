@@ -9,7 +9,7 @@ from datetime import datetime, time, timedelta
 from ...common import limits
 from ...common.errors import log
 from ..cells.values import MINUTE
-from ..report import rows_named
+from ..report import all_rows_named
 from .draft import CallDraft, PortDraft, Spacing
 
 _FOR_APPOINTMENTS = [
@@ -86,7 +86,7 @@ def fitted_to_appointments(port: PortDraft) -> PortDraft:
     if fitted := sorted({call.row.number for call in misfits} - {call.row.number for call in _misfits(best)}):
         log.warning(
             "%s, %s: the appointment does not fit %s, so the port is planned with %s",
-            *(misfits[0].row.place, rows_named(fitted), _in_words(base), _in_words(best)),
+            *(misfits[0].row.place, all_rows_named(fitted), _in_words(base), _in_words(best)),
         )
     return best
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from ...common.errors import log, quoted
+from ...common.errors import quoted
 from ..cells import values
 from ..cells.opening_hours import Rule, Week, opening_rules, week_of
 from ..cells.words import name_key
@@ -51,12 +51,7 @@ def _week(row: Row) -> Week | None:
     ruled = frozenset().union(*(days for days, _ in rules))
     blank = [column for days, column in {**hours, **opens}.items() if not days & ruled and row.cell(column) is None]
     if blank:
-        log.warning(
-            "%s, row %d: %s is empty, so taken as closed",
-            row.place,
-            row.number,
-            " and ".join(quoted(each.label) for each in blank),
-        )
+        row.warn(": %s is empty, so taken as closed", " and ".join(quoted(each.label) for each in blank))
     return week_of(rules)
 
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from ...common.errors import log, quoted
+from ...common.errors import quoted
 from ..cells import values
 from ..cells.words import name_key
 from ..tables.row import Row
@@ -40,7 +40,7 @@ def _by_vessel_and_voyage(rows: list[Row]) -> dict[str, tuple[str, dict[str, lis
         if row.peek("vessel") is not None or (name is None and not row.is_left_out):
             name = row.required("vessel", values.name)
         elif not row.is_left_out:
-            log.warning("%s, row %d names no vessel, so it is taken for %s", row.place, row.number, quoted(name))
+            row.warn(" names no vessel, so it is taken for %s", quoted(name))
         if name is not None:
             key = name_key(name)
             voyage = last_voyage[key] = row.optional("voyage", values.name) or last_voyage.get(key, "")
@@ -64,9 +64,9 @@ def _distinct(voyages: dict[str, list[Row]], port: PortDraft) -> dict[str, list[
         else:
             visits[same] += rows
             by_ready = {ready if known is None else known: each for known, each in by_ready.items()}
-            log.warning(
-                "%s, row %d: voyage %s has no other ready time than voyage %s, so they are planned as one visit",
-                *(rows[0].place, rows[0].number, quoted(voyage), quoted(same)),
+            rows[0].warn(
+                ": voyage %s has no other ready time than voyage %s, so they are planned as one visit",
+                *(quoted(voyage), quoted(same)),
             )
     return visits
 
@@ -81,9 +81,7 @@ def _visit(name: str, voyage: str, all_rows: list[Row], port: PortDraft) -> Vess
         """One row is enough to give it. That may be the row of a cancelled call."""
         giving = [row for row in rows if row.has(key)]
         if not giving and (giving := [row for row in all_rows if row.has(key)][:1]):
-            log.warning(
-                "%s, row %d is left out, but its %r holds for %s", giving[0].place, giving[0].number, key, quoted(name)
-            )
+            giving[0].warn(" is left out, but its %s holds for %s", giving[0].quoted_heading(key), quoted(name))
         given = [Given(value, row) for row in giving if (value := read(row)) is not None]
         for other in given:
             if same(other.value) != same(given[0].value):
@@ -112,8 +110,6 @@ def tell_apart(visits: list[VesselDraft]) -> None:
         if following.ready and not (visit.due and visit.due.value <= following.ready.value):
             text = f"{quoted(visit.name)} is due when {quoted(following.name)} is ready"
             if visit.due:
-                log.warning(
-                    "%s, row %d: %s, which is sooner than this row says", visit.row.place, visit.due.row.number, text
-                )
+                visit.due.row.warn(": %s, which is sooner than this row says", text)
             visit.row.report.reading.append(text)
             visit.due = following.ready

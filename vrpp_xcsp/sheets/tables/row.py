@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ...common.errors import quoted
+from ...common.like_warnings import warn_about
+from ..cells.opening_hours import EVERY_DAY
 from ..grid import is_error, is_filled
-from ..report import Report
+from ..report import Report, all_rows_named
 from .column_names import Heading
 from .header import Column
 
@@ -29,7 +31,19 @@ class Row:
     """By its status."""
 
     def fault(self, name: str, cause: str) -> None:
-        self.report.fault(f"{self.place}, row {self.number}, {name}: {cause}")
+        self.report.faults.add_in_row(self.place, self.number, " and ".join(self.labels(name)), cause)
+
+    def warn(self, message: str, *arguments: object) -> None:
+        """The message follows the row's number. Many rows with the same one get one warning."""
+        where = self.place, self.number
+        warn_about(self.number, f"%s, row %d{message}", *where, *arguments, place=self.place, listing=all_rows_named)
+
+    def labels(self, name: str) -> list[str]:
+        """The headings of a column as they were typed or, if the sheet lacks it, our name for it."""
+        return list(dict.fromkeys(column.label for column in self.columns.get(name, []))) or [name]
+
+    def quoted_heading(self, name: str) -> str:
+        return " and ".join(map(quoted, self.labels(name)))
 
     def cell(self, column: Column) -> Any:
         return self.cells[column.position] if column.position < len(self.cells) else None
@@ -58,7 +72,8 @@ class Row:
         self.used.add(column.position)
         if column.heading and column.heading.refused:
             unit = column.heading.refused
-            self.report.fault(f"{self.place}, column {quoted(column.text)}: {column.name} cannot be given in {unit}")
+            cause = f"{column.name} cannot be given in {unit}"
+            self.report.faults.add(f"{self.place}, column {quoted(column.text)}: {cause}")
             return None
         try:
             if self.cell(column) is None:
@@ -67,5 +82,6 @@ class Row:
                 raise ValueError(f"holds the error {self.cell(column)}; mend its formula, or type the value")
             return parse(self.cell(column))
         except (ValueError, OverflowError) as error:
-            self.fault(column.name or column.label, str(error))
+            is_for_some_days = column.heading and column.heading.days != EVERY_DAY
+            self.fault(column.label if is_for_some_days else column.name or column.label, str(error))
             return None

@@ -10,7 +10,7 @@ from ...common.errors import log, nearest, quoted
 from ..cells import words
 from ..cells.opening_hours import EVERY_DAY, WEEKDAYS
 from ..grid import Grid, is_comment, is_filled, letter
-from ..report import Report, listed, rows_named
+from ..report import Report, all_rows_named, listed
 from .column_names import Heading
 from .header import Column, Header
 from .layout import SETTINGS, TERMINALS, Kind, Layout
@@ -34,7 +34,7 @@ class Table:
         self.rows = [row for row in self.all_rows if not row.is_left_out]
 
     def _header_fault(self, cause: str) -> None:
-        self._report.fault(f"{self.place}, row {self._header.numbers[0]}: {cause}")
+        self._report.faults.add(f"{self.place}, row {self._header.numbers[0]}: {cause}")
 
     def _refuse_lacking(self) -> None:
         unknown = [column.text for column in self._header.columns if column.text and not column.heading]
@@ -86,9 +86,8 @@ class Table:
             if cells in header_rows or self._is_remark(row):
                 self._skipped.append(number)
             elif grid.is_csv and any(cell is not None for cell in cells[max(map(len, header_rows)) :]):
-                self._report.fault(
-                    f"{self.place}, row {number}: more cells than the header; a value such as 1,5 needs quotes"
-                )
+                cause = "more cells than the header; a value such as 1,5 needs quotes"
+                self._report.faults.add_in_row(self.place, number, "", cause)
             else:
                 deciding = (each for name, named in self.columns.items() if name != "remarks" for each in named)
                 row.is_left_out = all(row.cell(each) is None for each in deciding)
@@ -140,9 +139,12 @@ class Table:
                 quoted(name) for row in cancelled if (name := row.peek(next(iter(self._layout.required))))
             )
             self._warn_of_rows([row.number for row in cancelled], f"cancelled, so left out ({listed(names)})")
-        for written, numbers in unknown.items():
-            advice = f"the setting {quoted(f'status: {written}')} can say 'planned', 'cancelled' or 'done'"
-            self._warn_of_rows(numbers, f"the status {quoted(written)} is not known, so planned all the same; {advice}")
+        if unknown:
+            statuses = listed(map(quoted, unknown))
+            which = f"status {statuses} is" if len(unknown) == 1 else f"statuses {statuses} are"
+            advice = f"the setting {quoted(f'status: {next(iter(unknown))}')} can say 'planned', 'cancelled' or 'done'"
+            numbers = [number for each in unknown.values() for number in each]
+            self._warn_of_rows(numbers, f"the {which} not known, so planned all the same; {advice}")
 
     @staticmethod
     def _leave_out(row: Row) -> None:
@@ -151,7 +153,7 @@ class Table:
 
     def _warn_of_rows(self, numbers: list[int], what: str) -> None:
         if numbers:
-            log.warning("%s, %s: %s", self.place, rows_named(numbers), what)
+            log.warning("%s, %s: %s", self.place, all_rows_named(numbers), what)
 
     def account(self) -> None:
         """Once the rows are read: say how, and warn of all that was not."""
@@ -169,7 +171,7 @@ class Table:
                 and (len(unread) < len(filled) or not filled)
             ):
                 self._explain(column, column.heading, bool(filled))
-                unused += [(column, f" in {rows_named(unread)}")] * bool(unread)
+                unused += [(column, f" in {all_rows_named(unread)}")] * bool(unread)
             elif unread and not self._repeats_its_neighbour(column):
                 self._report.reading.append(f"  {column.label}: {'ignored, as set' if is_ignored else 'not used'}")
                 unused += [(column, "")] * (not is_ignored)
@@ -235,4 +237,4 @@ def account_for_skipped(grid: Grid, numbers: list[int], header: int, report: Rep
         text = " ".join(texts[number])
         states_unit = "utc" in words.words_of(text) or words.first_meaning("unit", text) == "minutes"
         if number != above[0] or len(texts[number]) > 2 or states_unit:
-            log.warning("%s, row %d: above the headings, so not used: %s", grid.place, number, quoted(text))
+            Row(grid.place, number, [], {}, report).warn(": above the headings, so not used: %s", quoted(text))

@@ -1,0 +1,71 @@
+"""A message names the heading as it was typed, and covers every row with its cause."""
+
+import pytest
+
+from vrpp_xcsp import InputError
+from vrpp_xcsp.sheets.report import all_rows_named
+
+
+def barges(headings, cells, number=30):
+    """`cells` may use the barge's number `n`."""
+    rows = (f"Barge {n},Euromax,1,{cells.format(n=n)}" for n in range(1, number + 1))
+    return "\n".join([f"Schip,Terminal,Duur,{headings}", *rows])
+
+
+def faults(read, **tables):
+    with pytest.raises(InputError) as caught:
+        read(**tables)
+    return [fault.partition("port")[2].split(".csv", 1)[1] for fault in caught.value.faults]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "start"),
+    [
+        ("Aankomst", "morgen", ", rows 2 to 13, Aankomst: 'morgen' is not a date"),
+        ("ETA (local)", "day {n}", ", rows 2 to 13, ETA (local) (as an example, row 2): 'day 1' is not a date"),
+        (
+            "eta_date,eta_time",
+            "2026-03-14,{n}:99",
+            ", rows 2 to 13, eta_date and eta_time (as an example, row 2): '1:99'",
+        ),
+        ("ETA,Volgorde", "2026-03-14 06:00,-{n}", ", rows 2 to 13, Volgorde (as an example, row 2): -1 is negative"),
+    ],
+)
+def test_one_cause_is_one_line_with_the_typed_heading_and_all_its_rows(read, headings, cells, start):
+    (fault,) = faults(read, calls=barges(headings, cells, 12))
+    assert fault.startswith(start)
+
+
+def test_each_unknown_name_is_a_cause_of_its_own(read):
+    calls = "Ship,Kade,Duur,ETA\n" + "".join(f"B{n},T{n % 2},1,2026-03-14 06:00\n" for n in range(4))
+    assert faults(read, calls=calls) == [
+        ", rows 2, 4, Kade: unknown terminal 'T0'",
+        ", rows 3, 5, Kade: unknown terminal 'T1'",
+    ]
+
+
+def test_a_fault_in_one_weekdays_hours_names_that_column(read):
+    (fault,) = faults(read, terminals="terminal,berths,Mon-Fri,Sat\nEuromax,2,6-22,late\nCafé Süd,1,,")
+    assert fault.startswith(", row 2, Sat: 'late'")
+
+
+def test_runs_of_rows_are_named_by_their_ends():
+    assert all_rows_named([9, 2, 3, 4, 5, 7, 8, 12, 2]) == "rows 2 to 5, 7, 8, 9, 12"
+
+
+@pytest.mark.parametrize(
+    ("calls", "warning"),
+    [
+        (barges("ETA,Status", "2026-03-14 06:00,code {n}"), "rows 2 to 31: the statuses 'code 1', 'code 2'"),
+        (barges("ETA", "2026-03-13 06:00"), "The same goes for 29 more: 'Barge 2', 'Barge 3'"),
+        (barges("Date,ETA", ",06:00").replace(",,", ",2026-03-14,", 1), "The same goes for rows 4 to 31"),
+    ],
+)
+def test_many_like_warnings_become_one(read, caplog, calls, warning):
+    read(calls=calls, settings="setting,value\nstart,2026-03-14 00:00")
+    assert [warning in each for each in caplog.messages] == [True]
+
+
+def test_many_calls_that_are_only_marked_as_done_get_one_warning(day):
+    day.plan(*(f"Barge{n} A 1 status=done" for n in range(10, 40)), "Alk A 1")
+    assert (day.said.count("Warning"), "30 calls are done, but have no actual time" in day.said) == (1, True)
