@@ -8,12 +8,16 @@ from dataclasses import dataclass, replace
 from itertools import islice, pairwise, zip_longest
 from typing import Any
 
+from ..cells import words
 from ..cells.dates import has_a_time
-from ..cells.values import is_time_of_day
+from ..cells.values import is_bare_number, is_time_of_day, work
 from ..grid import HEADER_WITHIN_ROWS, Grid, is_filled, letter
 from .column_names import Heading
 from .layout import CALLS, MOVE_COLUMNS, SETTINGS, Kind, Layout
 from .mappings import Mappings
+
+_SERVICE_CODE = re.compile(r"\d+[DMS]")
+"""Such as 2M, which would else be two minutes."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,11 @@ class Header:
         found = {"handling" if column.name in MOVE_COLUMNS else column.name for column in self.columns}
         return [name for name in layout.required if name not in found]
 
+    def cells_below(self, column: Column, grid: Grid) -> list[Any]:
+        """The filled ones."""
+        cells = (grid.cell(number, column.position) for number in grid.rows if number > self.numbers[-1])
+        return list(filter(is_filled, cells))
+
 
 def find_header(grid: Grid, layout: Layout, mappings: Mappings) -> Header:
     """The row, or the two rows, of which most is understood."""
@@ -55,7 +64,8 @@ def find_header(grid: Grid, layout: Layout, mappings: Mappings) -> Header:
 
     header = max(_candidates(grid, layout, mappings), key=score, default=Header((1,), []))
     header = replace(header, columns=_with_parts_joined(header, grid, layout))
-    return replace(header, columns=_without_timeless_appointments(header, grid))
+    header = replace(header, columns=_without_timeless_appointments(header, grid))
+    return replace(header, columns=[_unless_a_liner_service(column, header, grid) for column in header.columns])
 
 
 def _candidates(grid: Grid, layout: Layout, mappings: Mappings) -> Iterator[Header]:
@@ -108,11 +118,7 @@ def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Colum
         left = columns[position - 1] if position else None
         if not (left and left.heading and layout.columns[left.heading.name] is Kind.MOMENT):
             continue
-        cells = [
-            cell
-            for number in grid.rows
-            if number > header.numbers[-1] and is_filled(cell := grid.cell(number, position))
-        ]
+        cells = header.cells_below(column, grid)
         is_continued = column.text == left.text or (not column.text and not column.heading and bool(cells))
         if is_continued and left.name == "window" and (column.text or _ends_with_a_time(cells[0])):
             columns[position - 1] = left.read_as(name="window start")
@@ -128,11 +134,29 @@ def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Colum
 def _without_timeless_appointments(header: Header, grid: Grid) -> list[Column]:
     """Under such a heading people also put a yes, a reference or a day. That column is then reported as not used."""
     own = [column for column in header.columns if column.name == "appointment"]
-    below = (number for number in grid.rows if number > header.numbers[-1])
-    cells = [cell for number in below for column in own if is_filled(cell := grid.cell(number, column.position))]
+    cells = [cell for column in own for cell in header.cells_below(column, grid)]
     if not cells or any(map(has_a_time, cells)):
         return header.columns
     return [replace(column, heading=None) if column in own else column for column in header.columns]
+
+
+def _unless_a_liner_service(column: Column, header: Header, grid: Grid) -> Column:
+    """`Service` alone is the handling time in a JSON port, but in a schedule it names the line that a vessel sails."""
+    heading = column.heading
+    if not heading or heading.name != "handling" or heading.unit or heading.rank != words.rank("calls", "service"):
+        return column
+    cells = [cell for cell in header.cells_below(column, grid) if cell != column.text]
+    if 2 * sum(map(_is_handling, cells)) <= len(cells):
+        return replace(column, heading=None)
+    return column.read_as(is_guess=all(map(is_bare_number, cells)))
+
+
+def _is_handling(cell: Any) -> bool:
+    try:
+        work(cell, "hours")
+    except (ValueError, OverflowError):
+        return False
+    return not _SERVICE_CODE.fullmatch(str(cell))
 
 
 def _ends_with_a_time(cell: Any) -> bool:

@@ -17,6 +17,8 @@ from .layout import SETTINGS, TERMINALS, Kind, Layout
 from .mappings import Mappings
 from .row import Row
 
+_GUESSES = {"ready": "the date on which the vessel is ready", "handling": "the handling time, and not a liner service"}
+
 
 class Table:
     def __init__(self, grid: Grid, layout: Layout, header: Header, mappings: Mappings, report: Report) -> None:
@@ -43,6 +45,8 @@ class Table:
             hint = nearest(name, unknown)
             if foreign and self._layout.columns[name] is Kind.DURATION:
                 hint = f"; {quoted(foreign[0][0])} is in {foreign[0][1]}, which is no time"
+            elif name == "handling" and (line := next((each for each in unknown if words.bare(each) == "service"), "")):
+                hint = f"; {quoted(line)} holds no times, so it is taken for a liner service. Add a column 'handling'"
             elif unknown and self._layout is not SETTINGS:
                 hint += f". If it has another heading, add the setting 'column: HEADING' with the value {name!r}"
             self._header_fault(f"no column {name!r}{hint}")
@@ -192,7 +196,7 @@ class Table:
         if heading.unread and kind is not Kind.TEXT:
             log.warning("%s: %s is not understood; the column is read as %s", place, quoted(heading.unread), how)
         if heading.is_guess:
-            log.warning("%s: taken for the date on which the vessel is ready; head it 'ready' if that is right", place)
+            log.warning("%s: taken for %s; head it %r if that is right", place, _GUESSES[heading.name], heading.name)
         if column.position in self._grid.hidden_columns:
             log.warning("%s: hidden, but read as %s", place, how)
 
