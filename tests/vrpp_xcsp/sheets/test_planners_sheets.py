@@ -360,3 +360,20 @@ def test_other_workbook_formats_give_the_same_port(caplog, suffix):
     """LibreOffice saved them from the `.xlsx` file."""
     assert read_port(SHEETS / "formats" / f"port.{suffix}") == read_port(SHEETS / "formats" / "port.xlsx")
     assert caplog.messages == []
+
+
+THREE_CALLS = 'vessel,terminal,handling,ready,call id,After\nAnna,Euromax,1,2026-03-14 06:00,To load,"{}"\n'
+THREE_CALLS += "Anna,Café Süd,1,,,{}\nAnna,Euromax,1,,,\n"
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["Café Süd\nEuromax", "Café Süd;\r\nEuromax;", "Café Süd,\nEuromax", "Café\nSüd; Euromax", "Café Süd\n\nEuromax"],
+)
+def test_a_list_of_calls_may_have_line_breaks(read, cell):
+    assert read(calls=THREE_CALLS.format(cell, "")).vessels[0].calls[0].after == ["Café Süd", "Euromax"]
+
+
+def test_an_order_that_goes_round_is_refused_with_its_rows(read):
+    with pytest.raises(InputError, match="rows 2, 3, After: the order goes round in a circle"):
+        read(calls=THREE_CALLS.format("Café Süd", "to load"))

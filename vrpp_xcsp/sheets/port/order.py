@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 from collections import Counter
 from functools import partial
+from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -46,6 +47,17 @@ def order_calls(vessel: VesselDraft) -> None:
             if before.row.cells == call.row.cells:
                 call.row.warn(": %s, although the two rows are the same", text)
         last_at[call.terminal] = call
+    _refuse_a_circle(vessel.calls)
+
+
+def _refuse_a_circle(calls: list[CallDraft]) -> None:
+    try:
+        TopologicalSorter({call.name: call.after for call in calls}).prepare()
+    except CycleError as error:
+        circle = error.args[1]
+        # Sequence numbers and rows alone give no circle, so a cell of `after` is part of it.
+        for call in (each for each in calls if each.name in circle and each.row.has("after")):
+            call.row.fault("after", f"the order goes round in a circle: {' before '.join(map(quoted, circle))}")
 
 
 def _is_order_given(first: CallDraft, second: CallDraft) -> bool:
@@ -55,10 +67,20 @@ def _is_order_given(first: CallDraft, second: CallDraft) -> bool:
 
 
 def _calls_named(names: dict[str, str], cell: Any) -> list[str]:
+    """A line break in the cell may part two names, or lie within one."""
     text = values.name(cell)
-    readings = [next(csv.reader([text], delimiter=mark, skipinitialspace=True)) for mark in ";,"]
-    for reading in readings[0], [text], readings[1]:
+    lines, unbroken = text.splitlines(), [" ".join(text.split())]
+    readings = [_parted(lines, ";"), unbroken, _parted(lines, ","), lines, _parted(unbroken, ";")]
+    for reading in readings:
         if all(name_key(each) in names for each in reading):
-            return [names[name_key(each)] for each in reading]
+            return list(dict.fromkeys(names[name_key(each)] for each in reading))
     unknown = next(each for each in readings[0] if name_key(each) not in names)
     raise ValueError(f"the vessel has no call {quoted(unknown)}{nearest(unknown, names.values())}")
+
+
+def _parted(lines: list[str], mark: str) -> list[str]:
+    try:
+        rows = [next(csv.reader([line], delimiter=mark, skipinitialspace=True), []) for line in lines]
+    except csv.Error:
+        return lines
+    return [name for row in rows for name in row if name.strip()]
