@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import logging
 import math
 import os
@@ -10,18 +9,15 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
-from functools import cache
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from .budget import MB, Budget, Stop
+from .cache_folders import CannotCompile, folders_with, writable_folder
 from .result import Status
 
 log = logging.getLogger("native_solvers")
 
-PACKAGE = Path(__file__).parents[1]
-DONE = "done"
-"""The suffix of a file in the cache folder. It spares us importing numba only to find that nothing is there yet."""
 MODULES = {
     "scheduler": ("native_solvers.scheduling.search", "native_solvers.lagrangian.subproblems.subset_kernel"),
     "edac": ("native_solvers.edac.searching",),
@@ -29,50 +25,8 @@ MODULES = {
 """Between them they import every kernel of a solver. Each solver's are compiled apart, so none waits for another's."""
 BYTES_FOR_NUMBA = 150 * MB
 _SECONDS_BETWEEN_LOOKS = 0.05
-_SOURCES = (
-    "**/*kernel*.py",
-    "**/kernels/*.py",
-    "runtime/references.py",
-    "scheduling/s[ht]*.py",
-    "scheduling/tree.py",
-    "edac/layout.py",
-)
 _OPTIONS = {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}
 """More optimising takes longer, and makes our kernels no quicker."""
-
-
-class CannotCompile(Exception):
-    pass
-
-
-@cache
-def cache_folder() -> Path:
-    """numba notices a change to a kernel's own file only, so the folder is named after all that they are made from."""
-    from importlib.metadata import version
-
-    files = sorted(file for pattern in _SOURCES for file in PACKAGE.glob(pattern))
-    content = b"".join(file.read_bytes() for file in files) + f"{version('numba')}{sys.version}{PACKAGE}".encode()
-    name = "kernels-" + hashlib.sha256(content).hexdigest()[:16]
-    folders = [place / name for place in _places()]
-    if filled := [folder for folder in folders if any(os.access(each, os.W_OK) for each in folder.glob(f"*.{DONE}"))]:
-        return filled[0]
-    for folder in folders:
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    raise CannotCompile(f"no folder for the result can be written, such as {folders[-1].parent}; set NUMBA_CACHE_DIR")
-
-
-def _places() -> Iterator[Path]:
-    """None is shared with other users, since whoever writes the cache chooses the code that runs."""
-    from platformdirs import user_cache_path
-
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen).absolute()
-    else:
-        yield PACKAGE / "__pycache__"
-    yield user_cache_path("vrpp-xcsp")
 
 
 class Compilation:
@@ -81,16 +35,22 @@ class Compilation:
     def __init__(self, solver: str) -> None:
         self._solver = solver
         self._process: subprocess.Popen[bytes] | None = None
-        if not ((cache_folder() / f"{solver}.{DONE}").exists() and self._load()):
+        was_compiled = bool(folders_with(solver))
+        if was_compiled and self._load():
+            return
+        self._folder = writable_folder()
+        if was_compiled:
+            log.info("compiling the solver `%s` again, since its cache is damaged or is for another processor", solver)
+        else:
             log.info("compiling the solver `%s`, once for this installation; that takes 10 to 20 s", solver)
-            self._start(takes_shortcut=True)
+        self._start(takes_shortcut=True)
 
     def _start(self, takes_shortcut: bool) -> None:
         self._takes_shortcut, path = takes_shortcut, list(map(str, sys.path))
         call = f"fill_cache({self._solver!a}, {takes_shortcut})"
         code = f"import sys; sys.path[:] = {path!a}; from {__package__}.kernels import *; {call}"
         try:
-            self._errors = tempfile.TemporaryFile(dir=cache_folder())  # noqa: SIM115
+            self._errors = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
             # In a session of its own, or on Windows a process group, it gets no Ctrl-C.
             # It ends when its input closes, however we end.
             self._process = subprocess.Popen(
@@ -110,9 +70,12 @@ class Compilation:
             raise CannotCompile("NUMBA_DISABLE_JIT is set")
         try:
             from .kernels import load_entries
-        except ImportError as error:
-            raise CannotCompile(str(error)) from None
-        return load_entries(self._solver)
+
+            return load_entries(self._solver)
+        except MemoryError:
+            raise
+        except Exception as error:  # We use some of numba's internals, which a new version may change.
+            raise CannotCompile(f"{type(error).__name__}: {error}") from error
 
     def is_done(self, wait: float | None = 0) -> bool:
         """The kernels are then loaded."""
@@ -125,8 +88,10 @@ class Compilation:
             if process.returncode and self._takes_shortcut:
                 self._start(takes_shortcut=False)
                 return self.is_done(wait)
-            if process.returncode or not self._load():
+            if process.returncode:
                 raise CannotCompile(said.rpartition("\n")[2] or f"the compiler ended with code {process.returncode}")
+            if not self._load():
+                raise CannotCompile(f"what was just compiled cannot be loaded from {self._folder}")
         return True
 
     def _reap(self, process: subprocess.Popen[bytes]) -> str:
@@ -167,10 +132,11 @@ def wait_for_kernels(solver: str, budget: Budget) -> None:
         raise Stop(Status.ERROR, f"{solver} cannot be compiled: {error}") from None
 
 
-def compile_now() -> None:
-    """All solvers at the same time. Raises CannotCompile."""
+def compile_now() -> list[Path]:
+    """All solvers at the same time. Returns the folders that hold them, or raises CannotCompile."""
     with ExitStack() as stack:
         for compilation in [stack.enter_context(closing(Compilation(solver))) for solver in MODULES]:
             # On Windows, Ctrl-C cannot end a wait that has no time limit.
             while not compilation.is_done(_SECONDS_BETWEEN_LOOKS):
                 pass
+    return list(dict.fromkeys(folder for solver in MODULES for folder in folders_with(solver)))

@@ -12,7 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 from time import perf_counter
 
 from .budget import Budget
-from .compiling import BYTES_FOR_NUMBA, CannotCompile, compiling, log
+from .cache_folders import CannotCompile
+from .compiling import BYTES_FOR_NUMBA, compiling, log
 from .machine import usable_cores
 
 _SECONDS_WORTH_LOADING = 1.25

@@ -13,7 +13,9 @@ import numba
 from filelock import FileLock
 from numba.core import codegen, event
 
-from .compiling import DONE, MODULES, cache_folder
+from .cache_folders import mark_as_compiled, writable_folder
+from .compiling import MODULES
+from .kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -49,11 +51,8 @@ def entry(*examples: object) -> Callable[[Function], Function]:
     """For Python to call, with arguments of these types. It is cached, and lets other threads run."""
 
     def declare(function: Function) -> Function:
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-        try:
-            dispatcher = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
-        finally:
-            numba.config.CACHE_DIR = theirs
+        dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
+        dispatcher._cache = KernelCache(function.__module__, function.__name__)
         _entries.append((dispatcher, tuple(map(numba.typeof, examples))))
         return dispatcher  # type: ignore[no-any-return]
 
@@ -75,9 +74,9 @@ def fill_cache(solver: str, takes_shortcut: bool) -> None:
     if takes_shortcut:
         _optimise_entries_only()
     # The workers of a batch may all come at once.
-    with FileLock(cache_folder() / f"{solver}.lock"):
+    with FileLock(writable_folder() / f"{solver}.lock"):
         compile_entries(solver)
-        (cache_folder() / f"{solver}.{DONE}").touch()
+        mark_as_compiled(solver)
 
 
 def _end_with_parent() -> None:
@@ -115,7 +114,7 @@ def _optimise_entries_only() -> None:
 
 
 def load_entries(solver: str) -> bool:
-    """From the cache alone. Returns whether it has them all."""
+    """From the cache alone. Returns whether it has them all, undamaged."""
     try:
         with event.install_listener("numba:compile", _Refusal()):
             compile_entries(solver)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import click
 
-from native_solvers.runtime.compiling import CannotCompile, cache_folder, compile_now
+from native_solvers.runtime.cache_folders import CannotCompile
+from native_solvers.runtime.compiling import compile_now
 
 from ..common.text import printable
 from .output import FAILED, say, tell
@@ -14,8 +15,8 @@ from .output import FAILED, say, tell
 def compile_ahead() -> None:
     """Compile the solvers scheduler and edac now, which the first run that needs one would else do."""
     try:
-        compile_now()
+        folders = compile_now()
     except CannotCompile as error:
         tell(f"Error: the solvers cannot be compiled: {printable(str(error))}")
         raise click.exceptions.Exit(FAILED) from None
-    say(f"The solvers scheduler and edac are compiled, in {cache_folder()}")
+    say(f"The solvers scheduler and edac are compiled, in {' and '.join(map(str, folders))}")

@@ -1,15 +1,18 @@
 """Compiling once, in a process of its own, and who never pays for it."""
 
+import importlib.metadata
 import json
 import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
-from native_solvers.runtime import compiling
+from native_solvers.runtime import cache_folders, compiling
 from tests.native_solvers.test_tandem import without_head_start
 from tests.samples import ROOT, has_ended, thorough, wait_for
 from vrpp_xcsp import Settings, generate, plan, write_port
@@ -37,10 +40,10 @@ def congested(tmp_path):
 
 
 @pytest.fixture
-def fresh_folder():
-    compiling.cache_folder.cache_clear()
-    yield compiling.cache_folder
-    compiling.cache_folder.cache_clear()
+def fresh_folders():
+    cache_folders.cache_folders.cache_clear()
+    yield cache_folders.cache_folders
+    cache_folders.cache_folders.cache_clear()
 
 
 @pytest.mark.parametrize("arguments", [["port22.json"], ["case3.json", "--upper", "syncbb", "--lower", "afb"]])
@@ -72,37 +75,57 @@ def test_a_first_run_says_that_it_compiles_gives_a_plan_and_leaves_no_process(co
     else:
         assert json.loads(output)["status"] == "feasible"
         assert has_ended(compiler)
-    assert not list(tmp_path.glob(f"cache/*/*.{compiling.DONE}"))
+    assert not list(tmp_path.glob("cache/*/*.done"))
 
 
-def test_the_cache_is_the_users_where_the_package_cannot_be_written(tmp_path, monkeypatch, fresh_folder):
+def test_the_cache_is_the_users_where_the_package_cannot_be_written(tmp_path, monkeypatch, fresh_folders):
     """A file in the folder's place stops the superuser too."""
     (tmp_path / "__pycache__").touch()
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setattr(compiling, "PACKAGE", tmp_path)
+    monkeypatch.setattr(cache_folders, "PACKAGE", tmp_path)
     monkeypatch.setattr("platformdirs.user_cache_path", lambda name: tmp_path / "user" / name)
-    assert fresh_folder().parent == tmp_path / "user" / "vrpp-xcsp"
-    assert fresh_folder().is_dir()
+    folder = cache_folders.writable_folder()
+    assert folder.parent == tmp_path / "user" / "vrpp-xcsp"
+    assert list(folder.iterdir()) == []
 
 
-def test_a_change_to_any_file_of_the_kernels_changes_the_cache(tmp_path, monkeypatch, fresh_folder):
+@pytest.mark.parametrize(
+    ("system", "python", "advice"),
+    [
+        ("darwin", (3, 14), "Python 3.13 or earlier"),
+        ("darwin", (3, 13), "pip install"),
+        ("linux", (3, 14), "pip install"),
+    ],
+)
+def test_without_numba_the_advice_suits_the_machine(monkeypatch, fresh_folders, vrpp, system, python, advice):
+    def not_installed(name):
+        raise importlib.metadata.PackageNotFoundError(name)
+
+    monkeypatch.setattr("importlib.metadata.version", not_installed)
+    monkeypatch.setattr("platform.machine", lambda: "x86_64")
+    monkeypatch.setattr(cache_folders, "sys", SimpleNamespace(platform=system, version_info=python))
+    assert advice in vrpp("compile", code=5)
+
+
+def test_a_change_to_any_file_of_the_kernels_changes_the_cache(tmp_path, monkeypatch, fresh_folders):
     from native_solvers.runtime.kernels import _entries, compile_entries
 
     compile_entries("edac")
-    watched = {file for pattern in compiling._SOURCES for file in compiling.PACKAGE.glob(pattern)}
+    watched = {file for pattern in cache_folders._SOURCES for file in cache_folders.PACKAGE.glob(pattern)}
     using = {
         file
-        for file in compiling.PACKAGE.rglob("*.py")
+        for file in cache_folders.PACKAGE.rglob("*.py")
         if "\n@inlined" in (text := file.read_text()) or "align=True" in text
     }
     assert _entries and using and using <= watched
+    assert {Path(dispatcher.py_func.__code__.co_filename) for dispatcher, _ in _entries} <= watched
 
-    monkeypatch.setattr(compiling, "PACKAGE", tmp_path)
-    fresh_folder.cache_clear()
-    before = fresh_folder()
+    monkeypatch.setattr(cache_folders, "PACKAGE", tmp_path)
+    fresh_folders.cache_clear()
+    before = fresh_folders()
     (tmp_path / "a_kernel.py").write_text("changed")
-    fresh_folder.cache_clear()
-    assert fresh_folder() != before
+    fresh_folders.cache_clear()
+    assert fresh_folders() != before
 
 
 def test_where_nothing_can_be_compiled_prices_goes_on_alone_and_says_why(monkeypatch, caplog, vrpp):
@@ -116,12 +139,12 @@ def test_where_nothing_can_be_compiled_prices_goes_on_alone_and_says_why(monkeyp
     assert "NUMBA_DISABLE_JIT" in vrpp("compile", code=5)
 
 
-def test_a_compiler_that_fails_is_tried_once_more_and_its_last_words_are_kept(tmp_path, monkeypatch, fresh_folder):
+def test_a_compiler_that_fails_is_tried_once_more_and_its_last_words_are_kept(tmp_path, monkeypatch, fresh_folders):
     (tmp_path / "numpy.py").write_text(f"open({str(tmp_path / 'tries')!r}, 'a').write('x'); raise OSError('broken')")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr("platformdirs.user_cache_path", lambda name: tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(compiling.CannotCompile, match="OSError: broken"):
+    with pytest.raises(cache_folders.CannotCompile, match="OSError: broken"):
         compiling.Compilation("edac").is_done(wait=None)
     assert (tmp_path / "tries").read_text() == "xx"
 
