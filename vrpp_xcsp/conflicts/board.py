@@ -40,6 +40,12 @@ def _as_bits(slots: Steps) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
+def as_flags(slots: int, last: int) -> Steps:
+    """1 at position k if slot k is among them, up to the `last` slot."""
+    packed = np.frombuffer(slots.to_bytes(last // 8 + 1, "little"), dtype=np.uint8)
+    return np.unpackbits(packed, count=last + 1, bitorder="little").astype(np.int64)
+
+
 class Calls:
     """What the upper layer asks of each call, and of each two."""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from native_solvers import Budget
 from native_solvers.runtime.budget import Stop
@@ -13,7 +14,9 @@ from ..options import Model
 from ..port.from_sheet import Reading
 from ..port.model import CallKey, Port
 from .board import Calls
+from .crowds import crowds
 from .fewest import Fewest
+from .repair import book_greedily
 from .search import can_all_fit
 
 _NODES = 300
@@ -41,7 +44,7 @@ class Cures:
     _read: list[Reading] = field(default_factory=list)
 
     def _each_reading(self) -> Iterator[Reading]:
-        yield from self._read
+        yield from takewhile(lambda _: self.budget.remaining, self._read)
         while self.budget.remaining and (reading := next(self.readings, None)):
             self._read.append(reading)
             yield reading
@@ -56,9 +59,18 @@ class Cures:
 
     def of_a_conflict(self, keys: Collection[CallKey]) -> str:
         """To be added to its wording."""
-        for settings, is_finer, port in self._each_reading() if self.budget.remaining else ():
+        for settings, is_finer, port in self._each_reading():
             calls = Calls(port.only(keys), self.model)
-            if len(calls.all) == len(keys) and can_all_fit(calls, calls.all, _NODES + len(keys)):
+            if len(calls.all) == len(keys) and self._all_fit(calls):
                 cause = "the rounding to steps and slots" if is_finer else "the end of the port's slots"
                 return f". Only {cause} causes this: {settings} in settings cures it"
         return ""
+
+    def _all_fit(self, calls: Calls) -> bool:
+        if not book_greedily(calls, {}, budget=self.budget).left_out:
+            return True
+        # Where the count still shows a lack, the search would spend the time that the next reading needs.
+        with suppress(Stop):
+            if any(any(crowds(calls, terminal, self.budget)) for terminal in calls.at):
+                return False
+        return bool(can_all_fit(calls, calls.all, _NODES + len(calls.all), self.budget))

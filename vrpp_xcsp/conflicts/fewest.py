@@ -10,7 +10,8 @@ from native_solvers import Budget
 from native_solvers.runtime.budget import Stop
 
 from .board import Board, Booked, Calls
-from .finding import Conflict, Finder, clusters, sure_excess
+from .conflict import Conflict, clusters, worst_apart
+from .finding import Finder
 from .programme import is_small_enough, solve_programme
 from .repair import Repair, book_greedily
 from .search import Fit, most_that_fit
@@ -22,6 +23,8 @@ _FIRST_PATIENCE_PER_CALL, _LAST_PATIENCE_PER_CALL = 20, 500
 """Moves without a gain, for each call past the bound."""
 _SHARE_FOR_A_STEP = 0.3
 """Of the time that is left, so that no one step takes it all."""
+_SHARE_FOR_COUNTING = 0.7
+"""It is quick on all but the largest ports, and on those no other step gives a bound."""
 
 
 class Fewest:
@@ -30,7 +33,8 @@ class Fewest:
     def __init__(self, calls: Calls, budget: Budget, seed: int = 0) -> None:
         self.calls, self._budget, self._rng = calls, budget, random.Random(seed)
         self.finder = Finder(calls, budget)
-        self.board = book_greedily(calls, {})
+        with budget.at_most(budget.remaining / 2):
+            self.board = book_greedily(calls, {}, budget=budget)
         self.unavoidable = [each.calls[0] for each in self.finder.found]
         """A best choice of calls that settles the known conflicts. The other calls may or may not fit."""
         self._bound: float = calls.loss(self.unavoidable)
@@ -46,13 +50,15 @@ class Fewest:
         return self.calls.loss(self.board.left_out)
 
     def improve(self) -> None:
+        self._take(self._count, _SHARE_FOR_COUNTING)
         for step in self._settle_conflicts, self._repair_briefly, self._settle_conflicts:
             self._take(step, _SHARE_FOR_A_STEP)
         self._take(self._solve_whole)
         self.repair()
 
     def repair(self) -> None:
-        """The last step of `improve`, which more time may take further."""
+        """The last step of `improve`, which more time may take further. A count that was cut short goes on first."""
+        self._take(self._count, _SHARE_FOR_COUNTING)
         self._take(self._repair)
 
     def _take(self, step: Callable[[], None], share: float = 1) -> None:
@@ -69,9 +75,25 @@ class Fewest:
         """Another solver has proved that not all calls fit."""
         self._bound = max(self._bound, self.calls.unit)
 
+    def _count(self) -> None:
+        """Where a terminal lacks room, leaving out its longest calls often meets the bound at once."""
+        calls = self.calls
+        with _until_time_is_up():
+            self.finder.count(calls.terminal[each] for each in self.board.left_out)
+        longest = set[int]()
+        for conflict in worst_apart(self.finder.found):
+            by_length = sorted(conflict.calls, key=lambda each: (calls.call[each].service, -calls.weight[each], each))
+            longest.update(by_length[-conflict.excess :])
+        self._bound = max(self._bound, len(longest) * calls.unit)
+        if self._loss > self._bound and len(longest) > len(self.unavoidable):
+            self._book_again({}, longest)
+
+    def _book_again(self, given: Booked, last: set[int]) -> None:
+        self._budget.check()
+        self.offer(book_greedily(self.calls, given, last, self._budget).booked)
+
     def _settle_conflicts(self) -> None:
         """Clusters share no call, so what each must lose adds up."""
-        calls = self.calls
         with self._budget.at_most(self._budget.remaining / 2), _until_time_is_up():
             self.finder.look(self.board.left_out)
         bound, given, unavoidable = 0.0, Booked(), list[int]()
@@ -83,19 +105,18 @@ class Fewest:
         self._bound, self.unavoidable = max(self._bound, bound), unavoidable
         if self._loss > self._bound:
             for slots in {}, given:
-                self.offer(book_greedily(calls, slots, set(unavoidable), self._budget).booked)
+                self._book_again(slots, set(unavoidable))
 
     def _best_of(self, group: list[int], conflicts: Sequence[Conflict] = ()) -> Fit:
         calls, booked = self.calls, self.board.booked
         lightest = sorted(calls.weight[each] for each in group)
         loss = calls.loss(each for each in group if each not in booked)
-        fit = Fit(
-            {each: booked[each] for each in group if each in booked}, loss, sum(lightest[: sure_excess(conflicts)])
-        )
+        excess = sum(each.excess for each in worst_apart(conflicts))
+        fit = Fit({each: booked[each] for each in group if each in booked}, loss, sum(lightest[:excess]))
         if known := self._fits.get(tuple(group)):
             return _better(fit, known)
         if fit.loss > fit.bound and len(group) <= _MOST_CALLS_TO_SEARCH and self._budget.remaining:
-            fit = _better(fit, most_that_fit(Board(calls), group, _NODES, below=fit.loss))
+            fit = _better(fit, most_that_fit(Board(calls), group, _NODES, below=fit.loss, budget=self._budget))
         self._fits[tuple(group)] = fit
         return fit
 

@@ -25,20 +25,18 @@ def book_greedily(
 ) -> Board:
     """First the calls that have a deadline, since the others can go around them. Bookings in force hold where they can.
 
-    The `given` slots go before all that, and the calls that come `last` get what is left. Without a `budget`, nothing
-    stops it.
+    The `given` slots go before all that, and the calls that come `last` get what is left. Once the `budget` is spent,
+    each remaining call takes its first vacant slot without a search, so the booking is always complete.
     """
-    board, check = Board(calls), budget.check if budget else lambda: None
+    board = Board(calls)
     urgent = _with_a_deadline(calls).difference(last)
     board.keep({**{each: slot for each, slot in calls.anchor.items() if each in urgent and slot}, **given})
     rotations = ([each for each in own if each in urgent and each not in board.booked] for own in calls.rotations)
     for own in sorted(filter(None, rotations), key=lambda own: min(highest(calls.domain[each]) for each in own)):
-        check()
-        _book_most(board, own)
+        _book_most(board, own, budget)
     board.keep({each: slot for each, slot in calls.anchor.items() if slot and each not in last})
     for rotation in sorted(calls.rotations, key=lambda own: calls.vessel[own[0]].ready):
-        check()
-        _book_most(board, [each for each in rotation if each not in board.booked and each not in last])
+        _book_most(board, [each for each in rotation if each not in board.booked and each not in last], budget)
     board.put_back(last)
     return board
 
@@ -54,8 +52,9 @@ def _with_a_deadline(calls: Calls) -> set[int]:
     return found
 
 
-def _book_most(board: Board, own: list[int]) -> None:
-    board.book_all(most_that_fit(board, own, 1 + _NODES_PER_CALL * len(own)).booked)
+def _book_most(board: Board, own: list[int], budget: Budget | None) -> None:
+    if len(own) > 1 and (not budget or budget.remaining):
+        board.book_all(most_that_fit(board, own, 1 + _NODES_PER_CALL * len(own), budget=budget).booked)
     board.put_back(own)
 
 
@@ -78,12 +77,12 @@ class Repair:
             budget.check()
             if not (hopeful := sorted(each for each in self._left_out if calls.domain[each])):
                 return
-            self._move(self.rng.choice(hopeful))
+            self._move(self.rng.choice(hopeful), budget)
             in_vain += 1
             if self._loss < self.least:
                 self.best, self.least, in_vain = dict(self.board.booked), self._loss, 0
 
-    def _move(self, call: int) -> None:
+    def _move(self, call: int, budget: Budget) -> None:
         board, calls, rng = self.board, self.board.calls, self.rng
         slot, rotations = self._ruin(call)
         touched = [each for own in rotations for each in own]
@@ -92,7 +91,7 @@ class Repair:
         if rng.random() < _CHANCE_OF_FORCING:
             board.keep({call: slot})
         for own in rotations:
-            _book_most(board, [each for each in own if each not in board.booked])
+            _book_most(board, [each for each in own if each not in board.booked], budget)
         terminals = {calls.terminal[each] for each in before}
         waiting = [each for each in sorted(self._left_out.difference(touched)) if calls.terminal[each] in terminals]
         board.put_back(waiting)

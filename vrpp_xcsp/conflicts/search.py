@@ -9,8 +9,12 @@ moved there. That second rule is the one of B. Giffler and G. L. Thompson for ac
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from math import inf
 from typing import NamedTuple
+
+from native_solvers import Budget
+from native_solvers.runtime.budget import Stop
 
 from .board import Board, Booked, Calls, highest, lowest
 
@@ -31,21 +35,29 @@ class _Node(NamedTuple):
     loss: int
 
 
-def most_that_fit(board: Board, group: Iterable[int], nodes: float, below: float = inf) -> Fit:
-    """It ends after so many `nodes`, and looks only for a loss `below` that. The board is left as it was."""
+def most_that_fit(
+    board: Board, group: Iterable[int], nodes: float, below: float = inf, budget: Budget | None = None
+) -> Fit:
+    """It ends after so many `nodes` or with its `budget`, and looks only for a loss `below` that.
+
+    The board is left as it was, except after Ctrl-C.
+    """
     calls, vacant = board.calls, {each: board.vacant(each) for each in group}
     certain = calls.loss(each for each, slots in vacant.items() if not slots)
     root = _Node({each: slots for each, slots in vacant.items() if slots}, (0, 0), certain)
     group, best, least = list(vacant), Booked(), inf
     stack = [iter([root])]
-    while stack and least > certain and nodes > 0:
-        if (node := next(stack[-1], None)) is None:
-            stack.pop()
-        elif node.loss < min(least, below):
-            nodes -= 1
-            if (loss := node.loss + calls.loss(node.vacant)) < min(least, below):
-                best, least = {each: board.booked[each] for each in group if each in board.booked}, loss
-            stack.append(_children(board, node))
+    with suppress(Stop):
+        while stack and least > certain and nodes > 0:
+            if budget:
+                budget.check()
+            if (node := next(stack[-1], None)) is None:
+                stack.pop()
+            elif node.loss < min(least, below):
+                nodes -= 1
+                if (loss := node.loss + calls.loss(node.vacant)) < min(least, below):
+                    best, least = {each: board.booked[each] for each in group if each in board.booked}, loss
+                stack.append(_children(board, node))
     board.unbook_all(group)
     return Fit(best, least, certain if stack else min(least, below))
 
@@ -79,7 +91,7 @@ def _children(board: Board, node: _Node) -> Iterator[_Node]:
         board.unbook(call)
 
 
-def can_all_fit(calls: Calls, group: Iterable[int], nodes: int) -> bool | None:
-    """With no other call in the port. None if so many nodes do not tell."""
-    fit = most_that_fit(Board(calls), group, nodes, below=1)
+def can_all_fit(calls: Calls, group: Iterable[int], nodes: int, budget: Budget) -> bool | None:
+    """With no other call in the port. None if so many nodes, or the time that is left, do not tell."""
+    fit = most_that_fit(Board(calls), group, nodes, below=1, budget=budget)
     return True if not fit.loss else False if fit.bound else None

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, islice, takewhile
 from typing import NamedTuple
+
+from native_solvers import Budget
 
 from ..common.errors import count
 from ..common.wording import in_a_row
@@ -13,10 +18,10 @@ from ..port.model import Call, Port, Vessel
 from ..port.rules import sailing_in, sailing_out
 from ..sheets.report import rows_named
 from .board import Board, Calls, highest, lowest, span
-from .finding import Conflict
+from .conflict import Conflict
 from .search import can_all_fit, most_that_fit
 
-_NODES = 1000
+_NODES, _MOST_CALLS_TO_SEARCH = 1000, 40
 _MOST_IN_DETAIL, _MOST_ROWS, _MOST_CLOSURES = 8, 60, 3
 
 
@@ -50,20 +55,41 @@ class Wording:
         self._port, self._time = self.calls.port, self.whole.clock.time
         self._ready = {vessel.name: vessel.ready for vessel in self.whole.vessels}
 
-    def conflict(self, conflict: Conflict) -> str:
+    def conflict(self, conflict: Conflict, budget: Budget) -> str:
+        """Without time for a search it is still true, but less precise."""
         calls, group = self.calls, conflict.calls
         if len(group) == 1:
             return self._without_a_slot(group[0])
         if len({calls.rotation[each] for each in group}) == 1:
-            text = self._of_a_vessel(group)
+            text = self._of_a_vessel(group, budget)
         elif len({calls.terminal[each] for each in group}) == 1:
-            text = self._of_a_terminal(conflict)
+            text = self._of_a_terminal(conflict, budget)
         else:
             text = self._of_several(group)
         return text + self._closed(group)
 
-    def no_room(self, board: Board, call: int) -> str:
-        """For a call of which no conflict is known: what is in its way in this plan."""
+    def in_the_way(self, board: Board, left_out: Iterable[int]) -> dict[int, str]:
+        """For calls of which no conflict is known: what is in the way of each in this plan."""
+        calls, line_ups = self.calls, defaultdict[str, list[int]](list)
+        for call in sorted(board.booked, key=lambda each: (board.booked[each], each)):
+            line_ups[calls.terminal[call]].append(call)
+        ends = {
+            terminal: list(accumulate((calls.last_held(each, board.booked[each]) for each in line_up), max))
+            for terminal, line_up in line_ups.items()
+        }
+
+        def rivals(terminal: str, held: int) -> Iterator[int]:
+            line_up = line_ups[terminal]
+            later = islice(line_up, bisect_left(ends.get(terminal, []), lowest(held)), None)
+            near = takewhile(lambda each: board.booked[each] <= highest(held), later)
+            return (each for each in near if calls.holding(each, board.booked[each]) & held)
+
+        return {
+            call: self._no_room(board, call, rivals) if calls.domain[call] else self._without_a_slot(call)
+            for call in left_out
+        }
+
+    def _no_room(self, board: Board, call: int, rivals: Callable[[str, int], Iterator[int]]) -> str:
         calls = self.calls
         subject = self._who(call)
         slots = calls.domain[call]
@@ -75,10 +101,8 @@ class Wording:
             return (
                 f"{subject} finds no time for this call {self._between(call)}: in this plan the vessel is at {others}"
             )
-        terminal, held = calls.terminal[call], calls.footprint(call, slots)
-        there = (each for each in calls.at[terminal] if each in board.booked)
-        rivals = sorted((c for c in there if calls.holding(c, board.booked[c]) & held), key=board.booked.__getitem__)
-        names = in_a_row((self._who(each) for each in rivals), _MOST_IN_DETAIL)
+        terminal = calls.terminal[call]
+        names = in_a_row(map(self._who, rivals(terminal, calls.footprint(call, slots))), _MOST_IN_DETAIL)
         edges = self._port.edges[terminal]
         period = (
             f"from {self._time(edges[lowest(slots)])} to {self._time(edges[highest(slots)] + calls.call[call].service)}"
@@ -126,15 +150,17 @@ class Wording:
         is_elsewhere = cell and cell.row != (beside and beside.from_sheet.row)
         return self._time(_typed(vessel, key)) + (f", row {cell.row}" if cell and is_elsewhere else "")
 
-    def _of_a_vessel(self, group: Sequence[int]) -> str:
+    def _of_a_vessel(self, group: Sequence[int], budget: Budget) -> str:
         """By the first kind of rule without which its calls fit."""
         whole, own = self.calls.vessel[group[0]], [self.calls.call[each] for each in group]
         vessel = whole.with_only(own).model_copy(update={"due": None})
 
         def fits(**changes: object) -> bool:
+            if not budget.remaining:
+                return False
             changed = vessel.model_copy(update={"calls": [call.model_copy(update=changes) for call in vessel.calls]})
             calls = Calls(self._port.with_vessels([changed]), self.calls.model)
-            return bool(can_all_fit(calls, calls.all, _NODES))
+            return bool(can_all_fit(calls, calls.all, _NODES, budget))
 
         order = _order(vessel)
         windows = "; ".join(f"{call.name}{window}" for call in own if (window := self._window(call)))
@@ -146,6 +172,8 @@ class Wording:
             failure = f"keep the order of its calls ({order}){within} even alone"
         elif windows and fits(after=[], earliest=None, latest=None):
             failure = f"make the windows of its calls ({windows}) even alone"
+        elif not budget.remaining:
+            failure = f"make all of its calls at {in_a_row(call.name + self._window(call) for call in own)} even alone"
         else:
             which = f"its {len(own)} calls" if len(own) == len(whole.calls) else f"{len(own)} of its calls"
             failure = f"fit {which} into the port's {count(self._port.slots, 'slot')} even alone"
@@ -157,16 +185,28 @@ class Wording:
         ends = ("from", "earliest", call.earliest), ("until", "latest", call.latest)
         return "".join(f" {word} {self._time(_typed(call, key))}" for word, key, end in ends if end is not None)
 
-    def _of_a_terminal(self, conflict: Conflict) -> str:
+    def _of_a_terminal(self, conflict: Conflict, budget: Budget) -> str:
         calls, group = self.calls, conflict.calls
         terminal, room = calls.terminal[group[0]], len(group) - conflict.excess
-        is_exact = len(most_that_fit(Board(calls), group, 2 * len(group)).booked) == room
+        is_exact = self._can_book(room, group, budget)
         is_all_day = all(calls.domain[each] == span(1, self._port.slots) for each in group)
         when = "" if is_all_day else f" {self._period(group)},"
         return (
-            f"{terminal} has {count(len(group), 'call')}{when} and room for {'at most ' * (not is_exact)}{room}: "
+            f"{terminal} has {count(len(group), 'call')}{when} and room for {'at most ' * (not is_exact)}{room:,}: "
             + self._listed(group, lambda each: calls.vessel[each].name)
         )
+
+    def _can_book(self, number: int, group: Sequence[int], budget: Budget) -> bool:
+        """True only if a booking of so many of these calls was found."""
+        calls = self.calls
+        for urgency in lambda each: highest(calls.domain[each]), lambda each: calls.call[each].service:
+            if budget.remaining:
+                (board := Board(calls)).put_back(sorted(group, key=urgency))
+                if len(board.booked) == number:
+                    return True
+        if len(group) > _MOST_CALLS_TO_SEARCH or not budget.remaining:
+            return False
+        return len(most_that_fit(Board(calls), group, 2 * len(group), budget=budget).booked) == number
 
     def _of_several(self, group: Sequence[int]) -> str:
         calls = self.calls
@@ -209,26 +249,43 @@ class Wording:
 
     def _closed(self, group: Sequence[int]) -> str:
         """What takes berths away where these calls could else be."""
-        texts = (text for number in group for text in self._taken(number))
-        return "".join(f"; {text}" for text in list(dict.fromkeys(texts))[:_MOST_CLOSURES])
+        periods = defaultdict[str, list[tuple[int, int]]](list)
+        for number in group:
+            call, (since, until) = self.calls.call[number], self._bounds(number)
+            since, until = min(since, call.earliest or since), max(until, call.latest or until)
+            if until - since >= call.service:
+                periods[call.terminal].append((since, until))
+        texts = (text for terminal, own in periods.items() for text in self._taken(terminal, _joined(own)))
+        return "".join(f"; {text}" for text in islice(texts, _MOST_CLOSURES))
 
-    def _taken(self, number: int) -> Iterator[str]:
-        call, time, (since, until) = self.calls.call[number], self._time, self._bounds(number)
-        since, until = min(since, call.earliest or since), max(until, call.latest or until)
-        if until - since < call.service:
-            return
+    def _taken(self, terminal: str, periods: Sequence[tuple[int, int]]) -> Iterator[str]:
+        def meets(start: int, end: int) -> bool:
+            return any(start < until and since < end for since, until in periods)
+
+        time = self._time
         for each in self.past:
-            if each.call.terminal == call.terminal and each.start < until and since < each.end:
-                yield f"{each.vessel}{_rows([each.call])} lies at {call.terminal} until {time(each.end)}"
-        typed = self.whole.terminals[self.whole.terminal_number[call.terminal]].from_sheet
-        for closure in closures_of(self.whole, call.terminal):
-            if closure.start < until and since < closure.end:
+            if each.call.terminal == terminal and meets(each.start, each.end):
+                yield f"{each.vessel}{_rows([each.call])} lies at {terminal} until {time(each.end)}"
+        typed = self.whole.terminals[self.whole.terminal_number[terminal]].from_sheet
+        for closure in closures_of(self.whole, terminal):
+            if meets(closure.start, closure.end):
                 rows = [each.row for each in typed.closures if each.start < closure.end and closure.start < each.end]
                 source = (
                     f" (closures, {rows_named(rows)})" if rows else f" (terminals, row {typed.row})" * bool(typed.row)
                 )
                 state = "is closed" if closure.is_whole else f"has {closure.words}"
-                yield f"{call.terminal} {state} from {time(closure.start)} to {time(closure.end)}{source}"
+                yield f"{terminal} {state} from {time(closure.start)} to {time(closure.end)}{source}"
+
+
+def _joined(periods: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Periods that overlap become one."""
+    found: list[tuple[int, int]] = []
+    for since, until in sorted(periods):
+        if found and since < found[-1][1]:
+            found[-1] = found[-1][0], max(found[-1][1], until)
+        else:
+            found.append((since, until))
+    return found
 
 
 def _order(vessel: Vessel) -> str:

@@ -6,14 +6,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
+from math import inf
 
 import native_solvers
 from native_solvers import Budget, Status
 from native_solvers.runtime.budget import INTERRUPTED, STOPS, Stop
 
 from ..conflicts.board import Calls
+from ..conflicts.conflict import Conflict
 from ..conflicts.cures import Cures, has_a_plan
-from ..conflicts.finding import Conflict, Finder
+from ..conflicts.finding import Finder
 from ..conflicts.repair import book_greedily
 from ..conflicts.wording import Wording
 from ..options import Translation
@@ -23,36 +25,60 @@ from .upper import UpperLayer
 
 TRY_PARTIAL = "--partial gives a plan that leaves out as few calls as it can"
 
-_SECONDS, _LEAST_SECONDS, _SECONDS_PER_QUESTION, _SECONDS_FOR_ADVICE = 5.0, 0.5, 0.5, 1.0
+_SHARE_FOR_COUNTING, _LEAST_SECONDS_FOR_COUNTING = 0.25, 0.2
+_SECONDS, _LEAST_SECONDS = 6.5, 0.8
+"""For the causes and the advice together. The least is given even past the time limit."""
+_SECONDS_FOR_ADVICE, _SECONDS_FOR_FURTHER_CAUSES, _SECONDS_PER_QUESTION = 1.5, 0.5, 0.5
 _LARGEST_GROUP = 8
 _NO_SMALL_CAUSE = "no single call, vessel or terminal, and no small group of vessels, was found to be the cause"
 
 
-def why_infeasible(wording: Wording, readings: Iterator[Reading], options: Translation, budget: Budget) -> list[str]:
-    """For a port that is proved infeasible. Each reason is itself proved."""
-    calls = wording.calls
-    seconds = min(max(budget.remaining, _LEAST_SECONDS), _SECONDS)
-    conflicts = _conflicts(calls, options, Budget(seconds, budget.memory_limit))
-    causes, ways_out = list(map(wording.conflict, conflicts)), [TRY_PARTIAL]
-    with suppress(*STOPS):
-        cures = Cures(readings, calls.model, Budget(_SECONDS_FOR_ADVICE))
-        own = [cures.of_a_conflict([calls.key[call] for call in each.calls]) for each in conflicts]
-        if all(own) and (for_all := cures.of_the_port()):
-            ways_out.insert(0, for_all)
-        else:
-            causes = [cause + cure for cause, cure in zip(causes, own, strict=True)]
-        ways_out += _with_late_costs(calls, Budget(_SECONDS_FOR_ADVICE / 2))
-    return [*(causes or [_NO_SMALL_CAUSE]), *ways_out]
+class Diagnosis:
+    """Each cause is itself proved. Ctrl-C keeps those that are known by then."""
 
+    def __init__(self, wording: Wording, options: Translation, budget: Budget) -> None:
+        self._wording, self._calls, self._options, self._of_the_run = wording, wording.calls, options, budget
+        self._budget = Budget(None, budget.memory_limit)
+        self._finder = Finder(self._calls, self._budget)
 
-def _conflicts(calls: Calls, options: Translation, budget: Budget) -> list[Conflict]:
-    finder = Finder(calls, budget)
-    with suppress(*STOPS):
-        with budget.at_most(budget.remaining / 2), suppress(Stop):
-            finder.look(book_greedily(calls, {}, budget=budget).left_out)
-        if not finder.found:
-            finder.found += _LargerConflicts(calls, options, budget).first()
-    return finder.found
+    def count_shows_no_plan(self) -> bool:
+        """Whether a call has no slot, or a terminal has more calls than room."""
+        seconds = max(_SHARE_FOR_COUNTING * self._of_the_run.remaining, _LEAST_SECONDS_FOR_COUNTING)
+        with self._budget.at_most(seconds), suppress(Stop):
+            for terminal in self._calls.at:
+                if self._finder.found and self._budget.elapsed > _SECONDS_FOR_FURTHER_CAUSES:
+                    break
+                self._finder.count([terminal])
+        return bool(self._finder.found)
+
+    def reasons(self, readings: Iterator[Reading]) -> list[str]:
+        """For a port that is proved infeasible: its causes, and then the ways out."""
+        budget, causes, ways_out = self._budget, dict[Conflict, str](), [TRY_PARTIAL]
+        seconds = min(max(self._of_the_run.remaining, _LEAST_SECONDS), _SECONDS)
+        for_advice = min(seconds / 2, _SECONDS_FOR_ADVICE)
+        with suppress(*STOPS):
+            with budget.at_most(min(seconds - for_advice, _SECONDS_FOR_FURTHER_CAUSES if self._finder.found else inf)):
+                conflicts = self._conflicts()
+            with budget.at_most(for_advice):
+                causes.update((each, self._wording.conflict(each, budget)) for each in conflicts)
+                with budget.at_most(budget.remaining * 2 / 3):
+                    cures = Cures(readings, self._calls.model, budget)
+                    own = {each: cures.of_a_conflict([self._calls.key[c] for c in each.calls]) for each in causes}
+                    if all(own.values()) and (for_all := cures.of_the_port()):
+                        ways_out.insert(0, for_all)
+                    else:
+                        causes = {each: causes[each] + cure for each, cure in own.items()}
+                ways_out += _with_late_costs(self._calls, budget)
+        missed = [self._wording.conflict(each, Budget(0)) for each in self._finder.found if each not in causes]
+        return [*([*causes.values(), *missed] or [_NO_SMALL_CAUSE]), *ways_out]
+
+    def _conflicts(self) -> list[Conflict]:
+        budget, finder = self._budget, self._finder
+        with budget.at_most(budget.remaining / (1 if finder.found else 2)), suppress(Stop):
+            finder.look(book_greedily(self._calls, {}, budget=budget).left_out)
+        with suppress(Stop):
+            return finder.found or _LargerConflicts(self._calls, self._options, budget).first()
+        return []
 
 
 def _with_late_costs(calls: Calls, budget: Budget) -> list[str]:

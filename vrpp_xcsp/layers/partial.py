@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
-from native_solvers import Budget, Status
+from native_solvers import Status
 from native_solvers.auto import AUTO
 from native_solvers.runtime import interrupts
 from native_solvers.runtime.budget import INTERRUPTED, Stop
@@ -13,7 +13,6 @@ from native_solvers.runtime.budget import INTERRUPTED, Stop
 from ..conflicts.board import Board, Booked, Calls
 from ..conflicts.cures import Cures
 from ..conflicts.fewest import Fewest
-from ..conflicts.finding import Conflict
 from ..plans.model import LeftOut, Plan
 from ..port.rules import Slots
 from .planner import Planner
@@ -44,21 +43,26 @@ class _Partial:
     def __init__(self, planner: Planner) -> None:
         self._planner, self._budget = planner, planner.budget
         self._calls = Calls(planner.port, planner.options.model, planner.commitments)
-        self._fewest = Fewest(self._calls, self._budget, planner.settings.seed)
+        self._is_interrupted = False
+        try:
+            self._fewest = Fewest(self._calls, self._budget, planner.settings.seed)
+        except KeyboardInterrupt:
+            self._end_the_search()
+            self._fewest = Fewest(self._calls, self._budget, planner.settings.seed)
         self._wording = planner.wording(self._calls)
         self._reasons: dict[int, str] = {}
 
     def plan(self, upper_solver: str, lower_solver: str) -> Plan:
-        is_interrupted = False
         try:
             self._choose(lower_solver)
         except KeyboardInterrupt:
-            self._budget.deadline, is_interrupted = 0, True
+            self._end_the_search()
+        self._explain()
         board = self._fewest.board
         rest = self._without(board.left_out)
         rest.known = self._calls.as_slots(board.booked)
         upper, slots = rest.best_upper(upper_solver, lower_solver)
-        if is_interrupted and not upper.status.is_proved:
+        if self._is_interrupted and not upper.status.is_proved:
             upper = upper.model_copy(update={"detail": INTERRUPTED})
         if slots is None:
             return Plan(status=upper.status, upper=upper, **rest.heading)
@@ -69,9 +73,12 @@ class _Partial:
             rest, slots = self._without(board.left_out), self._calls.as_slots(board.booked)
             update = {"status": Status.FEASIBLE, "objective": rest.value(slots), "bound": None, "last_objective": None}
             upper = upper.model_copy(update=update | {"detail": "further calls were put into its plan"})
-        rest.heading |= {"left_out": [self._left_out(board, each) for each in board.left_out]}
+        rest.heading |= {"left_out": self._left_out(board)}
         rest.heading |= {"left_out_bound": self._fewest.bound}
         return rest.timed(upper, slots, lower_solver, is_fewest=len(board.left_out) <= self._fewest.bound)
+
+    def _end_the_search(self) -> None:
+        self._budget.deadline, self._is_interrupted = 0, True
 
     def _share(self, share: float, most: float) -> float:
         return min(share * self._budget.remaining, most)
@@ -88,7 +95,6 @@ class _Partial:
         elif len(fewest.board.left_out) > fewest.bound:
             with self._budget.at_most(self._share(_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL)):
                 fewest.repair()
-        self._explain(Budget(self._share(_SHARE_FOR_REASONS, _SECONDS_FOR_REASONS)))
 
     def _try_without(self, left_out: list[int], lower_solver: str, seconds: float) -> None:
         """On a tight port, the solvers may find a plan where the search did not."""
@@ -102,17 +108,26 @@ class _Partial:
         if INTERRUPTED in (upper.detail or ""):
             raise KeyboardInterrupt
 
-    def _explain(self, budget: Budget) -> None:
-        finder, board = self._fewest.finder, self._fewest.board
-        with self._budget.at_most(budget.remaining / 2), suppress(Stop):
-            finder.look(board.left_out)
-        cures, worded = Cures(self._planner.readings(), self._calls.model, budget), {}
-        for call in board.left_out:
-            if conflict := finder.of(call, board.booked):
-                if conflict not in worded:
-                    cure = cures.of_a_conflict([self._calls.key[each] for each in conflict.calls])
-                    worded[conflict] = self._wording.conflict(conflict) + cure
-                self._reasons[call] = worded[conflict]
+    def _explain(self) -> None:
+        """After Ctrl-C, the conflicts that are known by then are still worded."""
+        budget = self._budget
+        try:
+            with budget.at_most(self._share(_SHARE_FOR_REASONS, _SECONDS_FOR_REASONS)):
+                with budget.at_most(budget.remaining / 2), suppress(Stop):
+                    if budget.remaining:
+                        self._fewest.finder.look(self._fewest.board.left_out)
+                self._word_conflicts()
+        except KeyboardInterrupt:
+            self._end_the_search()
+            self._word_conflicts()
+
+    def _word_conflicts(self) -> None:
+        explained = self._fewest.finder.explaining(self._fewest.board.left_out)
+        texts = {conflict: self._wording.conflict(conflict, self._budget) for conflict in explained}
+        cures = Cures(self._planner.readings(), self._calls.model, self._budget)
+        for conflict, own in explained.items():
+            cure = cures.of_a_conflict([self._calls.key[each] for each in conflict.calls])
+            self._reasons |= dict.fromkeys(own, texts[conflict] + cure)
 
     def _without(self, left_out: list[int]) -> Planner:
         settings = self._planner.settings.within(self._budget.remaining)
@@ -125,9 +140,15 @@ class _Partial:
         kept = sorted(set(self._calls.all).difference(left_out))
         return dict(zip(kept, (slot for own in slots for slot in own), strict=True))
 
-    def _left_out(self, board: Board, number: int) -> LeftOut:
-        calls, call = self._calls, self._calls.call[number]
-        if not (reason := self._reasons.get(number)):
-            has_slots = calls.domain[number]
-            reason = self._wording.no_room(board, number) if has_slots else self._wording.conflict(Conflict((number,)))
-        return LeftOut(vessel=calls.vessel[number].name, terminal=call.terminal, call=call.id, reason=reason)
+    def _left_out(self, board: Board) -> list[LeftOut]:
+        calls, left_out = self._calls, board.left_out
+        reasons = self._reasons | self._wording.in_the_way(board, set(left_out).difference(self._reasons))
+        return [
+            LeftOut(
+                vessel=calls.vessel[each].name,
+                terminal=calls.terminal[each],
+                call=calls.call[each].id,
+                reason=reasons[each],
+            )
+            for each in left_out
+        ]

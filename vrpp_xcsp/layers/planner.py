@@ -10,7 +10,7 @@ from typing import Any
 from native_solvers import Budget, Status
 from native_solvers.auto import AUTO
 from native_solvers.runtime import interrupts
-from native_solvers.runtime.budget import STOPS, as_stop
+from native_solvers.runtime.budget import INTERRUPTED, STOPS, as_stop
 
 from ..common.errors import InputError, in_one_line
 from ..conflicts.board import Calls
@@ -29,13 +29,13 @@ from ..solvers.registry import is_frodo, solve_text, why_missing
 from ..solvers.settings import Settings
 from ..xcsp.solution import Solution
 from .choice import Attempt, Fallback, better_of
-from .diagnosis import TRY_PARTIAL, why_infeasible
+from .diagnosis import TRY_PARTIAL, Diagnosis
 from .feedback import assignment_of, slots_of, verified_slots
 from .results import combined, worst
 from .timetabling import Timetabling
 from .upper import UpperLayer
 
-FIRST_COME, MOST_CALLS = "first-come", "most-calls"
+FIRST_COME, MOST_CALLS, COUNT = "first-come", "most-calls", "count"
 
 _LEAST_SHARE_OF_UPPER = 2 / 3
 """Where time is short it goes to the slots: they decide the stay, and their times can be had without a solver."""
@@ -47,6 +47,8 @@ _GRACE_SECONDS = 0.5
 """For all the lower layers together, past the time limit."""
 _FINISHING_SECONDS_PER_CALL = 0.0001
 """For the figures and the check, which come after them."""
+_SECONDS_FOR_A_SECOND_PROOF = 2
+"""For a solver that the user names, on a port that the count shows to have no plan. Its measures may be of interest."""
 
 
 class Planner:
@@ -115,16 +117,36 @@ class Planner:
     def plan(self, upper_solver: str | Solution, lower_solver: str) -> Plan:
         if self.port.vessels and (missing := self.without_its_solver(lower_solver)):
             return missing
-        upper, slots = self.best_upper(upper_solver, lower_solver)
+        upper, slots = self._counted_first(upper_solver, lower_solver)
         if slots is not None:
             return self.timed(upper, slots, lower_solver)
         reasons = []
         if not self._is_experiment and upper.status == Status.INFEASIBLE:
-            wording = self.wording(Calls(self.port, self.options.model))
-            reasons = why_infeasible(wording, self.readings(), self.options, self.budget)
+            reasons = self._diagnosis.reasons(self.readings())
         elif not self._is_experiment and upper.status == Status.TIMEOUT and upper_solver == AUTO:
             reasons = [TRY_PARTIAL]
         return Plan(status=upper.status, upper=upper, reasons=reasons, **self.heading)
+
+    @cached_property
+    def _diagnosis(self) -> Diagnosis:
+        return Diagnosis(self.wording(Calls(self.port, self.options.model)), self.options, self.budget)
+
+    def _counted_first(self, solver: str | Solution, lower_solver: str) -> tuple[LayerResult, Slots | None]:
+        """A port that first come cannot book has its calls counted against its room, before any search."""
+        if self._is_experiment or isinstance(solver, Solution) or self.quick_plan() is not None:
+            return self.best_upper(solver, lower_solver)
+        try:
+            is_overbooked = self._diagnosis.count_shows_no_plan()
+        except KeyboardInterrupt:
+            return LayerResult(solver=COUNT, status=Status.TIMEOUT, detail=INTERRUPTED), None
+        if not is_overbooked:
+            return self.best_upper(solver, lower_solver)
+        if solver != AUTO:
+            with self.budget.at_most(_SECONDS_FOR_A_SECOND_PROOF):
+                upper, slots = self.best_upper(solver, lower_solver)
+            if upper.status not in (Status.TIMEOUT, Status.OUT_OF_MEMORY):
+                return upper, slots
+        return LayerResult(solver=COUNT, status=Status.INFEASIBLE, detail="there are more calls than room"), None
 
     def best_upper(self, solver: str | Solution, lower_solver: str) -> tuple[LayerResult, Slots | None]:
         if not self.port.vessels:

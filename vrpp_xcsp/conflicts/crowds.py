@@ -1,0 +1,210 @@
+"""Counts a terminal's calls against its room, over every period. It takes no search.
+
+The calls that can only lie within a period must share that period's berths. Room is counted in blocks of some number of
+slots. A call that holds h slots covers h // size whole blocks, one after the other, so every plan gives a packing of
+blocks under the berths. So no plan serves more calls than the shortest ones for which the best packing has blocks.
+
+Blocks of one slot compare hours of work with hours of berth. Longer ones also see what is wasted: two berths that are
+open for five hours have room for four calls of two hours, and not for five.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from itertools import accumulate
+from operator import or_
+from typing import NamedTuple
+
+import numpy as np
+
+from native_solvers import Budget
+from native_solvers.runtime.budget import Stop
+
+from ..port.rules import Steps
+from .board import Calls, as_flags, highest, lowest, span
+from .conflict import Conflict
+
+_MOST_BLOCK_SIZES = 8
+"""The commonest lengths of a terminal's calls are tried. Each takes another pass over its periods."""
+
+
+class _Demand(NamedTuple):
+    """What a call asks of its terminal, whichever slot it gets."""
+
+    call: int
+    footprint: int
+    holds: int
+    """The fewest slots that it holds. A call that runs past the port's last slot holds fewer than its length needs."""
+    holds_before_last: int | None
+    """The same if the last slot is not among them."""
+    length: int
+    """The latter or, if it always holds the last slot, the most that it holds."""
+    last_start: int
+
+
+class _Period(NamedTuple):
+    first: int
+    last: int
+
+
+def crowds(calls: Calls, terminal: str, budget: Budget) -> Iterator[list[Conflict]]:
+    """For each run of calls that compete for its slots, the periods with more calls than room.
+
+    If time runs out, those that are known by then still come.
+    """
+    berths = np.array([0, *calls.port.berths[terminal]])
+    for demands in _competing(_demands(calls, terminal, budget)):
+        found: list[Conflict] = []
+        try:
+            for crowd in _ever_worse(demands, berths, budget):
+                found = [*(each for each in found if not crowd.implies(each)), crowd]
+        except Stop:
+            yield found
+            raise
+        yield found
+
+
+def _demands(calls: Calls, terminal: str, budget: Budget) -> Iterator[_Demand]:
+    alike: dict[tuple[int, int], _Demand] = {}
+    for call in calls.at[terminal]:
+        budget.check()
+        if (key := (calls.domain[call], calls.call[call].service)) in alike:
+            yield alike[key]._replace(call=call)
+        elif calls.domain[call]:
+            slots = as_flags(calls.domain[call], calls.port.slots).nonzero()[0]
+            holds = calls.holds(call, slots)
+            before_last = holds[slots + holds <= calls.port.slots]
+            least_before_last = int(before_last.min()) if len(before_last) else None
+            length, footprint = least_before_last or int(holds.max()), calls.footprint(call)
+            alike[key] = _Demand(call, footprint, int(holds.min()), least_before_last, length, int(slots[-1]))
+            yield alike[key]
+
+
+def _competing(demands: Iterable[_Demand]) -> list[list[_Demand]]:
+    """Groups of which each ends before the next begins, so that they can be counted apart."""
+    groups, end = list[list[_Demand]](), 0
+    for each in sorted(demands, key=lambda each: lowest(each.footprint)):
+        if lowest(each.footprint) > end:
+            groups.append([])
+        groups[-1].append(each)
+        end = max(end, highest(each.footprint))
+    return [group for group in groups if len(group) > 1]
+
+
+def _ever_worse(demands: list[_Demand], berths: Steps, budget: Budget) -> Iterator[Conflict]:
+    """A period counts only if it shows a greater lack than the earlier ones that it overlaps."""
+    lengths = Counter(each.length for each in demands)
+    excess_by_slots: dict[int, int] = {}
+    for size in sorted({1, *(length for length, _ in lengths.most_common(_MOST_BLOCK_SIZES))}):
+        for period, crowd in _Count([each for each in demands if each.length >= size], berths, size, budget).crowds():
+            slots = span(*period)
+            overlapped = [each for each in excess_by_slots if each & slots]
+            if crowd.excess > sum(map(excess_by_slots.__getitem__, overlapped)):
+                for each in overlapped:
+                    del excess_by_slots[each]
+                excess_by_slots[slots] = crowd.excess
+                yield crowd
+
+
+class _Count:
+    """With blocks of one size. Arrays by slot have slot k at position k, and end with the last slot of these calls."""
+
+    def __init__(self, demands: list[_Demand], berths: Steps, size: int, budget: Budget) -> None:
+        self._demands, self._size, self._budget = demands, size, budget
+        self._firsts = np.array([lowest(each.footprint) for each in demands])
+        self._lasts = np.array([highest(each.footprint) for each in demands])
+        self._berths, self._last_of_the_port = berths[: self._lasts.max() + 1], len(berths) - 1
+
+    def crowds(self) -> Iterator[tuple[_Period, Conflict]]:
+        """First the shortest periods, which make the plainest causes. Then the worst, which give the best bound."""
+        shortest, worst = self._overloaded()
+        taken = 0
+        for period in sorted(shortest, key=lambda each: each.last - each.first):
+            if not taken & span(*period) and (crowd := self._crowd(period)):
+                taken |= span(*period)
+                yield period, crowd
+        yield from ((period, crowd) for period in worst if (crowd := self._crowd(period)))
+
+    def _overloaded(self) -> tuple[list[_Period], list[_Period]]:
+        """From each first slot the shortest such period, and the disjoint ones that lack the most blocks in all.
+
+        The latter is weighted interval scheduling: `lack` has the best total of periods that end by each slot.
+        """
+        shortest, size = [], len(self._berths)
+        lack, starts = np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)
+        for first, overload in self._overloads():
+            if len(lasts := (overload > 0).nonzero()[0]):
+                shortest.append(_Period(first, int(lasts[0])))
+                total = lack[:first].max() + overload[lasts]
+                # Among equals, the later start wins, since it makes the shorter period.
+                is_better = total >= lack[lasts]
+                lack[lasts[is_better]], starts[lasts[is_better]] = total[is_better], first
+        worst, end = [], size
+        while lack[last := int(lack[:end].argmax())]:
+            end = int(starts[last])
+            worst.append(_Period(end, last))
+        return shortest, worst
+
+    def _overloads(self) -> Iterator[tuple[int, Steps]]:
+        """From each first slot, and by last slot: how many blocks the calls within need more than there are."""
+        berths, size = self._usable_berths(self._demands), self._size
+        blocks = np.array([each.length // size for each in self._demands])
+        packed = _packed(berths, size)
+        for first in np.unique(self._firsts).tolist():
+            self._budget.check()
+            is_later = self._firsts >= first
+            needed = np.bincount(self._lasts[is_later], blocks[is_later], len(berths)).astype(np.int64).cumsum()
+            # Part of the packing of all slots is a packing too. Where that is enough, the best one is not needed.
+            if (needed > np.maximum(packed - packed[min(first + size - 2, len(berths) - 1)], 0)).any():
+                needed[first:] -= _packed(berths[first:], size)
+                yield first, needed
+
+    def _crowd(self, period: _Period) -> Conflict | None:
+        self._budget.check()
+        is_within = (self._firsts >= period.first) & (self._lasts <= period.last)
+        group = [self._demands[each] for each in is_within.nonzero()[0]]
+        excess = len(group) - self._room(group, period)
+        return Conflict(tuple(sorted(each.call for each in group)), excess) if excess > 0 else None
+
+    def _room(self, group: list[_Demand], period: _Period) -> int:
+        """No plan serves more of these calls.
+
+        Only as many calls can run past the port's last slot as that has berths. So the count is also made for the other
+        calls on the other slots, and for all calls at their full length, as if those berths stayed open.
+        """
+        berths = self._usable_berths(group)[period.first : period.last + 1]
+        packed = [0, *_packed(berths, self._size).tolist()]
+        room = self._shortest_first((each.holds for each in group), packed[-1])
+        if period.last == self._last_of_the_port:
+            others = filter(None, (each.holds_before_last for each in group))
+            room = min(room, self._shortest_first(others, packed[-2]) + int(berths[-1]))
+            overrun = max(0, *(each.last_start + each.length - 1 - period.last for each in group))
+            blocks = _packed(np.pad(berths, (0, overrun), mode="edge"), self._size)[-1]
+            room = min(room, self._shortest_first((each.length for each in group), int(blocks)))
+        return room
+
+    def _shortest_first(self, holds: Iterable[int], blocks: int) -> int:
+        return bisect_right(list(accumulate(sorted(each // self._size for each in holds))), blocks)
+
+    def _usable_berths(self, group: list[_Demand]) -> Steps:
+        """None in a slot that none of these calls could hold."""
+        return self._berths * as_flags(reduce(or_, (each.footprint for each in group)), len(self._berths) - 1)
+
+
+def _packed(berths: Steps, size: int) -> Steps:
+    """By slot, the most blocks that can have ended there.
+
+    Starting each block as soon as there is room is best: where a best packing first starts fewer, its next block can be
+    moved up, and then holds no later slot that it did not hold before.
+    """
+    if size == 1:
+        return berths.cumsum()
+    free, ending = berths.tolist(), np.zeros(len(berths), dtype=np.int64)
+    for start in berths[: max(len(free) - size + 1, 0)].nonzero()[0].tolist():
+        if free[start] and (blocks := min(free[start : start + size])):
+            free[start : start + size] = [each - blocks for each in free[start : start + size]]
+            ending[start + size - 1] = blocks
+    return ending.cumsum()
