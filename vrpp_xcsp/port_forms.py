@@ -46,7 +46,7 @@ def read_and_explain(
     elif path.suffix.lower() in (".xlsb", ".numbers"):
         raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")
     else:
-        port = parse_port(read_text(path), str(path), partial)
+        port = parse_port(read_text(path), str(path), partial or late_cost is not None)
     _warn_of_shortcuts(port, path)
     return port.with_late_cost(late_cost), reading
 
@@ -69,7 +69,8 @@ def _in_force(plan: Plan) -> InForce | None:
         for call in rotation.calls:
             stays[name_key(rotation.name), name_key(call.terminal)].append((at(call.start), at(call.departure)))
     spacing = Spacing(plan.step_minutes * MINUTE, plan.slot_minutes * MINUTE) if plan.slot_minutes else None
-    return InForce(at(0), at(plan.ends) + MARGIN, ready, stays, spacing)
+    has_latest = any(call.latest is not None for rotation in plan.vessels for call in rotation.calls)
+    return InForce(at(0), at(plan.ends) + MARGIN, ready, stays, spacing, has_latest)
 
 
 def _warn_of_shortcuts(port: Port, path: Path) -> None:

@@ -11,6 +11,7 @@ from .files.finding import load_grids
 from .port.calls import read_calls
 from .port.conversion import Conversion
 from .port.draft import InForce, PortDraft
+from .port.finished import warn_of_passed_over
 from .port.sailing import read_legs, square_as_legs
 from .port.settings import Settings
 from .port.terminals import read_closures, read_terminals
@@ -28,12 +29,13 @@ def read_sheets(
     """The port, and how it was read. A `late_cost` makes all due times soft."""
     reader = _Reader(path)
     with like_warnings_merged():
-        conversion = Conversion(reader.read(in_force), str(path), reader.report.faults, late_cost is not None)
+        draft = reader.read(in_force)
+        conversion = Conversion(draft, str(path), reader.report.faults, late_cost is not None)
         try:
             port = conversion.port(partial)
         finally:
             reader.report.warn_of_days()
-        reader.account()
+        reader.account(draft)
     return port, reader.report.reading
 
 
@@ -56,12 +58,17 @@ class _Reader:
         read_closures(closures, port)
         if calls:
             read_calls(self._tables[CALLS].all_rows, port)
+            if not (port.vessels or self.report.faults):
+                first = next(row for row in calls if row.passed_over)
+                cause = f"its rows are all finished, and none is usable as typed. In row {first.number}"
+                self.report.faults.add(f"{first.place}: has no calls: {cause}, {first.passed_over}")
         elif CALLS in self._tables:
             self.report.faults.add(f"{self._grids[CALLS].place}: has no calls")
         self._read_sailing(port)
         return port
 
-    def account(self) -> None:
+    def account(self, port: PortDraft) -> None:
+        warn_of_passed_over(self._tables[CALLS].rows, port)
         notes = self.report.reading[:]
         self.report.reading.clear()
         for table in self._tables.values():

@@ -45,13 +45,14 @@ def test_what_a_row_says_has_happened(read, headings, cells, expected):
     assert alk(read, headings, cells) == expected
 
 
-@pytest.mark.parametrize(
-    ("cells", "message"),
-    [("soon,", "row 2, actual end: 'soon' is not a date"), ("22:00,23:00", "23:00, but the actual end as Mon 21 Dec")],
-)
-def test_an_end_that_cannot_be_read_is_refused(read, cells, message):
-    with pytest.raises(InputError, match=message):
-        alk(read, "actual end,done", cells)
+def test_an_end_that_is_no_time_is_refused(read):
+    with pytest.raises(InputError, match="row 2, actual end: 'soon' is not a date"):
+        alk(read, "actual end,done", "soon,")
+
+
+def test_of_two_ends_the_actual_one_holds_and_a_warning_names_both(read, caplog):
+    assert alk(read, "actual end,done", "22:00,23:00") == (None, "Mon 21 22:00", False)
+    assert "23:00, but the actual end as Mon 21 Dec" in caplog.text
 
 
 @pytest.mark.parametrize("form", ["port.json", "port.xlsx", "sheets"])

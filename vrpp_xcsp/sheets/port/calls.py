@@ -8,10 +8,13 @@ from functools import partial
 from ...common.errors import quoted
 from ..cells import values
 from ..cells.words import name_key
+from ..tables.layout import MOVE_COLUMNS
 from ..tables.row import Row
 from .days import accept_date, moment
+from .deadlines import has_gate_cut_offs
 from .draft import CallDraft, PortDraft, VesselDraft
 from .facts import read_facts
+from .finished import leave_out_distant
 from .labels import read_labels
 from .order import name_calls, order_calls
 from .plausibility import doubt_handling, doubt_vessels
@@ -25,31 +28,42 @@ def read_calls(all_rows: list[Row], port: PortDraft) -> None:
     for visits in vessels:
         tell_apart(visits)
         port.vessels += visits
+    port.has_gate_cut_offs = has_gate_cut_offs(port)
     for vessel in port.vessels:
         vessel.calls = [call for row in vessel.rows if (call := _call(row, vessel, port))]
         name_calls(vessel.calls)
-        if len(vessel.calls) == len(vessel.rows):
+        if sum(not call.row.is_finished for call in vessel.calls) == sum(not row.is_finished for row in vessel.rows):
             order_calls(vessel)
+    port.vessels = [vessel for vessel in port.vessels if vessel.calls or not vessel.is_finished]
+    leave_out_distant(port)
     doubt_handling(port.vessels)
 
 
 def _call(row: Row, vessel: VesselDraft, port: PortDraft) -> CallDraft | None:
     calendar, day, ready = port.calendar, vessel.day(port.calendar), vessel.ready_at
     terminal = row.required("terminal", port.terminal_named)
-    handling = _handling(row, terminal, port)
+    facts = read_facts(row, vessel, terminal, port)
+    if facts.started and facts.finished and not any(map(row.has, ("handling", *MOVE_COLUMNS))):
+        handling: timedelta | None = max(facts.finished - facts.started, port.step)
+    else:
+        handling = _handling(row, terminal, port)
     preferred = moment(row, "preferred", calendar, day, ready=ready)
     lists = [row.optional(key, values.whole_numbers) for key in ("preferences", "waiting utility")]
     if preferred and lists[0]:
         row.fault("preferred", "give either a preferred time or preferences")
 
-    window = read_window(row, calendar, day, ready)
-    facts = read_facts(row, vessel, terminal, port)
-    accept_date(row, calendar, filter(None, [ready, window.opens, preferred, facts.started, facts.finished]))
+    window, arrived = read_window(row, vessel, port), vessel.arrivals.get(row)
+    if arrived and vessel.ready and arrived > vessel.ready.value:
+        window = window._replace(earliest=max(arrived, window.earliest or arrived))
+    accept_date(row, calendar, filter(None, [ready, arrived, window.opens, preferred, facts.started, facts.finished]))
     own_id, sequence = row.optional("call id", values.name), row.optional("sequence", values.count)
     if not (terminal and handling):
         return None
-    labels = read_labels(row, vessel.voyage_of(row))
-    return CallDraft(row, terminal, handling, preferred, lists[0], lists[1], window, own_id, sequence, facts, labels)
+    voyage = vessel.voyage_of(row)
+    labels, due = read_labels(row, voyage), vessel.voyage_dues.get(voyage)
+    return CallDraft(
+        row, terminal, handling, preferred, lists[0], lists[1], window, own_id, sequence, facts, labels, due
+    )
 
 
 def _handling(row: Row, terminal: str | None, port: PortDraft) -> timedelta | None:

@@ -58,7 +58,7 @@ class Conversion:
         data = in_steps(draft, self.source, self.faults, self.is_due_soft, is_partial)
         if self.faults:
             raise InputError(*self.faults.lines())
-        port = validate(Port, data, self.source, partial=is_partial)
+        port = validate(Port, data, self.source, partial=is_partial or self.is_due_soft)
         _keep_the_rows(port, draft)
         return port
 

@@ -36,6 +36,8 @@ class Window(NamedTuple):
     latest: datetime | None
     appointment: datetime | None
     """Service starts at just this time."""
+    closed_by: str = "latest"
+    """The column that gives `latest`."""
 
     @property
     def opens(self) -> datetime | None:
@@ -66,6 +68,8 @@ class InForce:
     """By vessel and terminal, the start and the end of each call."""
     spacing: Spacing | None
     """If it was chosen to fit appointments."""
+    has_latest: bool
+    """Whether a call in it had to end by some time."""
 
 
 @dataclass
@@ -82,6 +86,8 @@ class CallDraft:
     facts: Facts
     labels: dict[str, str]
     """For the handouts, by their keys in a port."""
+    due: datetime | None
+    """Of its voyage, if that is sooner than the vessel's."""
     after: list[str] = field(default_factory=list)
 
     @property
@@ -97,6 +103,11 @@ class CallDraft:
     def name(self) -> str:
         return self.id or self.terminal
 
+    @property
+    def times(self) -> list[datetime]:
+        times = self.preferred, self.earliest, self.latest, self.facts.started, self.facts.finished
+        return list(filter(None, times))
+
 
 @dataclass(eq=False)
 class VesselDraft:
@@ -106,9 +117,15 @@ class VesselDraft:
     voyage: str
     rows: list[Row]
     ready: Given[datetime] | None = None
+    """Its actual arrival, or else the expected one."""
+    expected: datetime | None = None
+    arrivals: dict[Row, datetime] = field(default_factory=dict)
+    """The actual ones."""
     recalled_ready: datetime | None = None
     """In the plan in force."""
     due: Given[datetime] | None = None
+    voyage_dues: dict[str, datetime] = field(default_factory=dict)
+    """Those that are sooner than the visit's."""
     entry: Given[str] | None = None
     exit: Given[str] | None = None
     late_cost: Given[int] | None = None
@@ -120,7 +137,16 @@ class VesselDraft:
 
     @property
     def ready_at(self) -> datetime | None:
-        return self.ready.value if self.ready else self.recalled_ready
+        """The time from which the others in its rows get their day. They were typed before it really came."""
+        return self.expected or (self.ready.value if self.ready else self.recalled_ready)
+
+    @property
+    def is_finished(self) -> bool:
+        return all(row.is_finished for row in self.rows)
+
+    @property
+    def times(self) -> list[datetime]:
+        return [given.value for given in (self.ready, self.due) if given]
 
     def voyage_of(self, row: Row) -> str:
         """Inbound and outbound calls may differ in it. An empty cell repeats the one above."""
@@ -163,6 +189,8 @@ class PortDraft:
     """False if their table could not be read. One fault says so, and not one for each call."""
     sailing: dict[tuple[str, str], timedelta] = field(default_factory=dict)
     sailing_place: str = ""
+    has_gate_cut_offs: bool = False
+    """Whether the column `cut-off` is about cargo, and binds no call."""
     vessels: list[VesselDraft] = field(default_factory=list)
 
     @property

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from datetime import datetime
 
-from ..cells import words
 from ..cells.words import name_key
 from ..tables.row import Row
 from .days import moment
 from .draft import Facts, PortDraft, VesselDraft
 
-_TICKS = frozenset("\u2713\u2714\u221av")
-
 
 def read_facts(row: Row, vessel: VesselDraft, terminal: str | None, port: PortDraft) -> Facts:
     calendar, key = port.calendar, (name_key(vessel.name), name_key(terminal or ""))
     planned = port.in_force.stays.get(key, []) if port.in_force else []
-    day, ready = vessel.day(calendar), vessel.ready_at
+    ready = vessel.ready.value if vessel.ready else vessel.ready_at
+    day = calendar.local(ready).date() if ready else None
     started = moment(row, "actual start", calendar, day, ready=ready, near=[start for start, _ in planned])
 
     def end(name: str) -> datetime | None:
@@ -24,17 +22,10 @@ def read_facts(row: Row, vessel: VesselDraft, terminal: str | None, port: PortDr
             return moment(row, name, calendar, calendar.local(started).date(), since=started)
         return moment(row, name, calendar, day, ready=ready, is_end=True, near=[end for _, end in planned])
 
-    # Under a heading such as `done` people put a mark or a time.
-    marks = {name: _mark(row, name) for name in ("actual end", "done")}
+    marks = {name: row.mark(name) for name in ("actual end", "done")}
     ends = list(filter(None, (end(name) for name, mark in marks.items() if mark is None)))
     if len(set(ends)) > 1:
         row.fault("done", f"is read as {calendar.words(ends[1])}, but the actual end as {calendar.words(ends[0])}")
-    return Facts(started, ends[0] if ends else None, row.is_done or any(marks.values()))
-
-
-def _mark(row: Row, name: str) -> bool | None:
-    """None if the cell holds neither a yes nor a no."""
-    cell = row.peek(name)
-    answer, status = (words.meaning(group, cell) for group in ("answer", "status"))
-    is_done = status == "done" or (answer == "yes" and not status) or str(cell).casefold() in _TICKS
-    return row.optional(name, lambda _: is_done) if is_done or answer == "no" or status == "planned" else None
+    return Facts(
+        started, ends[0] if ends else None, row.is_done or any(marks.values()) or (row.is_finished and not ends)
+    )

@@ -24,13 +24,20 @@ def name_calls(calls: list[CallDraft]) -> None:
         if call.id is None and times[call.terminal] > 1:
             call.id = f"{call.terminal} ({times[call.terminal]})"
         if (first := named.setdefault(name_key(call.name), call)) is not call:
-            call.row.fault("call id", f"{quoted(call.name)} is already in row {first.row.number}")
+            yielding, other = (first, call) if first.row.is_finished else (call, first)
+            yielding.row.fault("call id", f"{quoted(call.name)} is already in row {other.row.number}")
+            yielding.id, named[name_key(other.name)] = f"{yielding.name} (row {yielding.row.number})", other
 
 
 def order_calls(vessel: VesselDraft) -> None:
     names = {name_key(call.name): call.name for call in vessel.calls}
+    # A finished row that is left out may still be named, and then binds nothing.
+    finished = (row for row in vessel.rows if row.is_finished)
+    gone = [values.name(row.peek("call id") or row.peek("terminal")) for row in finished]
+    known = {name_key(name): name for name in gone} | names
     for call in vessel.calls:
-        call.after = call.row.optional("after", partial(_calls_named, names)) or []
+        named = call.row.optional("after", partial(_calls_named, known)) or []
+        call.after = [name for name in named if name_key(name) in names]
 
     numbered = sorted((call for call in vessel.calls if call.sequence is not None), key=lambda call: call.sequence or 0)
     for sooner, later in pairwise([list(tied) for _, tied in groupby(numbered, key=lambda call: call.sequence)]):
@@ -55,9 +62,13 @@ def _refuse_a_circle(calls: list[CallDraft]) -> None:
         TopologicalSorter({call.name: call.after for call in calls}).prepare()
     except CycleError as error:
         circle = error.args[1]
-        # Sequence numbers and rows alone give no circle, so a cell of `after` is part of it.
-        for call in (each for each in calls if each.name in circle and each.row.has("after")):
+        within = [call for call in calls if call.name in circle]
+        finished = [call for call in within if call.row.is_finished]
+        for call in finished or (each for each in within if each.row.has("after")):
             call.row.fault("after", f"the order goes round in a circle: {' before '.join(map(quoted, circle))}")
+            call.after = []
+        if finished:
+            _refuse_a_circle(calls)
 
 
 def _is_order_given(first: CallDraft, second: CallDraft) -> bool:

@@ -40,7 +40,7 @@ def _doubt(name: str, column: str, doubted: list[tuple[Row, timedelta]]) -> None
 
 
 def doubt_handling(vessels: Iterable[VesselDraft]) -> None:
-    lengths = [(call.row, call.handling) for vessel in vessels for call in vessel.calls]
+    lengths = [(call.row, call.handling) for vessel in vessels for call in vessel.calls if not call.row.is_finished]
     _doubt(
         "handling",
         "handling",
@@ -60,7 +60,8 @@ def doubt_sailing(rows: list[Row]) -> None:
 
 
 def doubt_vessels(vessels: list[VesselDraft]) -> None:
-    unready = [each for each in vessels if not each.ready_at] if any(each.ready for each in vessels) else []
+    unready = [each for each in vessels if not (each.ready_at or each.is_finished)]
+    unready = unready if any(each.ready for each in vessels) else []
     for one, other in _near_names(vessels):
         if (
             min(len(one.name), len(other.name)) >= _SHORTEST_NAME_WITH_A_SLIP

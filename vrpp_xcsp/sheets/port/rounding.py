@@ -14,22 +14,22 @@ from ...common import limits
 from ...common.errors import quoted
 from ...common.like_warnings import warn_about
 from ...port.clock import instant
-from ...port.model import IF_IT_IS_MISSED, quickest
+from ...port.model import quickest
 from ..cells.values import DAY, MINUTE
 from ..report import Faults
+from .deadlines import Deadlines
 from .draft import CallDraft, Given, PortDraft, TerminalDraft, VesselDraft
-from .spacing import named_times, start_of
+from .spacing import named_times
+from .steps import Steps
 
 _NO_ROUTE = limits.LARGEST_TIME
 
 
 def in_steps(port: PortDraft, source: str, faults: Faults, is_due_soft: bool, is_partial: bool) -> dict[str, Any]:
-    """The content of a JSON port. It means nothing if there are faults.
-
-    For a partial plan, a time that is missed before the port even starts is no fault.
-    """
+    """The content of a JSON port. It means nothing if there are faults."""
     rounder = _Rounder(port, faults, is_due_soft, is_partial)
     vessels = [rounder.vessel(vessel) for vessel in port.vessels]
+    rounder.deadlines.refuse_missed_ends()
     travel = rounder.travel(vessels)
     if faults:
         return {}
@@ -70,22 +70,18 @@ class _Rounder:
     def __init__(self, port: PortDraft, faults: Faults, is_due_soft: bool, is_partial: bool) -> None:
         self._port = port
         self._faults = faults
-        self._is_due_soft, self._is_partial = is_due_soft, is_partial
+        self._is_due_soft = is_due_soft
         self.slot_length = port.slot_length // port.step
         self._calls = port.calls
-        self.start = start_of(port)
+        self._steps = Steps(port)
+        self.start = self._steps.start
+        self.deadlines = Deadlines(port, self._steps, is_partial)
         if self.start is None and not faults:
             for terminal in port.terminals.values():
                 if terminal.opening_hours or terminal.closures:
                     terminal.row.fault(
                         "terminal", "is not always open, so ready times or a start in settings are needed"
                     )
-
-    def _up(self, length: timedelta) -> int:
-        return -(-length // self._port.step)
-
-    def _since_start(self, moment: datetime) -> timedelta:
-        return moment - (self.start or moment)
 
     def travel(self, vessels: list[dict[str, Any]]) -> list[list[int]]:
         """Up. A leg that is given one way holds both ways, and one that is not given goes by way of others."""
@@ -95,7 +91,10 @@ class _Rounder:
             list(port.terminals.values())[-1].row.fault("terminal", f"more than the limit of {limits.TERMINALS}")
             return []
         given = {(b, a): time for (a, b), time in port.sailing.items()} | port.sailing
-        direct = [[self._up(given[a, b]) if (a, b) in given else _NO_ROUTE * (a != b) for b in names] for a in names]
+        direct = [
+            [self._steps.lasting(given[a, b]) if (a, b) in given else _NO_ROUTE * (a != b) for b in names]
+            for a in names
+        ]
         times = np.where(np.array(direct) == _NO_ROUTE, quickest(direct), direct).tolist() if names else []
         number = {name: position for position, name in enumerate(names)}
         visited = ({each["entry"], each["exit"], *(call["terminal"] for call in each["calls"])} for each in vessels)
@@ -107,33 +106,20 @@ class _Rounder:
 
     def vessel(self, vessel: VesselDraft) -> dict[str, Any]:
         """Ready and handling go up, due goes down."""
-        ready = self._up(self._since_start(vessel.ready.value)) if vessel.ready else 0
-        if ready < 0 and not vessel.recalled_ready:
+        ready = self._steps.ready(vessel)
+        if ready < 0 and not (vessel.recalled_ready or vessel.is_finished):
             name = quoted(vessel.name)
             warn_about(name, "%s is ready before the start, so its time in port counts from there", name)
-        due = self._down(vessel.due.value) if vessel.due else None
         is_soft = self._is_due_soft or vessel.late_cost is not None
-        if vessel.due and due is not None and due < (0 if is_soft else max(ready, 0)):
-            if is_soft or not self._is_partial:
-                cause = self._too_soon("is not after the vessel's ready time", vessel.due.value, ready)
-                vessel.due.row.fault("due", cause + f". {IF_IT_IS_MISSED}" * (not is_soft))
-            due = max(due, 0)
         return {
             "name": vessel.name,
             **({"ready": max(ready, 0)} if vessel.ready else {}),
-            "due": due,
+            "due": self.deadlines.due(vessel, is_soft),
             "entry": self._gate("entry", vessel.entry),
             "exit": self._gate("exit", vessel.exit),
             "late_cost": vessel.late_cost and vessel.late_cost.value,
-            "calls": [self._call(call) for call in vessel.calls],
+            "calls": [self._call(call, is_soft) for call in vessel.calls],
         }
-
-    def _down(self, moment: datetime) -> int:
-        return self._since_start(moment) // self._port.step
-
-    def _too_soon(self, cause: str, moment: datetime, step: int | None) -> str:
-        words, limit = self._port.calendar.words, (self.start or moment) + max(step or 0, 0) * self._port.step
-        return f"{cause} and the port's start; it is read as {words(moment)}, and the later of those as {words(limit)}"
 
     def _gate(self, key: str, gate: Given[str] | None) -> str | None:
         try:
@@ -143,38 +129,27 @@ class _Rounder:
                 gate.row.fault(key, f"{error}. An entry or exit must be in the terminals or the sailing table")
             return None
 
-    def _call(self, call: CallDraft) -> dict[str, Any]:
+    def _call(self, call: CallDraft, is_due_soft: bool) -> dict[str, Any]:
         """Earliest goes up, and latest down. Actual times all go up, so that those which met still meet."""
         if any(later > earlier for earlier, later in pairwise(call.waiting_utility or [])):
             call.row.fault("waiting utility", "must never increase")
-        earliest = max(self._up(self._since_start(call.earliest)), 0) if call.earliest else None
-        latest = self._latest(call)
-        if call.latest and latest is not None and latest < (earliest or 0):
-            # The window of a call that has happened no longer matters.
-            if not (any(call.facts) or self._is_partial or self._faults):
-                cause = self._too_soon("is not a step after the call's earliest start", call.latest, earliest)
-                call.row.fault("latest", f"{cause}. {IF_IT_IS_MISSED}")
-            latest = earliest or 0
+            call.waiting_utility = None
+        earliest, latest = self._steps.earliest(call), self._steps.latest(call)
+        if call.due and not is_due_soft:
+            latest = self._steps.down(call.due) if latest is None else min(latest, self._steps.down(call.due))
         return {
             "terminal": call.terminal,
-            "service": self._up(call.handling),
+            "service": self._steps.lasting(call.handling),
             "waiting_utility": call.waiting_utility,
             "id": call.id,
             "earliest": earliest,
-            "latest": latest,
+            "latest": None if latest is None else max(latest, earliest or 0),
             "after": call.after,
-            "started": call.facts.started and self._up(self._since_start(call.facts.started)),
-            "finished": call.facts.finished and self._up(self._since_start(call.facts.finished)),
+            "started": call.facts.started and self._steps.up(call.facts.started),
+            "finished": call.facts.finished and self._steps.up(call.facts.finished),
             "done": call.facts.done,
             **call.labels,
         }
-
-    def _latest(self, call: CallDraft) -> int | None:
-        """An appointment leaves room for the rounded handling time, and for no later start."""
-        _, latest, appointment = call.window
-        ends = [self._down(latest)] if latest else []
-        ends += [self._down(appointment) + self._up(call.handling)] if appointment else []
-        return min(ends, default=None)
 
     def slot_count(self, vessels: list[dict[str, Any]], travel: list[list[int]]) -> int:
         """As set; else to the last time named, plus the longest rotation and twice the busiest terminal's work."""
@@ -182,7 +157,7 @@ class _Rounder:
         if port.slots is not None:
             return port.slots
         if port.end and self.start:
-            return self._since_start(port.end) // port.slot_length
+            return self._steps.since_start(port.end) // port.slot_length
         calls = self._calls
         if listed := next((call.preferences for call in calls if call.preferences), None):
             return len(listed)
@@ -193,16 +168,20 @@ class _Rounder:
         )
         busiest = 0.0
         for terminal in port.terminals.values():
-            work = sum(self._up(call.handling) + self.slot_length for call in calls if call.terminal == terminal.name)
+            work = sum(
+                self._steps.lasting(call.handling) + self.slot_length
+                for call in calls
+                if call.terminal == terminal.name
+            )
             week = terminal.opening_hours or [[(timedelta(0), DAY)]]
             open_share = mean(sum(((closes - opens) % DAY or DAY) / DAY for opens, closes in day) for day in week) or 1
-            closed = sum(self._up(end - start) for start, end, *_ in terminal.closures) / 2
+            closed = sum(self._steps.lasting(end - start) for start, end, *_ in terminal.closures) / 2
             closed += (DAY / port.step) * (1 + week.count([]) / 2) * (open_share < 1)
             busiest = max(busiest, work / max(terminal.berths, 1) / open_share + closed)
-        last = max((self._up(self._since_start(moment)) for moment in named_times(port)), default=0)
+        last = max((self._steps.up(moment) for moment in named_times(port)), default=0)
         if self._is_due_soft or any(vessel["due"] is None or vessel["late_cost"] is not None for vessel in vessels):
             if port.in_force:
-                last = max(last, self._up(self._since_start(port.in_force.ends)))
+                last = max(last, self._steps.up(port.in_force.ends))
             return min(
                 int(last + rotation + 2 * busiest) // self.slot_length, max(limits.SLOTS, last // self.slot_length)
             )
@@ -218,10 +197,11 @@ class _Rounder:
     def preferences(self, call: CallDraft, edges: Sequence[int]) -> list[int] | None:
         """A preferred time is worth 0, and each step away from it costs 1."""
         if call.preferred:
-            preferred = round(self._since_start(call.preferred) / self._port.step)
+            preferred = round(self._steps.since_start(call.preferred) / self._port.step)
             return [-abs(edge - preferred) for edge in edges[1:]]
         if call.preferences and len(call.preferences) != len(edges) - 1:
             call.row.fault("preferences", f"has {len(call.preferences)} values for {len(edges) - 1} slots")
+            return None
         return call.preferences
 
     def capacity(self, terminal: TerminalDraft, edges: Sequence[int], longest_call: int) -> int | list[int]:
@@ -233,7 +213,8 @@ class _Rounder:
         closures = [each[:3] for each in terminal.closures]
         closures += self._outside_opening_hours(terminal, self.start + timedelta(seconds=bounds[-1]))
         periods = [
-            (self._since_start(a).total_seconds(), self._since_start(b).total_seconds(), n) for a, b, n in closures
+            (self._steps.since_start(a).total_seconds(), self._steps.since_start(b).total_seconds(), n)
+            for a, b, n in closures
         ]
         instants = np.unique([*bounds[:-1], *(start for start, _, _ in periods if bounds[0] < start < bounds[-1])])
         taken = np.zeros(len(instants), dtype=np.int64)

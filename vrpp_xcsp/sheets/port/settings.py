@@ -55,6 +55,9 @@ class Settings:
         if day_first is None:
             stated = {each.heading.day_first for each, _ in dates if each.heading} - {None}
             day_first = stated.pop() if len(stated) == 1 else evident_order(cell for _, cell in dates)
+        if day_first is None:
+            still_open = {layout: [row for row in rows if not row.is_finished] for layout, rows in dated.items()}
+            day_first = evident_order(cell for _, cell in _dates(still_open))
         calendar = Calendar(zone, day_first)
         start = moment(self._rows["start"], "start", calendar) if "start" in self._rows else None
         calendar.first_day = calendar.local(start).date() if start else None

@@ -20,9 +20,8 @@ _FINER_MINUTES = 30, 15, 5, 1
 
 
 def named_times(port: PortDraft) -> list[datetime]:
-    times = [given.value for vessel in port.vessels for given in (vessel.ready, vessel.due) if given]
-    times += [each for call in port.calls for each in (call.preferred, call.earliest, call.latest) if each]
-    return times + _actual_times(port)
+    of_vessels = [time for vessel in port.vessels for time in vessel.times]
+    return of_vessels + [time for call in port.calls for time in call.times]
 
 
 def _actual_times(port: PortDraft) -> list[datetime]:
@@ -103,7 +102,7 @@ def _misfits(port: PortDraft) -> list[CallDraft]:
         return moment - (moment - (start or moment)) % length
 
     def fits(call: CallDraft, opens: datetime) -> bool:
-        _, latest, appointment = call.window
+        latest, appointment = call.window.latest, call.window.appointment
         first = down(opens - timedelta.resolution, port.slot_length) + port.slot_length
         ends = first + -(-call.handling // port.step) * port.step
         return appointment in (None, first) and (latest is None or ends <= down(latest, port.step))

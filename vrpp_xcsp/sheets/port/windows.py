@@ -9,42 +9,45 @@ from ..cells import words
 from ..cells.dates import Calendar, has_a_time
 from ..tables.row import Row
 from .days import holds_a_period, moment, period
-from .draft import Window
+from .draft import PortDraft, VesselDraft, Window
 
 _FIXED = "window", "appointment"
 """Either may hold a period, or one time."""
 
 
-def read_window(row: Row, calendar: Calendar, day: date | None, ready: datetime | None) -> Window:
+def read_window(row: Row, vessel: VesselDraft, port: PortDraft) -> Window:
     """Of all that the row says, the tightest."""
-    periods, pins = list[tuple[datetime, datetime]](), list[datetime]()
+    calendar, day, ready = port.calendar, vessel.day(port.calendar), vessel.ready_at
+    periods, pins = dict[str, tuple[datetime, datetime]](), list[datetime]()
     for name in filter(row.has, _FIXED):
         if words.meaning("answer", row.peek(name)) == "no" and isinstance(row.peek(name), str):
             row.optional(name, str)
         elif holds_a_period(row, name):
-            periods += filter(None, [period(row, name, calendar, day, ready)])
+            if found := period(row, name, calendar, day, ready):
+                periods[name] = found
         else:
             pins += filter(None, [_one_time(row, name, calendar, day, ready)])
-    pins += [start for start, end in periods if start == end]
-    periods = [(start, end) for start, end in periods if start != end]
+    pins += [start for start, end in periods.values() if start == end]
+    periods = {name: (start, end) for name, (start, end) in periods.items() if start != end}
     if len(set(pins)) > 1:
         row.fault("appointment", f"is read as {' and as '.join(map(calendar.words, sorted(set(pins))))}")
 
     starts = (moment(row, key, calendar, day, ready=ready) for key in ("earliest", "window start"))
-    earliest = max(filter(None, [*(start for start, _ in periods), *starts]), default=None)
+    earliest = max(filter(None, [*(start for start, _ in periods.values()), *starts]), default=None)
     window = Window(earliest, None, pins[0] if pins else None)
     day = calendar.local(window.opens).date() if window.opens else day
     ends = {
         key: moment(row, key, calendar, day, since=window.opens, ready=ready, is_end=True)
-        for key in ("latest", "cut-off", "window end")
+        for key in ("latest", "window end", *([] if port.has_gate_cut_offs else ["cut-off"]))
     }
     if earliest and not pins and row.has("window start") and ends["window end"] == earliest:
         window, ends["window end"] = window._replace(appointment=earliest), None
-    latest = min(filter(None, [*(end for _, end in periods), *ends.values()]), default=None)
-    if window.opens and latest and latest <= window.opens:
+    ends |= {name: end for name, (_, end) in periods.items()}
+    latest, name = min(((end, name) for name, end in ends.items() if end), default=(None, "latest"))
+    if window.opens and latest and latest <= window.opens and not row.is_finished:
         readings = f"they are read as {calendar.words(latest)} and {calendar.words(window.opens)}"
-        row.fault("latest", f"is not after the call's earliest start; {readings}")
-    return window._replace(latest=latest)
+        row.fault(name, f"is not after the call's earliest start; {readings}")
+    return window._replace(latest=latest, closed_by=name)
 
 
 def _one_time(row: Row, name: str, calendar: Calendar, day: date | None, ready: datetime | None) -> datetime | None:

@@ -64,7 +64,8 @@ def find_header(grid: Grid, layout: Layout, mappings: Mappings) -> Header:
 
     header = max(_candidates(grid, layout, mappings), key=score, default=Header((1,), []))
     header = replace(header, columns=_with_parts_joined(header, grid, layout))
-    header = replace(header, columns=_without_timeless_appointments(header, grid))
+    for name in "appointment", "actual arrival":
+        header = replace(header, columns=_unless_timeless(name, header, grid))
     return replace(header, columns=[_unless_a_liner_service(column, header, grid) for column in header.columns])
 
 
@@ -131,9 +132,9 @@ def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Colum
     return columns
 
 
-def _without_timeless_appointments(header: Header, grid: Grid) -> list[Column]:
+def _unless_timeless(name: str, header: Header, grid: Grid) -> list[Column]:
     """Under such a heading people also put a yes, a reference or a day. That column is then reported as not used."""
-    own = [column for column in header.columns if column.name == "appointment"]
+    own = [column for column in header.columns if column.name == name]
     cells = [cell for column in own for cell in header.cells_below(column, grid)]
     if not cells or any(map(has_a_time, cells)):
         return header.columns

@@ -32,6 +32,9 @@ class Layout:
 MOVE_COLUMNS = ("moves", "discharge", "load")
 """Any of them can stand in for `handling`."""
 
+NEVER_REFUSED = ("actual arrival",)
+"""Exports also put words such as `at anchor` there. Such a cell gets a warning, and the expected time holds."""
+
 _OF_ANY_EVENT = dict.fromkeys(("status", "cancelled", "date", "time"), Kind.TEXT)
 
 CALLS = Layout(
@@ -40,7 +43,7 @@ CALLS = Layout(
     {
         **dict.fromkeys(("ready", "due", "preferred", "earliest", "latest", "cut-off", "window"), Kind.MOMENT),
         **dict.fromkeys(("window start", "window end", "appointment"), Kind.MOMENT),
-        **dict.fromkeys(("actual start", "actual end", "done"), Kind.MOMENT),
+        **dict.fromkeys(("actual arrival", "actual start", "actual end", "done"), Kind.MOMENT),
         **dict.fromkeys(("voyage", "entry", "exit", "call id", "after", "remarks"), Kind.TEXT),
         **dict.fromkeys(("sequence", "late cost"), Kind.NUMBER),
         **dict.fromkeys(MOVE_COLUMNS, Kind.MOVES),

@@ -8,13 +8,17 @@ from typing import Any, TypeVar
 
 from ...common.errors import quoted
 from ...common.like_warnings import warn_about
+from ..cells import words
 from ..cells.opening_hours import EVERY_DAY
 from ..grid import is_error, is_filled
 from ..report import Report, all_rows_named
 from .column_names import Heading
 from .header import Column
+from .layout import NEVER_REFUSED
 
 T = TypeVar("T")
+
+_TICKS = frozenset("\u2713\u2714\u221av")
 
 
 @dataclass(eq=False)
@@ -29,9 +33,30 @@ class Row:
     is_left_out: bool = False
     is_done: bool = False
     """By its status."""
+    is_finished: bool = False
+    """By its status, a mark or an actual end. Nothing in such a row is a fault."""
+    passed_over: str | None = None
+    """The first reason why a finished row could not be used as it stands."""
 
     def fault(self, name: str, cause: str) -> None:
-        self.report.faults.add_in_row(self.place, self.number, " and ".join(self.labels(name)), cause)
+        heading = " and ".join(self.labels(name))
+        if self.is_finished:
+            self.pass_over(f"{heading}: {cause}")
+        elif name in NEVER_REFUSED:
+            self.warn(", %s is not used: %s", heading, cause)
+        else:
+            self.report.faults.add_in_row(self.place, self.number, heading, cause)
+
+    def pass_over(self, reason: str) -> None:
+        self.passed_over = self.passed_over or reason
+
+    def mark(self, name: str) -> bool | None:
+        """Whether a cell under a heading such as `done` says yes. None if it holds neither a yes nor a no."""
+        cell = self.peek(name)
+        answer, status = (words.meaning(group, cell) for group in ("answer", "status"))
+        is_yes = status == "done" or (answer == "yes" and not status) or str(cell).casefold() in _TICKS
+        is_no = answer == "no" or status in ("planned", "started")
+        return self.optional(name, lambda _: is_yes) if is_yes or is_no else None
 
     def warn(self, message: str, *arguments: object) -> None:
         """The message follows the row's number. Many rows with the same one get one warning."""

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from ...common.errors import log, nearest, quoted
 from ..cells import words
+from ..cells.dates import has_a_time
 from ..cells.opening_hours import EVERY_DAY, WEEKDAYS
 from ..grid import Grid, is_comment, is_filled, letter
 from ..report import Report, all_rows_named, listed
 from .column_names import Heading
 from .header import Column, Header
-from .layout import SETTINGS, TERMINALS, Kind, Layout
+from .layout import CALLS, SETTINGS, TERMINALS, Kind, Layout
 from .mappings import Mappings
 from .row import Row
 
@@ -126,18 +128,22 @@ class Table:
             log.warning("%s, %s: struck through, so read as empty", self.place, listed(cells))
 
     def _read_statuses(self) -> None:
-        cancelled, unknown = [], defaultdict(list)
+        cancelled, unknown, at_work = [], defaultdict(list), []
         for row in self.all_rows:
             if row.is_left_out:
                 continue
             written = row.optional("status", str)
             status = written and self._mappings.status(written)
             row.is_done = status == "done"
+            row.is_finished = self._layout is CALLS and (row.is_done or _has_ended(row))
             if row.optional("cancelled", _yes_or_no) or status == "cancelled":
                 self._leave_out(row)
                 cancelled.append(row)
             elif written and not status:
                 unknown[written].append(row.number)
+            elif status == "started" and self._layout is CALLS and not (row.has("actual start") or row.is_finished):
+                at_work.append(row.number)
+        self._warn_of_rows(at_work, "at work by its status, but planned like any other; give its 'actual start'")
         if cancelled:
             names = dict.fromkeys(
                 quoted(name) for row in cancelled if (name := row.peek(next(iter(self._layout.required))))
@@ -199,6 +205,13 @@ class Table:
             log.warning("%s: taken for %s; head it %r if that is right", place, _GUESSES[heading.name], heading.name)
         if column.position in self._grid.hidden_columns:
             log.warning("%s: hidden, but read as %s", place, how)
+
+
+def _has_ended(row: Row) -> bool:
+    """Under a heading such as `done` people put a mark or a time."""
+    names = "actual end", "done"
+    cells = (row.cell(column) for name in names for column in row.columns.get(name, []))
+    return any(map(row.mark, names)) or any(has_a_time(cell) or isinstance(cell, date) for cell in cells if cell)
 
 
 def _yes_or_no(cell: Any) -> bool:
