@@ -6,7 +6,7 @@ import re
 import zipfile
 from pathlib import Path, PurePath
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".fods")
 
 _BY_CONTENT = (
     (r'\A\s*\{.*"format"\s*:\s*"vrpp-plan', "a plan, which `vrpp check` reads"),
@@ -15,6 +15,7 @@ _BY_CONTENT = (
     (r"\A\s*[{\[]\s*[\"{\[]", "JSON"),
     (r"\A\s*<.*<instance\b", "an XCSP problem, which `vrpp solve` reads"),
     (r"\A\s*<instance\b", "an XCSP problem, which `vrpp solve` reads"),
+    (r"\A\s*<.*<(?:\w+:)?Workbook\b", "an Excel 2003 XML spreadsheet, which is read as a port if it is named .xls"),
     (r"\A\s*<[?!\w]", "XML"),
     (r"\A\s*(?:MARKOV|BAYES)\b", "a graphical model in the UAI format"),
     (r"\A\s*\S+(?: +\d+){4} *\n[-\d ]+\n", "a weighted CSP in toulbar2's .wcsp format, which `vrpp solve` reads"),

@@ -28,6 +28,13 @@ class Struck(NamedTuple):
     part: str | None = None
 
 
+class Noted(NamedTuple):
+    """A cell that may not be read as it is shown. The user gets the `warning`."""
+
+    value: Any
+    warning: str
+
+
 @dataclass
 class Arrangement:
     """What a workbook says of a sheet besides its cells. Rows go by number from 1, and columns by position from 0."""
@@ -36,6 +43,8 @@ class Arrangement:
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
     merged: list[tuple[range, range]] = field(default_factory=list)
+    has_conditional_formats: bool = False
+    """Of those that may strike a cell through or give it another number format."""
 
 
 @dataclass
@@ -51,6 +60,9 @@ class Grid:
     """The row's number and the column's position of each cell that is struck through."""
     struck_parts: list[str] = field(default_factory=list)
     """Each cell of which only a part is, with that part."""
+    noted: dict[str, list[tuple[int, int]]] = field(default_factory=dict)
+    """By warning, the cells that may not be read as they are shown."""
+    has_conditional_formats: bool = False
 
     @classmethod
     def of(cls, place: str, rows: Iterable[tuple[int, list[Any]]], arrangement: Arrangement | None = None) -> Grid:
@@ -87,25 +99,32 @@ class Grid:
         if cell is NOT_COMPUTED:
             cause = "a formula without a value; open and save the workbook"
             raise InputError(f"{self.place}, cell {letter(position)}{number}: {cause}")
-        if isinstance(cell, Struck):
-            if cell.part:
+        while isinstance(cell, Noted | Struck):
+            if isinstance(cell, Noted):
+                self.noted.setdefault(cell.warning, []).append((number, position))
+            elif cell.part:
                 self.struck_parts.append(f"{quoted(cell.part)} in {letter(position)}{number}")
             else:
                 self.struck.add((number, position))
             cell = cell.value
         if isinstance(cell, str):
+            cell = re.sub(r"\r\n?", "\n", cell) if "\r" in cell else cell
             return unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "").strip() or None
         return cell
 
     def _arrange(self, arrangement: Arrangement) -> None:
         width = max(map(len, self.rows.values()), default=0)
-        self.is_hidden = arrangement.is_hidden
+        self.is_hidden, self.has_conditional_formats = arrangement.is_hidden, arrangement.has_conditional_formats
         self.hidden_rows = {number for numbers in arrangement.hidden_rows for number in self._filled_among(numbers)}
         self.hidden_columns = {
             at for each in arrangement.hidden_columns for at in range(each.start, min(each.stop, width))
         }
-        for numbers, positions in arrangement.merged:
-            self._merge(numbers, range(positions.start, min(positions.stop, width + 1)))
+        covered = 0
+        for numbers, all_positions in arrangement.merged:
+            positions = range(all_positions.start, min(all_positions.stop, width + 1))
+            covered += len(self._filled_among(numbers)) * len(positions)
+            refuse_past_limit(self.place, numbers.start, covered)
+            self._merge(numbers, positions)
 
     def _filled_among(self, numbers: range) -> list[int]:
         fewer, more = sorted((numbers, self.rows), key=len)

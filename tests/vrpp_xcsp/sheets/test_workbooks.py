@@ -26,6 +26,7 @@ AS_SEEN = {
 WARNINGS = [
     "sheet 'sailing' is hidden, but it is read as the sailing",
     "sheet 'calls' is hidden, so it is ignored, and FILE, sheet 'Calls Monday' is read",
+    "C4: the number format hides whole days or hours of the time, which are counted all the same",
     "struck through within a cell, so left out: 'Noord' in B3, '3:00' in C7",
     "row 5: struck through, so left out",
     "H3: struck through, so read as empty",

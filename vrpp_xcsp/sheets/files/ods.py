@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets, read from their XML.
+"""OpenDocument spreadsheets, zipped (`.ods`) or flat (`.fods`), read from their XML.
 
 The format states equal rows and cells once, with a count. They are kept that way until the limit on cells has been
 checked, so a stray cell far away costs nothing.
@@ -6,115 +6,87 @@ checked, so a stray cell far away costs nothing.
 
 from __future__ import annotations
 
+import io
 import re
 import zipfile
+import zlib
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
-from functools import cache
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from lxml import etree
 
-from ..grid import NOT_COMPUTED, Arrangement, Grid, Struck, is_error, refuse_past_limit
-from .stored_cells import EPOCH_1900, Run, number_value, text_value, time_value
-from .titles import Sheet, layout_named, sheet_place
+from ..grid import NOT_COMPUTED, Arrangement, Grid, is_error, refuse_past_limit
+from . import markup
+from .number_formats import EPOCH_1900, GENERAL, is_general
+from .ods_styles import OFFICE, TABLE, TEXT, Styles
+from .stored_cells import ANY_TIME, Block, Run, Stored, Style, cell_of, days_in, failure, grid_of
+from .titles import Sheet, may_hold_table, sheet_place
 
-OFFICE, TABLE, TEXT, STYLE, NUMBER = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
-    for name in ("office", "table", "text", "style", "datastyle")
-)
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _SPACING = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
 _MOST_SPACES = 100
+_LIBREOFFICE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_TRUTHS = ("TRUE", "FALSE", "WAAR", "ONWAAR", "WAHR", "FALSCH")
 
 
-def ods_sheets(path: Path, archive: zipfile.ZipFile) -> list[Sheet]:
-    document = _Document()
-    for part in "styles.xml", "content.xml":
-        if part in archive.namelist():
-            with archive.open(part) as xml:
+def ods_sheets(path: Path, data: bytes) -> list[Sheet]:
+    document, archive = _Document(path), zipfile.ZipFile(io.BytesIO(data))
+    if "styles.xml" in archive.namelist():
+        try:
+            with archive.open("styles.xml") as xml:
                 document.read(xml)
-    return [Sheet(sheet_place(path, table.title), table.title, table.grid) for table in document.tables]
+        except (etree.XMLSyntaxError, markup.Unreadable, zipfile.BadZipFile, zlib.error):
+            pass  # Each cell whose style is then lacking gets a warning.
+    with archive.open("content.xml") as xml:
+        document.read(xml)
+    return document.sheets()
+
+
+def flat_ods_sheets(path: Path, data: bytes) -> list[Sheet]:
+    document = _Document(path)
+    document.read(io.BytesIO(data))
+    return document.sheets()
 
 
 @dataclass
 class _Table:
+    place: str
     title: str
     arrangement: Arrangement
-    rows: list[tuple[range, list[tuple[range, Any]]]] = field(default_factory=list)
-    """The numbers of equal rows, each with the positions of equal cells and their value. Empty ones are left out."""
+    is_wanted: bool
+    blocks: list[Block] = field(default_factory=list)
     height: int = 0
     column_ends: list[int] = field(default_factory=list)
     column_styles: list[str | None] = field(default_factory=list)
 
-    def style_of_column(self, position: int) -> str | None:
-        number = bisect_right(self.column_ends, position)
-        return self.column_styles[number] if number < len(self.column_styles) else None
+    def by_column_style(self, positions: range) -> Iterator[tuple[range, str | None]]:
+        """A repeated cell without a style takes that of each column that it lies in."""
+        start, at = positions.start, bisect_right(self.column_ends, positions.start)
+        while start < positions.stop and at < len(self.column_ends):
+            stop = min(self.column_ends[at], positions.stop)
+            yield range(start, stop), self.column_styles[at]
+            start, at = stop, at + 1
+        if start < positions.stop:
+            yield range(start, positions.stop), None
 
     def grid(self, place: str) -> Grid:
-        return Grid.of(place, self._expanded(place), self.arrangement)
-
-    def _expanded(self, place: str) -> Iterator[tuple[int, list[Any]]]:
-        for numbers, cells in self.rows:
-            width = cells[-1][0].stop
-            refuse_past_limit(place, numbers.start, len(numbers) * width)
-            row: list[Any] = [None] * width
-            for positions, value in cells:
-                row[positions.start : positions.stop] = [value] * len(positions)
-            yield from ((number, row) for number in numbers)
-
-
-class _Styles:
-    def __init__(self) -> None:
-        self._styles: dict[tuple[str, str | None], Any] = {}
-        self._number_formats: dict[str | None, Any] = {}
-        # All styles come before the first cell.
-        self.find, self.label = cache(self._find), cache(self._label)
-
-    def add(self, section: Any) -> None:
-        for style in section.iterchildren(f"{STYLE}style"):
-            self._styles[style.get(f"{STYLE}family"), style.get(f"{STYLE}name")] = style
-        self._number_formats |= {
-            each.get(f"{STYLE}name"): each for each in section.iterchildren(f"{NUMBER}number-style")
-        }
-
-    def _find(self, family: str, name: str | None, *attributes: str) -> str | None:
-        """The first of them in the style or its properties, or else in the style that it is based on."""
-        seen = set()
-        while (style := self._styles.get((family, name))) is not None and name not in seen:
-            if value := next(
-                filter(None, (each.get(key) for key in attributes for each in style.iter(etree.Element))), None
-            ):
-                return str(value)
-            seen.add(name)
-            name = style.get(f"{STYLE}parent-style-name")
-        return None
-
-    def is_struck(self, family: str, name: str | None, otherwise: bool = False) -> bool:
-        """LibreOffice gives a cell the line's style, and a part of its text only the line's type."""
-        line = self.find(family, name, f"{STYLE}text-line-through-style", f"{STYLE}text-line-through-type")
-        return otherwise if line is None else line != "none"
-
-    def _label(self, name: str | None) -> str:
-        """The text that a cell's format shows after a number. The first of its conditions is for those above 0."""
-        own = self._number_formats.get(self.find("table-cell", name, f"{STYLE}data-style-name"))
-        if own is not None and (condition := own.find(f"{STYLE}map")) is not None:
-            own = self._number_formats.get(condition.get(f"{STYLE}apply-style-name"))
-        number = None if own is None else own.find(f"{NUMBER}number")
-        return "" if number is None else "".join(each.text or "" for each in number.itersiblings(f"{NUMBER}text"))
+        return grid_of(place, self.blocks, self.arrangement)
 
 
 class _Document:
-    def __init__(self) -> None:
-        self.tables: list[_Table] = []
-        self._styles = _Styles()
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._tables: list[_Table] = []
+        self._styles = Styles()
         self._epoch = EPOCH_1900
-        self._is_wanted = False
 
-    def read(self, xml: Any) -> None:
+    def sheets(self) -> list[Sheet]:
+        return [Sheet(table.place, table.title, table.grid) for table in self._tables]
+
+    def read(self, xml: IO[bytes]) -> None:
         steps = {
             ("end", f"{OFFICE}styles"): self._styles.add,
             ("end", f"{OFFICE}automatic-styles"): self._styles.add,
@@ -123,9 +95,10 @@ class _Document:
             ("end", f"{TABLE}table-column"): self._read_column,
             ("end", f"{TABLE}table-row"): self._read_row,
         }
-        tags = [tag for _, tag in steps]
-        for event, element in etree.iterparse(xml, ("start", "end"), tag=tags, resolve_entities=False):
-            if step := steps.get((event, element.tag)):
+        for event, element in markup.events(xml, [tag for _, tag in steps]):
+            # A chart in a flat file has styles and a table of its own, and so has a link to another program.
+            is_embedded = next(element.iterancestors("{*}frame", f"{TABLE}dde-link"), None) is not None
+            if not is_embedded and (step := steps.get((event, element.tag))):
                 step(element)
 
     def _read_epoch(self, element: Any) -> None:
@@ -133,63 +106,73 @@ class _Document:
 
     def _begin_table(self, element: Any) -> None:
         title = element.get(f"{TABLE}name", "")
-        is_hidden = self._styles.find("table", element.get(f"{TABLE}style-name"), f"{TABLE}display") == "false"
-        self.tables.append(_Table(title, Arrangement(is_hidden)))
-        self._is_wanted = layout_named(title) is not None
+        arrangement = Arrangement(self._styles.hides_table(element.get(f"{TABLE}style-name")))
+        is_wanted = may_hold_table(title, is_first=not self._tables)
+        self._tables.append(_Table(sheet_place(self._path, title), title, arrangement, is_wanted))
 
     def _read_column(self, element: Any) -> None:
-        table = self.tables[-1]
+        table = self._tables[-1]
         positions = _span(element, "columns-repeated", table.column_ends[-1] if table.column_ends else 0)
         table.column_ends.append(positions.stop)
         table.column_styles.append(element.get(f"{TABLE}default-cell-style-name"))
         table.arrangement.hidden_columns += [positions] * _is_hidden(element)
 
-    def _read_row(self, element: Any) -> None:
-        table, cells, positions = self.tables[-1], [], range(0)
-        numbers = _span(element, "rows-repeated", table.height + 1)
+    def _read_row(self, row: Any) -> None:
+        table, positions = self._tables[-1], range(0)
+        numbers = _span(row, "rows-repeated", table.height + 1)
         table.height = numbers[-1]
-        for cell in element.iterchildren(f"{TABLE}table-cell", f"{TABLE}covered-table-cell") if self._is_wanted else ():
+        table.arrangement.hidden_rows += [numbers] * _is_hidden(row)
+        for cell in row.iterchildren(f"{TABLE}table-cell", f"{TABLE}covered-table-cell") if table.is_wanted else ():
             positions = _span(cell, "columns-repeated", positions.stop)
-            style = cell.get(f"{TABLE}style-name") or element.get(f"{TABLE}default-cell-style-name")
-            if (value := self._value(cell, style or table.style_of_column(positions.start))) is not None:
-                cells.append((positions, value))
-                merged = _span(cell, "rows-spanned", numbers.start), _span(cell, "columns-spanned", positions.start)
-                table.arrangement.merged += [merged] * (max(map(len, merged)) > 1)
-        if cells:
-            table.rows.append((numbers, cells))
-            table.arrangement.hidden_rows += [numbers] * _is_hidden(element)
-        element.clear()
+            if len(cell) or cell.get(f"{OFFICE}value-type") or cell.get(f"{TABLE}formula"):
+                style = cell.get(f"{TABLE}style-name") or row.get(f"{TABLE}default-cell-style-name")
+                self._read_cell(cell, style, numbers, positions)
+        markup.drop(row)
 
-    def _value(self, cell: Any, style: str | None) -> Any:
-        kind = cell.get(f"{OFFICE}value-type")
-        if kind is None and not len(cell):
-            return NOT_COMPUTED if cell.get(f"{TABLE}formula") else None
-        is_struck = self._styles.is_struck("table-cell", style)
-        lines = ([Run("\n", is_struck), *self._runs(each, is_struck)] for each in cell.iterchildren(f"{TEXT}p"))
-        runs = [run for line in lines for run in line][1:]
-        value: Any = "".join(run.text for run in runs)
-        if is_error(value):
-            pass  # Some programs store a 0 with it.
+    def _read_cell(self, element: Any, own_style: str | None, numbers: range, positions: range) -> None:
+        table = self._tables[-1]
+        for part, style in [(positions, own_style)] if own_style else table.by_column_style(positions):
+            if (cell := self._cell(element, self._styles.of_cell(style))) is not None:
+                table.blocks.append(Block(cell, numbers.start, part.start, len(numbers), len(part)))
+                table.arrangement.has_conditional_formats |= self._styles.is_conditional(style)
+                refuse_past_limit(table.place, numbers.start, len(table.blocks))
+        merged = _span(element, "rows-spanned", numbers.start), _span(element, "columns-spanned", positions.start)
+        table.arrangement.merged += [merged] * (max(map(len, merged)) > 1)
+
+    def _cell(self, element: Any, style: Style) -> Any:
+        kind = element.get(f"{OFFICE}value-type")
+        if kind is None and not len(element):
+            return NOT_COMPUTED
+        runs = [run for line in element.iterchildren(f"{TEXT}p") for run in (Run("\n"), *self._runs(line))][1:]
+        shown = "".join(run.text for run in runs)
+        stored: Stored = runs
+        if is_error(shown) or element.get(_LIBREOFFICE_TYPE) == "error":  # Some programs store a 0 with it.
+            stored = failure(shown)
+        elif style.number_format is None and runs and (kind == "string" or not shown):
+            pass  # The text as it was shown makes up for a format that is lost.
         elif kind in ("float", "percentage", "currency"):
-            value = number_value(float(cell.get(f"{OFFICE}value")), self._styles.label(style))
-        elif kind == "date":
-            moment = datetime.fromisoformat(cell.get(f"{OFFICE}date-value"))
-            value = moment if moment.year > 1904 else time_value((moment - self._epoch) / timedelta(1), self._epoch)
-        elif kind == "time":
-            value = time_value(_days(cell.get(f"{OFFICE}time-value")), self._epoch)
+            stored = float(element.get(f"{OFFICE}value"))
+            style = style.or_format("0%") if kind == "percentage" else style
+            if shown in _TRUTHS and is_general(style.number_format or GENERAL):
+                stored = bool(stored)
+        elif kind in ("date", "time"):
+            text = element.get(f"{OFFICE}{kind}-value")
+            has_zone = re.search(r"T.*[-+Z]", text) and kind == "date"
+            stored, style = [Run(text)] if has_zone else days_in(text, self._epoch), style.or_format(ANY_TIME)
         elif kind == "boolean":
-            value = cell.get(f"{OFFICE}boolean-value") == "true"
-        else:
-            return text_value(runs or [Run(cell.get(f"{OFFICE}string-value", ""), is_struck)]) or None
-        return Struck(value) if is_struck else value
+            stored = markup.is_true(element.get(f"{OFFICE}boolean-value"))
+        elif (text := element.get(f"{OFFICE}string-value")) and text != shown:
+            stored = [Run(text)]
+        return cell_of(stored, style, self._epoch)
 
-    def _runs(self, element: Any, is_struck: bool) -> Iterator[Run]:
+    def _runs(self, element: Any, is_struck: bool | None = None) -> Iterator[Run]:
         yield Run(element.text or "", is_struck)
         for part in element:
             if part.tag in _SPACING:
                 yield Run(_SPACING[part.tag] * min(int(part.get(f"{TEXT}c", 1)), _MOST_SPACES), is_struck)
             elif str(part.tag).startswith(TEXT):
-                yield from self._runs(part, self._styles.is_struck("text", part.get(f"{TEXT}style-name"), is_struck))
+                own = self._styles.is_struck("text", part.get(f"{TEXT}style-name"))
+                yield from self._runs(part, is_struck if own is None else own)
             yield Run(part.tail or "", is_struck)
 
 
@@ -199,11 +182,3 @@ def _span(element: Any, count: str, start: int) -> range:
 
 def _is_hidden(element: Any) -> bool:
     return element.get(f"{TABLE}visibility") in ("collapse", "filter")
-
-
-def _days(text: str) -> float:
-    """Of a duration such as PT26H30M00S."""
-    if not (match := _DURATION.fullmatch(text)):
-        raise ValueError(f"{text!r} is no duration")
-    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
-    return (-1 if match[1] else 1) * (days + hours / 24 + minutes / 1440 + seconds / 86_400)

@@ -11,7 +11,7 @@ from ...common.errors import InputError, log, quoted
 from ..cells import words
 from ..grid import Grid
 from ..tables.header import find_header
-from ..tables.layout import LAYOUTS, Layout
+from ..tables.layout import CALLS, LAYOUTS, Layout
 from ..tables.mappings import Mappings
 
 
@@ -33,6 +33,19 @@ def layout_named(title: str) -> Layout | None:
     phrases = [*parts, *(a + b for a, b in pairwise(parts))]
     named = {words.meaning("table", phrase) for phrase in phrases}
     return next((layout for layout in LAYOUTS if layout.name in named), None)
+
+
+def may_hold_table(title: str, is_first: bool) -> bool:
+    """The first sheet may go by the name of its file."""
+    return is_first or layout_named(title) is not None
+
+
+def title_by_headings(grid: Grid, title: str) -> str:
+    """For a table in a web page, whose own title is often none, or that of the whole page."""
+    for layout in filter(None, (layout_named(title), CALLS, *LAYOUTS)):
+        if not find_header(grid, layout, Mappings()).lacking(layout):
+            return layout.name
+    return title
 
 
 def tables_among(sheets: Sequence[Sheet]) -> dict[Layout, Grid]:

@@ -1,117 +1,187 @@
-"""Excel's workbooks, through openpyxl.
+"""Excel's workbooks, in both Transitional and Strict Open XML, which differ in their namespaces and their dates.
 
-Its streaming reader leaves out what is hidden, merged or struck within a cell, and its other reader has no bound on
-memory. So those are read from the XML in a pass of their own.
+openpyxl cannot be used for this. It refuses Strict files and any flaw in the styles, its streaming reader leaves out
+what is hidden, merged or struck within a cell, and its other reader has no bound on memory.
 """
 
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
+from urllib.parse import unquote
 
-from lxml import etree
-from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
-from openpyxl.utils.datetime import to_excel
-from openpyxl.xml.constants import SHARED_STRINGS
 
-from ..grid import NOT_COMPUTED, Arrangement, Grid, Struck
-from .stored_cells import Run, label_of, number_value, text_value, time_value
+from ..grid import NOT_COMPUTED, Arrangement, Grid, Noted
+from . import markup
+from .markup import is_true
+from .number_formats import EPOCH_1900, EPOCH_1904
+from .stored_cells import ANY_TIME, Block, Run, Stored, cell_of, days_in, failure, grid_of
 from .titles import Sheet, sheet_place
+from .xlsx_styles import Styles, is_struck
 
-Runs = list[tuple[str, bool | None]]
-"""Whether each is struck through, or None if it has the font of its cell."""
+NEVER_COMPUTED = "a formula that may never have been computed, so it is read as 0 or empty; open and save the workbook"
+
+_ESCAPED = re.compile("_x(00[01][0-9A-F]|005F)_", re.IGNORECASE)
+"""A control character, or the underscore of what would else look like one."""
 
 
 def xlsx_sheets(path: Path, data: bytes) -> list[Sheet]:
-    workbook = _Workbook(data)
-    return [Sheet(sheet_place(path, title), title, partial(workbook.grid, title)) for title in workbook.titles]
+    workbook = _Workbook(zipfile.ZipFile(io.BytesIO(data)))
+    return [
+        Sheet(sheet_place(path, title), title, partial(workbook.grid, part, is_hidden))
+        for title, part, is_hidden in workbook.sheets
+    ]
+
+
+class _Link(NamedTuple):
+    kind: str
+    part: str
 
 
 class _Workbook:
-    def __init__(self, data: bytes) -> None:
-        self._values: Any = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
-        self._formulas: Any = ExcelReader(io.BytesIO(data), read_only=True, data_only=False)
-        self._values.read()
-        self._formulas.read()
-        self._parts = {sheet.name: link.target for sheet, link in self._values.parser.find_sheets()}
-        self.titles = [sheet.title for sheet in self._values.wb.worksheets]
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self._names = {name.replace("\\", "/").lstrip("/").lower(): name for name in archive.namelist()}
+        main = next((part for kind, part in self._links_of("").values() if kind == "officeDocument"), "xl/workbook.xml")
+        self._links = self._links_of(main)
+        self._epoch, self._has_1900_leap_day, self._computes_on_opening = EPOCH_1900, True, False
+        self.sheets: list[tuple[str, str, bool]] = []
+        for element in self._elements(main, "workbookPr", "calcPr", "sheet"):
+            self._read_setting_or_sheet(markup.name_of(element), markup.attributes_of(element))
 
-    def grid(self, title: str, place: str) -> Grid:
-        arrangement, runs = self._beyond_values(title)
-        arrangement.is_hidden = self._values.wb[title].sheet_state != "visible"
-        return Grid.of(place, enumerate(self._rows(title, runs), start=1), arrangement)
+    def grid(self, part: str, is_hidden: bool, place: str) -> Grid:
+        arrangement = Arrangement(is_hidden)
+        return grid_of(place, self._blocks(part, arrangement), arrangement)
 
-    def _rows(self, title: str, runs: dict[tuple[int, int], Runs]) -> Iterator[list[Any]]:
-        values, formulas = (reader.wb[title] for reader in (self._values, self._formulas))
-        values.reset_dimensions()
-        formulas.reset_dimensions()
-        for computed, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
-            yield [self._value(cell, source, runs) for cell, source in zip(computed, written, strict=True)]
+    def _read_setting_or_sheet(self, name: str, given: dict[str, str]) -> None:
+        if name == "calcPr":
+            self._computes_on_opening = is_true(given.get("fullCalcOnLoad"))
+        elif name == "workbookPr":
+            self._epoch = EPOCH_1904 if is_true(given.get("date1904")) else self._epoch
+            self._has_1900_leap_day &= is_true(given.get("dateCompatibility", "true"))
+        elif given.get("id") and (link := self._links[given["id"]]).kind == "worksheet":
+            self.sheets.append((given["name"], link.part, given.get("state", "visible") != "visible"))
 
-    def _value(self, cell: Any, source: Any, runs: dict[tuple[int, int], Runs]) -> Any:
-        value = cell.value
-        if value is None:
-            return NOT_COMPUTED if source.data_type == "f" and cell.data_type == "n" else None
-        is_struck = bool(cell.font.strike)
-        if own := runs.get((cell.row, cell.column)):
-            return text_value([Run(text, is_struck if struck is None else struck) for text, struck in own])
-        if type(value) in (int, float):
-            value = number_value(value, label_of(cell.number_format or ""))
-        elif isinstance(value, timedelta) or (isinstance(value, datetime) and value.year <= 1904):
-            value = time_value(to_excel(value, epoch := self._values.wb.epoch), epoch)  # type: ignore[no-untyped-call]
-        return Struck(value) if is_struck else value
+    def _open(self, part: str) -> IO[bytes]:
+        return self._archive.open(self._names[part.lower()])
 
-    def _elements(self, part: str, *tags: str) -> Iterator[Any]:
-        with self._values.archive.open(part) as xml:
-            for _, element in etree.iterparse(xml, tag=[f"{{*}}{tag}" for tag in tags], resolve_entities=False):
-                yield element
-                element.clear()
+    def _elements(self, part: str, *names: str) -> Iterator[Any]:
+        with self._open(part) as xml:
+            yield from markup.elements(xml, *names)
+
+    def _links_of(self, part: str) -> dict[str, _Link]:
+        folder, name = posixpath.split(part)
+        listing = posixpath.join(folder, "_rels", f"{name}.rels")
+        links = {}
+        for each in self._elements(listing, "Relationship") if listing.lower() in self._names else ():
+            target = posixpath.normpath(posixpath.join(folder, unquote(each.get("Target", "")).replace("\\", "/")))
+            links[each.get("Id")] = _Link(each.get("Type", "").rpartition("/")[2], target.lstrip("/"))
+        return links
+
+    def _part_for(self, kind: str) -> str | None:
+        parts = [*(link.part for link in self._links.values() if link.kind == kind), f"xl/{kind}.xml"]
+        return next((part for part in parts if part.lower() in self._names), None)
 
     @cached_property
-    def _shared_runs(self) -> dict[str, Runs]:
-        """By their number, the shared strings that have several fonts."""
-        part = self._values.package.find(SHARED_STRINGS)
-        strings = self._elements(part.PartName.removeprefix("/"), "si") if part else ()
-        return {str(number): runs for number, each in enumerate(strings) if (runs := _runs_in(each))}
+    def _styles(self) -> Styles:
+        if not (part := self._part_for("styles")):
+            return Styles(None)
+        try:
+            with self._open(part) as xml:
+                return Styles(xml.read())
+        except (zipfile.BadZipFile, zlib.error):
+            return Styles(None)
 
-    def _beyond_values(self, title: str) -> tuple[Arrangement, dict[tuple[int, int], Runs]]:
-        arrangement, runs, number = Arrangement(), dict[tuple[int, int], Runs](), 0
-        for element in self._elements(self._parts[title], "row", "col", "mergeCell"):
-            tag, is_hidden = etree.QName(element).localname, element.get("hidden") in ("1", "true")
-            if tag == "row":
-                number = int(element.get("r", number + 1))
-                arrangement.hidden_rows += [range(number, number + 1)] * is_hidden
-                runs.update(((number, column), own) for column, own in self._runs_by_column(element))
-            elif tag == "mergeCell":
-                left, top, right, bottom = (edge or 1 for edge in range_boundaries(element.get("ref")))
-                arrangement.merged.append((range(top, bottom + 1), range(left - 1, right)))
-            elif is_hidden:
-                arrangement.hidden_columns.append(range(int(element.get("min")) - 1, int(element.get("max"))))
-        return arrangement, runs
+    @cached_property
+    def _shared_strings(self) -> list[Sequence[Run]]:
+        part = self._part_for("sharedStrings")
+        return [_runs_in(each) for each in self._elements(part, "si")] if part else []
 
-    def _runs_by_column(self, row: Any) -> Iterator[tuple[int, Runs]]:
-        column = 0
-        for cell in row.iterchildren("{*}c") if self._shared_runs or row.find("{*}c/{*}is/{*}r") is not None else ():
-            column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
-            if (
-                runs := self._shared_runs.get(cell.findtext("{*}v"))
-                if cell.get("t") == "s"
-                else _runs_in(cell.find("{*}is"))
-            ):
-                yield column, runs
+    def _blocks(self, part: str, arrangement: Arrangement) -> Iterator[Block]:
+        number, position = 0, -1
+        with self._open(part) as xml:
+            tags = [f"{{*}}{name}" for name in ("row", "c", "col", "mergeCell", "cfRule")]
+            for event, element in markup.events(xml, tags):
+                name = markup.name_of(element)
+                if event == "start":
+                    if name == "row":
+                        number, position = int(float(element.get("r", number + 1))), -1
+                        arrangement.hidden_rows += [range(number, number + 1)] * _is_hidden(element, "ht")
+                    continue
+                if name == "c":
+                    if reference := element.get("r"):
+                        number, column = coordinate_to_tuple(reference)
+                    position = column - 1 if reference else position + 1
+                    if (cell := self._cell(element)) is not None:
+                        yield Block(cell, number, position)
+                else:
+                    self._arrange(name, element, arrangement)
+                markup.drop(element)
+
+    def _arrange(self, name: str, element: Any, arrangement: Arrangement) -> None:
+        if name == "mergeCell":
+            left, top, right, bottom = (edge or 1 for edge in range_boundaries(element.get("ref")))
+            arrangement.merged.append((range(top, bottom + 1), range(left - 1, right)))
+        elif name == "cfRule":
+            arrangement.has_conditional_formats |= self._styles.rule_matters(element)
+        elif name == "col" and _is_hidden(element, "width"):
+            arrangement.hidden_columns.append(range(int(element.get("min")) - 1, int(element.get("max"))))
+
+    def _cell(self, element: Any) -> Any:
+        children = {markup.name_of(child): child for child in element}
+        kind, style = element.get("t", "n"), self._styles.of_cell(element.get("s"))
+        text = (children["v"].text if "v" in children else None) or ""
+        stored: Stored
+        if "is" in children:
+            stored = _runs_in(children["is"])
+        elif not text.strip():
+            if "f" in children and kind == "n":
+                return NOT_COMPUTED
+            return Noted(None, NEVER_COMPUTED) if "f" in children and "v" not in children else None
+        elif kind == "s":
+            stored = self._shared_strings[int(text)]
+        elif kind == "b":
+            stored = is_true(text)
+        elif kind == "e":
+            stored = failure(text)
+        elif kind == "d":
+            stored, style = days_in(text, self._epoch, self._has_1900_leap_day), style.or_format(ANY_TIME)
+        else:
+            stored = _number_or_text(text) if kind == "n" else [Run(_unescaped(text))]
+        cell = cell_of(stored, style, self._epoch)
+        # Libraries that cannot compute store a 0, and ask Excel to compute the workbook when it is opened.
+        is_stand_in = self._computes_on_opening and "f" in children and kind == "n" and text == "0"
+        return Noted(cell, NEVER_COMPUTED) if is_stand_in else cell
 
 
-def _runs_in(string: Any) -> Runs:
-    def is_struck(font: Any) -> bool | None:
-        if font is None:
-            return None
-        strike = font.find("{*}strike")
-        return strike is not None and strike.get("val") not in ("0", "false")
+def _is_hidden(element: Any, size: str) -> bool:
+    return is_true(element.get("hidden")) or element.get(size) == "0"
 
-    runs = () if string is None else string.iterchildren("{*}r")
-    return [(run.findtext("{*}t") or "", is_struck(run.find("{*}rPr"))) for run in runs]
+
+def _number_or_text(text: str) -> Stored:
+    try:
+        return float(text)
+    except ValueError:
+        return [Run(text)]
+
+
+def _runs_in(string: Any) -> list[Run]:
+    runs = []
+    for part in string.iterchildren("{*}t", "{*}r"):
+        if markup.name_of(part) == "t":
+            runs.append(Run(_unescaped(part.text or "")))
+        else:
+            runs.append(Run(_unescaped(part.findtext("{*}t") or ""), is_struck(part.find("{*}rPr"))))
+    return runs
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPED.sub(lambda escape: chr(int(escape[1], 16)), text)
