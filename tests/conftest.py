@@ -5,6 +5,7 @@ import logging
 import shutil
 import sys
 import textwrap
+from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
@@ -13,24 +14,28 @@ from hypothesis import HealthCheck, settings
 from native_solvers import registry
 from native_solvers.agents import loading
 from native_solvers.runtime.compiling import compile_now
+from tests.samples import HAS_NUMBA
 from vrpp_xcsp.cli import main
 from vrpp_xcsp.common.errors import log
-from vrpp_xcsp.solvers.registry import why_missing
+from vrpp_xcsp.solvers.registry import SOLVERS, why_missing
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
 
+MISSING_SOLVERS = {name: reason for name in ("cpsat", "toulbar2") if (reason := why_missing(name))}
+
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "frodo: needs a real FRODO")
+    config.addinivalue_line("markers", "without_extras: tests what happens where a library is missing")
     config.addinivalue_line("markers", "thorough: a further, slow case of a claim that a quicker case also tests")
 
 
 def pytest_sessionstart(session):
     """Before any test, so that none depends on whether the kernels are there yet."""
-    if not hasattr(session.config, "workerinput"):
+    if HAS_NUMBA and not hasattr(session.config, "workerinput"):
         compile_now()
 
 
@@ -43,6 +48,21 @@ def pytest_collection_finish():
 def pytest_runtest_setup(item):
     if item.get_closest_marker("frodo") and (reason := why_missing("frodo:dpop")):
         pytest.skip(reason)
+
+
+@pytest.fixture(autouse=True)
+def skipping_what_cannot_be_installed(request, monkeypatch):
+    """Some libraries have no wheels for some systems. A test is skipped as soon as it turns to a missing one."""
+    if request.node.get_closest_marker("without_extras"):
+        return
+    for name, reason in MISSING_SOLVERS.items():
+        monkeypatch.setitem(SOLVERS, name, replace(SOLVERS[name], run=skipping(reason)))
+    if not HAS_NUMBA:
+        monkeypatch.setattr("native_solvers.runtime.compiling.Compilation", skipping("needs numba"))
+
+
+def skipping(reason):
+    return lambda *_: pytest.skip(reason)
 
 
 @pytest.fixture

@@ -4,13 +4,15 @@ import json
 import os
 import sys
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 import psutil
 import pytest
 from hypothesis import settings
 
-from vrpp_xcsp import Port, read_port
+from native_solvers import Budget
+from vrpp_xcsp import Port, Settings, read_port
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -24,6 +26,8 @@ PUBLIC_XCSP = ROOT.parent / "shared" / "xcsp"
 FORMATS = ROOT.parent / "shared" / "formats"
 DCOPS = ROOT.parent / "shared" / "dcops"
 VRPP = [sys.executable, "-m", "vrpp_xcsp"]
+HAS_NUMBA = find_spec("numba") is not None
+needs_numba = pytest.mark.skipif(not HAS_NUMBA, reason="needs numba")
 
 ALGORITHMS = ("dpop", "syncbb", "afb")
 FRODO = tuple(f"frodo:{name}" for name in ALGORITHMS)
@@ -54,6 +58,15 @@ def sample_port(name):
 def answer_of(result):
     """As `answers.json` gives it."""
     return result.objective if result.status == "optimal" else str(result.status)
+
+
+def by_cpsat_if_installed(problem):
+    """A list of its result, or an empty one, so that our own solvers are still tested without it."""
+    if not find_spec("ortools"):
+        return []
+    from vrpp_xcsp.solvers.cpsat.solver import solve_with_cpsat
+
+    return [solve_with_cpsat(problem, Settings(), Budget())]
 
 
 def xcsp(constraints, definitions="", domain="1..3", variables="x y", presentation="", costs=""):

@@ -9,11 +9,9 @@ from hypothesis import given, settings
 import vrpp_xcsp
 from native_solvers import Budget, solve
 from tests.oracles import optimum, total_cost
-from tests.samples import ALGORITHMS, DCOPS, answer_of, answers, examples
+from tests.samples import ALGORITHMS, DCOPS, answer_of, answers, by_cpsat_if_installed, examples
 from tests.strategies import clique, graph_problem, problems, seeds
 from vrpp_xcsp.experiments.crosscheck.random_problems import KINDS, random_problem
-from vrpp_xcsp.solvers.cpsat.solver import solve_with_cpsat
-from vrpp_xcsp.solvers.settings import Settings
 
 
 @examples(90, 150)
@@ -21,7 +19,7 @@ from vrpp_xcsp.solvers.settings import Settings
 def test_every_solver_finds_the_brute_force_optimum(problem):
     expected = optimum(problem)
     results = [solve(problem, name) for name in (*ALGORITHMS, "minibucket", "auto")]
-    for result in [*results, solve_with_cpsat(problem, Settings(), Budget())]:
+    for result in [*results, *by_cpsat_if_installed(problem)]:
         assert answer_of(result) == expected, result.solver
         assert result.assignment is None or total_cost(problem, result.assignment) == expected
 

@@ -7,6 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+pytest.importorskip("numba")
+
 from native_solvers import Budget, Status, solve
 from native_solvers.lagrangian.bound import VolumeAlgorithm
 from native_solvers.lagrangian.finder import PlanFinder

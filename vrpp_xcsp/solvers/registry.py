@@ -22,9 +22,10 @@ from native_solvers.runtime.parameters import Parameter, resolve
 from native_solvers.runtime.trace import Trace
 from native_solvers.scheduling.scheduler import Scheduler
 
-from ..common.errors import InputError, missing_extra, nearest, quoted
+from ..common.errors import InputError, nearest, quoted
 from ..xcsp.labels import Labels
 from ..xcsp.reader import XcspFile, read_xcsp
+from .extras import how_to_get_cpsat, how_to_get_toulbar2
 from .settings import Settings
 from .stopping import StoppingRule
 
@@ -87,7 +88,7 @@ def _run_toulbar2(file: XcspFile, solver: Solver, settings: Settings, budget: Bu
 
 
 def _why_no_toulbar2() -> str | None:
-    return None if find_spec("pytoulbar2") else missing_extra(TOULBAR2, "toulbar2")
+    return None if find_spec("pytoulbar2") else how_to_get_toulbar2()
 
 
 def _why_no_frodo() -> str | None:
@@ -103,11 +104,11 @@ def _why_no_frodo() -> str | None:
 
 def _why_no_cpsat() -> str | None:
     if find_spec("ortools") is None:
-        return missing_extra("cpsat", "cpsat")
+        return how_to_get_cpsat()
     from ortools import __version__ as version
 
     if tuple(map(int, version.split(".")[:2])) < _OLDEST_ORTOOLS:
-        return f"OR-Tools {version} can call a feasible problem infeasible, so " + missing_extra("cpsat", "cpsat")
+        return f"OR-Tools {version} can call a feasible problem infeasible, so " + how_to_get_cpsat()
     return None
 
 

@@ -11,6 +11,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+pytest.importorskip("numba")
+
 import vrpp_xcsp
 from native_solvers import FORBIDDEN, Budget, Metrics, Problem, Relation, Table, Variable, solve
 from native_solvers.edac.improving import Improver

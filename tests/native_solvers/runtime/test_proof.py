@@ -7,20 +7,18 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from native_solvers import Budget, Metrics, Problem, Relation, Result, Status, Table, Traffic, Variable, solve
+from native_solvers import Metrics, Problem, Relation, Result, Status, Table, Traffic, Variable, solve
 from native_solvers.runtime.proof import conclude
 from tests.oracles import optimum, total_cost
-from tests.samples import ALGORITHMS, FAULTS, examples
+from tests.samples import ALGORITHMS, FAULTS, by_cpsat_if_installed, examples
 from tests.strategies import EXACT_COSTS, INEXACT_COSTS, capacity_problem, seeds
-from vrpp_xcsp import Settings
-from vrpp_xcsp.solvers.cpsat.solver import solve_with_cpsat
 
 SOLVERS = (*ALGORITHMS, "prices", "minibucket", "auto")
 THREE_OR_FIVE = Problem((Variable("x", (0, 1), "a"),), (Table("c", ("x",), Relation.of({(0,): 3, (1,): 5}, 1)),))
 
 
 def all_results(problem):
-    return [*(solve(problem, name) for name in SOLVERS), solve_with_cpsat(problem, Settings(), Budget())]
+    return [*(solve(problem, name) for name in SOLVERS), *by_cpsat_if_installed(problem)]
 
 
 @pytest.mark.parametrize("kind", EXACT_COSTS)

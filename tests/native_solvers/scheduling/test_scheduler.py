@@ -7,6 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+pytest.importorskip("numba")
+
 from native_solvers import Budget, Metrics, solve
 from native_solvers.runtime.prepared import Prepared
 from native_solvers.scheduling.first_plan import book_in_turn

@@ -59,6 +59,7 @@ def test_each_outcome_has_its_exit_code_and_its_words(vrpp, no_frodo, arguments,
     assert words in vrpp(*arguments, code=code)
 
 
+@pytest.mark.without_extras
 def test_a_missing_extra_names_the_command_that_installs_it(vrpp, monkeypatch):
     monkeypatch.setattr("vrpp_xcsp.solvers.registry.find_spec", lambda _: None)
     assert "pip install '.[cpsat]'" in vrpp("solve", TRAPS / "wsum.xml", "--solver", "cpsat", code=5)

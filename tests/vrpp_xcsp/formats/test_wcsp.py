@@ -4,7 +4,6 @@ import random
 from itertools import product
 
 import pytest
-import pytoulbar2
 from hypothesis import given
 
 from tests.oracles import all_costs
@@ -20,7 +19,7 @@ def least(problem):
 
 
 def toulbar2s_optimum(path):
-    network = pytoulbar2.CFN(verbose=-2)
+    network = pytest.importorskip("pytoulbar2").CFN(verbose=-2)
     # Its elimination of interval variables gives wrong optima, and can crash.
     network.Option.elimDegree = -1
     try:

@@ -19,6 +19,8 @@ from vrpp_xcsp.solvers import registry
 from vrpp_xcsp.solvers.toulbar2 import solver
 from vrpp_xcsp.xcsp.tables import tabulate
 
+pytest.importorskip("pytoulbar2")
+
 EASY = TRAPS / "max_noshift.xml"
 HARD = generate_problem("random", variables=60, density=0.3)
 
