@@ -6,6 +6,7 @@ import functools
 import os
 from collections.abc import Callable
 from dataclasses import fields
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -120,6 +121,14 @@ def replanning(command: Command) -> Command:
         "--freeze", default="0", metavar="DURATION", help="Calls this soon after --now cost ten times as much to move."
     )
     return now(change_cost(freeze(command)))
+
+
+def port_to_plan(
+    path: Path, options: Translation, in_force: Plan | None, now: str | None, partial: bool = False
+) -> Port:
+    """As of `--now`, which is by default the present."""
+    moment = now or datetime.now().astimezone()
+    return vrpp_xcsp.read_port(path, late_cost=options.late_cost, plan=in_force, partial=partial, now=moment)
 
 
 def port_of(path: Path, plan: Plan) -> Port:

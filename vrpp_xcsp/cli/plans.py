@@ -49,7 +49,7 @@ def _solving_options(command: shared.Command) -> shared.Command:
 @_solving_options
 def plan(port: Path, **given: Any) -> None:
     """Plan a port's rotations. PORT is a JSON file, a workbook, or a folder of CSV files."""
-    _solve(vrpp_xcsp.plan, port, None, **given)
+    _solve(vrpp_xcsp.plan, port, None, None, **given)
 
 
 @click.command(cls=shared.ListingSolvers)
@@ -63,13 +63,14 @@ def replan(
     """Plan again from a time on, with few changes. PORT is the port as it now stands, and PLAN the plan in force."""
     in_force = vrpp_xcsp.read_plan(plan)
     solve = functools.partial(vrpp_xcsp.replan, plan=in_force, now=now, change_cost=change_cost, freeze=freeze)
-    _solve(solve, port, in_force, options=in_force.carried_into(options), **given)
+    _solve(solve, port, in_force, now, options=in_force.carried_into(options), **given)
 
 
 def _solve(
     solve: Callable[..., Plan],
     path: Path,
     in_force: Plan | None,
+    now: str | None,
     *,
     upper: str,
     lower: str,
@@ -89,7 +90,7 @@ def _solve(
     if context.get_parameter_source("time_limit") is ParameterSource.DEFAULT and settings.gap is None:
         settings = replace(settings, stop_when_stalled=upper in ("auto", "scheduler"))
     started = time.monotonic()
-    port = vrpp_xcsp.read_port(path, late_cost=options.late_cost, plan=in_force, partial=partial)
+    port = shared.port_to_plan(path, options, in_force, now, partial)
     handouts.check_selection(port)
     in_time = (options.objective or port.default_objective) == "port-time"
     format_value = port.clock.duration if in_time else "{:,}".format

@@ -91,7 +91,7 @@ def translate(
 
     in_force = vrpp_xcsp.read_plan(plan) if plan else None
     options = in_force.carried_into(options) if in_force else options
-    content = vrpp_xcsp.read_port(port, late_cost=options.late_cost, plan=in_force)
+    content = shared.port_to_plan(port, options, in_force, times["now"])
     files = vrpp_xcsp.translate(
         content, solution=solution, options=options, plan=in_force, freeze=0 if freeze == "0" else freeze, **times
     )

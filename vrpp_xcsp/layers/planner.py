@@ -51,6 +51,11 @@ _SECONDS_FOR_A_SECOND_PROOF = 2
 """For a solver that the user names, on a port that the count shows to have no plan. Its measures may be of interest."""
 
 
+def recorded_of_sheets(port: Port) -> dict[str, Any]:
+    """What a plan keeps of how its sheets were read, so that they are read the same way when it is replanned."""
+    return {"slot_minutes": port.grid.chosen_slot_minutes, "times_alone": list(port.grid.times_alone) or None}
+
+
 class Planner:
     """The time limit covers both layers. The upper one leaves the lower ones the time that they should need.
 
@@ -84,7 +89,7 @@ class Planner:
             "objective": self._objective,
             "start": start.isoformat() if start else None,
             "step_minutes": port.step_minutes,
-            "slot_minutes": port.grid.chosen_slot_minutes,
+            **recorded_of_sheets(port),
             "late_cost": options.late_cost,
         }
 

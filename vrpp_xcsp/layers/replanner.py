@@ -19,7 +19,7 @@ from ..replanning.remainder import Remainder
 from ..solvers.settings import Settings
 from ..xcsp.solution import Solution
 from .choice import Fallback
-from .planner import Planner
+from .planner import Planner, recorded_of_sheets
 from .upper import UpperLayer
 
 KEPT = "plan-in-force"
@@ -53,7 +53,7 @@ class Replanner(Planner):
         settings = settings.within((settings.time_limit or inf) - remainder.seconds)
         super().__init__(remainder.port, remainder.options, settings, lower_settings, is_experiment=is_experiment)
         self._remainder, self._whole, self.commitments = remainder, remainder.whole, remainder.commitments
-        self.heading |= {"settled": self.commitments.settled, "slot_minutes": self._whole.grid.chosen_slot_minutes}
+        self.heading |= {"settled": self.commitments.settled, **recorded_of_sheets(self._whole)}
         if remainder.now is not None:
             self.heading |= {"now": remainder.now, "change_cost": remainder.change_cost, "freeze": remainder.freeze}
 

@@ -13,6 +13,7 @@ from native_solvers import Status
 from ..common.errors import InputError, quoted
 from ..common.schemas import Name, Schema
 from ..options import Model, Objective, Translation
+from ..port.from_sheet import TimeAlone
 
 AnyStatus = Annotated[Status, Field(strict=False)]
 Step = Annotated[int, Field(ge=-(10**9), le=10**9)]
@@ -209,7 +210,7 @@ class _Origin:
 class Plan(_Sparse):
     _OPTIONAL = (
         *("slot_minutes", "late_cost", "now", "change_cost", "freeze", "changes", "settled"),
-        *("left_out", "left_out_bound", "without_calls"),
+        *("left_out", "left_out_bound", "without_calls", "times_alone"),
     )
 
     format: Literal["vrpp-plan/1"] = "vrpp-plan/1"
@@ -244,6 +245,8 @@ class Plan(_Sparse):
     """In a replanned plan, the positions of the vessels whose calls are all left out."""
     changes: list[Change] | None = None
     """Against the plan that was in force."""
+    times_alone: list[TimeAlone] | None = None
+    """Those that its sheets gave without a date."""
 
     _origin: _Origin = _Origin()
 

@@ -1,10 +1,14 @@
-"""What sheets say beyond the port that they are read as. None of it is stored, or makes two ports unequal."""
+"""What sheets say beyond the port that they are read as. No port stores it, and it makes no two ports unequal."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+from pydantic import Field
+
+from ..common.schemas import Schema
 
 if TYPE_CHECKING:
     from .model import Port
@@ -47,6 +51,17 @@ class Reading(NamedTuple):
     port: Port
 
 
+class TimeAlone(Schema):
+    """How a time without a date was read. A plan records it, so that it keeps its day when the sheet is read again."""
+
+    vessel: str
+    terminal: str
+    """Both in lower case, and empty where they do not apply."""
+    column: str
+    minute: Annotated[int, Field(ge=-(10**9), le=10**9)]
+    """From the start."""
+
+
 def _no_readings() -> Iterator[Reading]:
     return iter(())
 
@@ -59,3 +74,5 @@ class Grid:
     """If the sheets set none, and their appointments needed another grid than the default."""
     roomier: Callable[[], Iterator[Reading]] = field(default=_no_readings, compare=False)
     """Each reading that leaves more room, the least change first."""
+    times_alone: Sequence[TimeAlone] = field(default=(), compare=False)
+    is_read_as_of_now: bool = field(default=False, compare=False)

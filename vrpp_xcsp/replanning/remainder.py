@@ -29,6 +29,7 @@ from .matching import Match, match
 from .past import histories_of
 from .quays import Berthing, slot_at, slot_starting_at
 from .rest import rest_of
+from .slips import warn_of_times_not_read_as_of
 
 
 class Remainder:
@@ -102,6 +103,7 @@ class Remainder:
             raise InputError(f"{plan.source}: {empty.name}: has no calls")
         port, clock = self.whole, PlanClock(self.whole, plan)
         self.now = now = clock.now(when)
+        warn_of_times_not_read_as_of(now, port, plan)
         matches, self._gone = match(port, clock, now)
         histories = histories_of(port, matches, now, self.options.model)
         if clock.is_long_over(now) and not any(each.open_calls for each in histories):

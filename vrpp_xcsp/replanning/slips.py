@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from ..common.errors import quoted
 from ..common.like_warnings import warn_about
-from ..plans.model import PlannedCall, Rotation
+from ..plans.model import Plan, PlannedCall, Rotation
 from ..port.clock import Clock
-from ..port.model import Call, Vessel
+from ..port.from_sheet import TimeAlone
+from ..port.model import Call, Port, Vessel
 from .bookings import Booking
 
 
@@ -20,6 +21,30 @@ def warn_of_slips(clock: Clock, vessel: Vessel, rotation: Rotation, bookings: li
         for booking in bookings:
             if booking.call and not booking.call.has_facts:
                 _of_another_day(clock, vessel, booking.call, booking.planned, rotation.ready is not None)
+
+
+def warn_of_times_not_read_as_of(now: int, port: Port, plan: Plan) -> None:
+    """A program may have read the sheets without saying when it would replan them."""
+    clock = port.clock
+    if port.grid.is_read_as_of_now or not (clock.step_minutes and port.grid.times_alone):
+        return
+    known = {
+        (each.vessel, each.terminal, each.column, _time_of_day(each, plan.moment(0))) for each in plan.times_alone or []
+    }
+    for each in port.grid.times_alone:
+        step = each.minute // clock.step_minutes
+        is_new = (each.vessel, each.terminal, each.column, _time_of_day(each, clock.moment(0))) not in known
+        if is_new and clock.day(step) < clock.day(now):
+            subject = f"{each.column} of {' at '.join(filter(None, [each.vessel, each.terminal]))}"
+            warn_about(
+                subject,
+                "the %s has no date, and is read as %s. To read it as of now, give `now` to read_port too",
+                *(subject, clock.time(step)),
+            )
+
+
+def _time_of_day(alone: TimeAlone, start: datetime | None) -> int:
+    return (alone.minute + (start.hour * 60 + start.minute if start else 0)) % (24 * 60)
 
 
 def _of_lost_terms(vessel: Vessel, rotation: Rotation) -> None:

@@ -10,6 +10,7 @@ from ..port.model import Port
 from .files.finding import load_grids
 from .port.calls import read_calls
 from .port.conversion import Conversion
+from .port.dating import Dating
 from .port.draft import InForce, PortDraft
 from .port.finished import warn_of_passed_over
 from .port.sailing import read_legs, square_as_legs
@@ -54,6 +55,8 @@ class _Reader:
         terminals, calls, closures = self._rows(TERMINALS), self._rows(CALLS), self._rows(CLOSURES, is_needed=False)
         port = settings.empty_port(self._path.resolve().stem, {CALLS: calls, CLOSURES: closures})
         port.knows_terminals, port.in_force = TERMINALS in self._tables, in_force
+        if in_force:
+            port.dating = Dating(in_force.times, in_force.now(port.calendar.zone))
         read_terminals(terminals, port)
         read_closures(closures, port)
         if calls:

@@ -10,7 +10,7 @@ from ..cells import values
 from ..cells.words import name_key
 from ..tables.layout import MOVE_COLUMNS
 from ..tables.row import Row
-from .days import accept_date, moment
+from .days import Of, accept_date, moment
 from .deadlines import has_gate_cut_offs
 from .draft import CallDraft, PortDraft, VesselDraft
 from .facts import read_facts
@@ -42,17 +42,18 @@ def read_calls(all_rows: list[Row], port: PortDraft) -> None:
 def _call(row: Row, vessel: VesselDraft, port: PortDraft) -> CallDraft | None:
     calendar, day, ready = port.calendar, vessel.day(port.calendar), vessel.ready_at
     terminal = row.required("terminal", port.terminal_named)
-    facts = read_facts(row, vessel, terminal, port)
+    of = Of(port.dating, vessel.plain_name, terminal or "")
+    facts = read_facts(row, vessel, port, of)
     if facts.started and facts.finished and not any(map(row.has, ("handling", *MOVE_COLUMNS))):
         handling: timedelta | None = max(facts.finished - facts.started, port.step)
     else:
         handling = _handling(row, terminal, port)
-    preferred = moment(row, "preferred", calendar, day, ready=ready)
+    preferred = moment(row, "preferred", calendar, day, of=of, ready=ready)
     lists = [row.optional(key, values.whole_numbers) for key in ("preferences", "waiting utility")]
     if preferred and lists[0]:
         row.fault("preferred", "give either a preferred time or preferences")
 
-    window, arrived = read_window(row, vessel, port), vessel.arrivals.get(row)
+    window, arrived = read_window(row, vessel, port, of), vessel.arrivals.get(row)
     if arrived and vessel.ready and arrived > vessel.ready.value:
         window = window._replace(earliest=max(arrived, window.earliest or arrived))
     accept_date(row, calendar, filter(None, [ready, arrived, window.opens, preferred, facts.started, facts.finished]))

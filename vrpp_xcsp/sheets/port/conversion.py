@@ -9,10 +9,11 @@ from datetime import datetime
 from ...common.errors import InputError, count, without_warnings
 from ...common.like_warnings import like_warnings_merged
 from ...common.schemas import validate
-from ...port.from_sheet import Cell, ClosureRow, FromSheet, Grid, Reading
+from ...port.from_sheet import Cell, ClosureRow, FromSheet, Grid, Reading, TimeAlone
 from ...port.model import Port
 from ..cells.values import MINUTE
 from ..report import Faults
+from .dating import Dating
 from .draft import PortDraft
 from .rounding import in_steps
 from .spacing import finer_spacings, fitted_to_appointments, respaced
@@ -30,7 +31,8 @@ class Conversion:
         fitted = self.draft if self.faults else fitted_to_appointments(self.draft)
         port = self._rounded(fitted, is_partial)
         chosen = None if fitted is self.draft else fitted.slot_length // MINUTE
-        port.keep(Grid(chosen, replace(self, draft=fitted).roomier))
+        roomier, dating = replace(self, draft=fitted).roomier, fitted.dating
+        port.keep(Grid(chosen, roomier, _times_alone(dating, port.clock.origin), is_read_as_of_now=bool(dating.now)))
         return port
 
     def roomier(self) -> Iterator[Reading]:
@@ -61,6 +63,12 @@ class Conversion:
         port = validate(Port, data, self.source, partial=is_partial or self.is_due_soft)
         _keep_the_rows(port, draft)
         return port
+
+
+def _times_alone(dating: Dating, start: datetime | None) -> list[TimeAlone]:
+    """In an order that does not depend on that of the rows."""
+    taken = sorted(dating.taken) if start else []
+    return [TimeAlone(**subject._asdict(), minute=(moment - (start or moment)) // MINUTE) for subject, moment in taken]
 
 
 def _keep_the_rows(port: Port, draft: PortDraft) -> None:

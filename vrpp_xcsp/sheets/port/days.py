@@ -4,25 +4,42 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta, tzinfo
+from math import ceil
 from typing import Any
 
 from ...common.errors import quoted
 from ..cells import values
 from ..cells.dates import Calendar
+from ..cells.words import name_key
 from ..grid import is_filled
 from ..tables.header import Column
 from ..tables.row import Row
+from .dating import NEAR, Dating, Subject
 
 _BETWEEN = (r"\s+(?:[-\u2013\u2014/]|to|until|tot|t/m|bis)\s+", r"(?<=\d[:.]\d\d)[-\u2013\u2014/](?=\d)")
 
 _ON_THE_NEXT_DAY = "a time without a date is put on the next day: %s"
+_ON_A_LATER_DAY = "a time without a date is put on a later day: %s"
+_AS_OF_NOW = "a time without a date is new since the plan in force, and is read as %s. If another day is meant, add it"
+_STILL_OVER = "a closure without a date is over, as in the plan in force: %s. If another day is meant, add it"
 
 _LONGEST_BEFORE_READY = timedelta(hours=12)
 """A time alone that would lie further back than this means the night after."""
-_NEAR = timedelta(hours=6)
-"""Wider would put a call that was made far ahead of its plan on the day after."""
+
+
+@dataclass(frozen=True)
+class Of:
+    """Whose time a cell holds, by which a plan in force may know it again."""
+
+    dating: Dating
+    vessel: str = ""
+    terminal: str = ""
+    lasting: timedelta = timedelta(0)
+    """If it is the start of a period."""
+    before: datetime | None = None
+    """The end of that period, if that has a date."""
 
 
 def moment(
@@ -31,6 +48,7 @@ def moment(
     calendar: Calendar,
     day: date | None = None,
     *,
+    of: Of | None = None,
     since: datetime | None = None,
     ready: datetime | None = None,
     is_end: bool = False,
@@ -50,7 +68,8 @@ def moment(
     zone = next((column.heading.zone for column in parts if column.heading and column.heading.zone), None)
     clock = None if row.cell(first) == row.cell(last) else row.cell(last)
     if values.is_time_of_day(row.cell(first)):
-        day = _date_beside(row, first, calendar) or day
+        if beside := _date_beside(row, first, calendar):
+            day, of = beside, None if name in ("ready", "from") else of
         if day is None and first is not row.columns[name][0]:
             row.fault(name, f"{quoted(row.cell(first))} has no date in {quoted(row.columns[name][0].label)}")
             return None
@@ -58,13 +77,13 @@ def moment(
     def parse(cell: Any) -> datetime:
         if clock is not None or not values.is_time_of_day(cell):
             return calendar.moment(cell, clock=clock, day=day, zone=zone)
-        alone = _TimeAlone(row, cell, calendar, zone, calendar.day_or_first(day, cell))
+        alone = _TimeAlone(row, name, cell, calendar, zone, calendar.day_or_first(day, cell), of)
         if days := alone.days_until(near):
-            return alone.noted(days)
+            return alone.placed(days, near)
         begins = since or (ready if is_end else None)
         if begins and not values.time_of_day(cell) and alone.lead_on(begins) >= timedelta(0):
-            return alone.days_later(1)
-        return alone.placed(since, ready)
+            return alone.placed(1, near, is_evident=True)
+        return alone.placed(alone.is_after_midnight(since, ready), near)
 
     return row.read(first, parse)
 
@@ -72,34 +91,69 @@ def moment(
 @dataclass(frozen=True)
 class _TimeAlone:
     row: Row
+    name: str
     cell: Any
     calendar: Calendar
     zone: tzinfo | None
     day: date
+    of: Of | None
 
     def lead_on(self, other: datetime) -> timedelta:
         """By the clock, since on a day that it turns out not to be on, the time may not exist."""
         local = other.astimezone(self.zone).replace(tzinfo=None) if self.zone else self.calendar.local(other)
         return local - datetime.combine(self.day, time()) - values.time_of_day(self.cell)
 
-    def days_later(self, days: int) -> datetime:
-        return self.calendar.moment(self.cell, day=self.day + days * values.DAY, zone=self.zone)
-
     def days_until(self, planned: Sequence[datetime]) -> int:
         """To the first day on which it is near one of these, if any."""
         leads = [(lead := self.lead_on(each), round(lead / values.DAY)) for each in planned]
-        return min((days for lead, days in leads if days >= 0 and abs(lead - days * values.DAY) <= _NEAR), default=0)
+        return min((days for lead, days in leads if days >= 0 and abs(lead - days * values.DAY) <= NEAR), default=0)
 
-    def noted(self, days: int) -> datetime:
-        found = self.days_later(days)
-        self.row.report.on_day(self.row.place, self.row.number, self.calendar.words(found), _ON_THE_NEXT_DAY)
+    def is_after_midnight(self, since: datetime | None, ready: datetime | None) -> bool:
+        is_before_its_start = since and self.lead_on(since) > timedelta(0)
+        return bool(is_before_its_start or (ready and self.lead_on(ready) > _LONGEST_BEFORE_READY))
+
+    def placed(self, usually: int, planned: Sequence[datetime] = (), is_evident: bool = False) -> datetime:
+        """So many days later, unless the plan in force or now ask for more. The planner is told which day it is."""
+        days, sentence = self._dated(self.of, usually, planned) if self.of else (usually, None)
+        found = self.calendar.moment(self.cell, day=self.day + days * values.DAY, zone=self.zone)
+        if not sentence and days > is_evident:
+            sentence = _ON_THE_NEXT_DAY if days == 1 else _ON_A_LATER_DAY
+        if sentence:
+            self.row.report.on_day(self.row.place, self.row.number, self.calendar.words(found), sentence)
+        if self.of:
+            self.of.dating.taken[self._subject(self.of), found] = None
         return found
 
-    def placed(self, since: datetime | None, ready: datetime | None) -> datetime:
-        is_next_day = (since and self.lead_on(since) > timedelta(0)) or (
-            ready and self.lead_on(ready) > _LONGEST_BEFORE_READY
-        )
-        return self.noted(1) if is_next_day else self.days_later(0)
+    def _subject(self, of: Of) -> Subject:
+        return Subject(name_key(of.vessel), name_key(of.terminal), self.name)
+
+    def _dated(self, of: Of, usually: int, planned: Sequence[datetime]) -> tuple[int, str | None]:
+        dating = of.dating
+
+        def is_before_today(days: int) -> bool:
+            ends = days * values.DAY + of.lasting
+            return dating.now is not None and self.lead_on(dating.now) - ends > dating.since_midnight
+
+        if (days := dating.known_day(self._subject(of), self.lead_on, usually)) is not None:
+            return days, _STILL_OVER if not of.vessel and is_before_today(days) else None
+        if self.name.startswith("actual") or self.name == "done":
+            days = dating.day_behind(self.lead_on, usually, planned)
+            return days, _AS_OF_NOW if days != usually else None
+        if self.row.is_finished:
+            return usually, None
+        days = dating.day_ahead(self.lead_on, usually, of.lasting)
+        if of.before:
+            days = max(min(days, ceil(self.lead_on(of.before) / values.DAY) - 1), usually)
+        return days, _AS_OF_NOW if days != usually or is_before_today(days) else None
+
+
+def time_between(start: Any, end: Any) -> timedelta:
+    """Of two times alone; else 0."""
+    try:
+        is_alone = values.is_time_of_day(start) and values.is_time_of_day(end)
+        return (values.time_of_day(end) - values.time_of_day(start)) % values.DAY if is_alone else timedelta(0)
+    except ValueError:
+        return timedelta(0)
 
 
 def holds_a_period(row: Row, name: str) -> bool:
@@ -112,7 +166,7 @@ def _ends(cell: Any) -> list[str]:
 
 
 def period(
-    row: Row, name: str, calendar: Calendar, day: date | None, ready: datetime | None
+    row: Row, name: str, calendar: Calendar, day: date | None, ready: datetime | None, of: Of
 ) -> tuple[datetime, datetime] | None:
     """From one cell such as `2026-03-16 14:00 - 16:00`."""
     column, zone = row.columns[name][-1], row.heading(name).zone
@@ -124,7 +178,9 @@ def period(
         if own or not values.is_time_of_day(ends[0]):
             start = calendar.moment(ends[0], day=on, zone=zone)
         else:
-            start = _TimeAlone(row, ends[0], calendar, zone, calendar.day_or_first(on, ends[0])).placed(None, ready)
+            first, whole = calendar.day_or_first(on, ends[0]), replace(of, lasting=time_between(*ends))
+            alone = _TimeAlone(row, name, ends[0], calendar, zone, first, whole)
+            start = alone.placed(alone.is_after_midnight(None, ready))
         on = (start.astimezone(zone) if zone else calendar.local(start)).date()
         end = calendar.moment(ends[1], day=on, zone=zone)
         is_midnight = values.is_time_of_day(ends[1]) and not values.time_of_day(ends[1])

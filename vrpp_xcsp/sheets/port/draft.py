@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ...common.errors import nearest, quoted
@@ -13,6 +13,7 @@ from ..cells.dates import Calendar
 from ..cells.opening_hours import Week
 from ..cells.words import name_key
 from ..tables.row import Row
+from .dating import Dating, Known, Subject
 
 T = TypeVar("T")
 
@@ -70,6 +71,9 @@ class InForce:
     """If it was chosen to fit appointments."""
     has_latest: bool
     """Whether a call in it had to end by some time."""
+    times: dict[Subject, list[Known]]
+    now: Callable[[tzinfo | None], datetime | None]
+    """When it is replanned, if it is, by the clocks of a port with this time zone."""
 
 
 @dataclass
@@ -114,6 +118,8 @@ class VesselDraft:
     """One visit of a vessel to the port."""
 
     name: str
+    """With the voyage, once its visits are told apart."""
+    plain_name: str
     voyage: str
     rows: list[Row]
     ready: Given[datetime] | None = None
@@ -184,6 +190,7 @@ class PortDraft:
     slots: int | None
     moves_per_hour: float | None
     in_force: InForce | None = None
+    dating: Dating = field(default_factory=Dating)
     terminals: dict[str, TerminalDraft] = field(default_factory=dict)
     knows_terminals: bool = False
     """False if their table could not be read. One fault says so, and not one for each call."""

@@ -6,21 +6,21 @@ from datetime import datetime
 
 from ..cells.words import name_key
 from ..tables.row import Row
-from .days import moment
+from .days import Of, moment
 from .draft import Facts, PortDraft, VesselDraft
 
 
-def read_facts(row: Row, vessel: VesselDraft, terminal: str | None, port: PortDraft) -> Facts:
-    calendar, key = port.calendar, (name_key(vessel.name), name_key(terminal or ""))
+def read_facts(row: Row, vessel: VesselDraft, port: PortDraft, of: Of) -> Facts:
+    calendar, key = port.calendar, (name_key(vessel.name), name_key(of.terminal))
     planned = port.in_force.stays.get(key, []) if port.in_force else []
     ready = vessel.ready.value if vessel.ready else vessel.ready_at
     day = calendar.local(ready).date() if ready else None
-    started = moment(row, "actual start", calendar, day, ready=ready, near=[start for start, _ in planned])
+    started = moment(row, "actual start", calendar, day, of=of, ready=ready, near=[start for start, _ in planned])
 
     def end(name: str) -> datetime | None:
         if started:
             return moment(row, name, calendar, calendar.local(started).date(), since=started)
-        return moment(row, name, calendar, day, ready=ready, is_end=True, near=[end for _, end in planned])
+        return moment(row, name, calendar, day, of=of, ready=ready, is_end=True, near=[end for _, end in planned])
 
     marks = {name: row.mark(name) for name in ("actual end", "done")}
     ends = list(filter(None, (end(name) for name, mark in marks.items() if mark is None)))

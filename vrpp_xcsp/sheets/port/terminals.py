@@ -10,7 +10,7 @@ from ..cells.opening_hours import Rule, Week, opening_rules, week_of
 from ..cells.words import name_key
 from ..grid import is_filled
 from ..tables.row import Row
-from .days import accept_date, carry_dates_down, moment
+from .days import Of, accept_date, carry_dates_down, moment, time_between
 from .draft import Closure, PortDraft, TerminalDraft
 
 
@@ -55,6 +55,16 @@ def _week(row: Row) -> Week | None:
     return week_of(rules)
 
 
+def _whose_closure(row: Row, terminal: str | None, port: PortDraft) -> Of:
+    start, end = row.peek("from"), row.peek("until")
+    until = moment(row, "until", port.calendar) if values.is_time_of_day(start) and _has_a_date(end) else None
+    return Of(port.dating, "", terminal or "", time_between(start, end), until)
+
+
+def _has_a_date(cell: object) -> bool:
+    return is_filled(cell) and not values.is_time_of_day(cell)
+
+
 def read_closures(rows: list[Row], port: PortDraft) -> None:
     carry_dates_down(rows, ["from"])
     for row in rows:
@@ -62,7 +72,7 @@ def read_closures(rows: list[Row], port: PortDraft) -> None:
             row.required("terminal", port.terminal_named),
             row.optional("berths", partial(values.count, of="berths")),
         )
-        start = moment(row, "from", port.calendar)
+        start = moment(row, "from", port.calendar, of=_whose_closure(row, name, port))
         end = moment(row, "until", port.calendar, start and port.calendar.local(start).date(), since=start)
         for key in ("from", "until"):
             if not row.has(key):

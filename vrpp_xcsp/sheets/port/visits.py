@@ -12,7 +12,7 @@ from ...common.wording import in_a_row
 from ..cells import values
 from ..cells.words import name_key
 from ..tables.row import Row
-from .days import carry_dates_down, moment
+from .days import Of, carry_dates_down, moment
 from .draft import Given, PortDraft, VesselDraft
 
 T = TypeVar("T")
@@ -23,7 +23,8 @@ def read_visits(all_rows: list[Row], port: PortDraft) -> list[list[VesselDraft]]
     carry_dates_down(all_rows, ["ready", "actual arrival"])
     vessels = []
     for name, voyages in _by_vessel_and_voyage(all_rows).values():
-        visits = [_VisitReader(name, voyage, rows, port).read() for voyage, rows in _distinct(voyages, port).items()]
+        distinct = _distinct(name, voyages, port)
+        visits = [_VisitReader(name, voyage, rows, port).read() for voyage, rows in distinct.items()]
         vessels.append(sorted(visits, key=lambda visit: visit.ready.value.timestamp() if visit.ready else 0))
     return [visits for visits in vessels if visits]
 
@@ -44,12 +45,12 @@ def _by_vessel_and_voyage(rows: list[Row]) -> dict[str, tuple[str, dict[str, lis
     return vessels
 
 
-def _coming(row: Row, port: PortDraft) -> datetime | None:
+def _coming(name: str, row: Row, port: PortDraft) -> datetime | None:
     """The time that tells one visit from another."""
-    return moment(row, "ready" if row.has("ready") else "actual arrival", port.calendar)
+    return moment(row, "ready" if row.has("ready") else "actual arrival", port.calendar, of=Of(port.dating, name))
 
 
-def _distinct(voyages: dict[str, list[Row]], port: PortDraft) -> dict[str, list[Row]]:
+def _distinct(name: str, voyages: dict[str, list[Row]], port: PortDraft) -> dict[str, list[Row]]:
     """Inbound and outbound calls often differ in voyage, so only another ready time makes another visit."""
     visits: dict[str, list[Row]] = {}
     by_ready: dict[datetime | None, str] = {}
@@ -57,7 +58,7 @@ def _distinct(voyages: dict[str, list[Row]], port: PortDraft) -> dict[str, list[
         if not (kept := [row for row in rows if not row.is_left_out]):
             continue
         dated = sorted(kept, key=lambda row: not row.has("ready"))
-        ready = next(filter(None, (_coming(row, port) for row in dated)), None)
+        ready = next(filter(None, (_coming(name, row, port) for row in dated)), None)
         same = by_ready.get(ready) if ready and None not in by_ready else next(reversed(visits), None)
         if same is None or (not ready and any(row.passed_over for row in kept)):
             visits[voyage] = list(rows)
@@ -75,14 +76,14 @@ def _distinct(voyages: dict[str, list[Row]], port: PortDraft) -> dict[str, list[
 
 class _VisitReader:
     def __init__(self, name: str, voyage: str, rows: list[Row], port: PortDraft) -> None:
-        self._port = port
+        self._port, self._of = port, Of(port.dating, name)
         rows = sorted(rows, key=lambda row: row.number)
         self._all_rows = self._without_earlier_visits(rows)
-        self._visit = VesselDraft(name, voyage, [row for row in self._all_rows if not row.is_left_out])
+        self._visit = VesselDraft(name, name, voyage, [row for row in self._all_rows if not row.is_left_out])
 
     def read(self) -> VesselDraft:
         visit, port = self._visit, self._port
-        visit.ready = self._one("ready", lambda row: moment(row, "ready", port.calendar))
+        visit.ready = self._one("ready", lambda row: moment(row, "ready", port.calendar, of=self._of))
         visit.expected = visit.ready.value if visit.ready else None
         if port.in_force:
             known = port.in_force.ready
@@ -100,7 +101,7 @@ class _VisitReader:
         """A finished row with another ready time than the open ones is of a visit that no voyage number tells apart."""
         if not any(row.is_finished for row in rows):
             return rows
-        given = {row: time for row in rows if row.has("ready") and (time := _coming(row, self._port))}
+        given = {row: time for row in rows if row.has("ready") and (time := _coming(self._of.vessel, row, self._port))}
         holding = next((time for row, time in given.items() if not (row.is_finished or row.is_left_out)), None)
         holding = holding or max((time for row, time in given.items() if not row.is_left_out), default=None)
         kept, above = [], holding
@@ -117,7 +118,8 @@ class _VisitReader:
         visit, calendar = self._visit, self._port.calendar
 
         def read(row: Row) -> datetime | None:
-            return moment(row, "actual arrival", calendar, visit.day(calendar), ready=visit.ready_at)
+            day, expected = visit.day(calendar), list(filter(None, [visit.ready_at]))
+            return moment(row, "actual arrival", calendar, day, of=self._of, ready=visit.ready_at, near=expected)
 
         if arrivals := self._given("actual arrival", read):
             visit.ready = min(arrivals, key=lambda each: each.value)
@@ -126,7 +128,8 @@ class _VisitReader:
     def _read_due(self) -> None:
         """Each voyage of the visit may have its own. The vessel is then due at the last."""
         visit, calendar = self._visit, self._port.calendar
-        given = self._given("due", lambda row: moment(row, "due", calendar, visit.day(calendar), since=visit.ready_at))
+        day, since = visit.day(calendar), visit.ready_at
+        given = self._given("due", lambda row: moment(row, "due", calendar, day, of=self._of, since=since))
         by_voyage: dict[str, list[Given[datetime]]] = {}
         for each in given:
             by_voyage.setdefault(visit.voyage_of(each.row), []).append(each)

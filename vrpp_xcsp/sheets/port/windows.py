@@ -8,14 +8,14 @@ from ...common.errors import quoted
 from ..cells import words
 from ..cells.dates import Calendar, has_a_time
 from ..tables.row import Row
-from .days import holds_a_period, moment, period
+from .days import Of, holds_a_period, moment, period
 from .draft import PortDraft, VesselDraft, Window
 
 _FIXED = "window", "appointment"
 """Either may hold a period, or one time."""
 
 
-def read_window(row: Row, vessel: VesselDraft, port: PortDraft) -> Window:
+def read_window(row: Row, vessel: VesselDraft, port: PortDraft, of: Of) -> Window:
     """Of all that the row says, the tightest."""
     calendar, day, ready = port.calendar, vessel.day(port.calendar), vessel.ready_at
     periods, pins = dict[str, tuple[datetime, datetime]](), list[datetime]()
@@ -23,21 +23,21 @@ def read_window(row: Row, vessel: VesselDraft, port: PortDraft) -> Window:
         if words.meaning("answer", row.peek(name)) == "no" and isinstance(row.peek(name), str):
             row.optional(name, str)
         elif holds_a_period(row, name):
-            if found := period(row, name, calendar, day, ready):
+            if found := period(row, name, calendar, day, ready, of):
                 periods[name] = found
         else:
-            pins += filter(None, [_one_time(row, name, calendar, day, ready)])
+            pins += filter(None, [_one_time(row, name, calendar, day, ready, of)])
     pins += [start for start, end in periods.values() if start == end]
     periods = {name: (start, end) for name, (start, end) in periods.items() if start != end}
     if len(set(pins)) > 1:
         row.fault("appointment", f"is read as {' and as '.join(map(calendar.words, sorted(set(pins))))}")
 
-    starts = (moment(row, key, calendar, day, ready=ready) for key in ("earliest", "window start"))
+    starts = (moment(row, key, calendar, day, of=of, ready=ready) for key in ("earliest", "window start"))
     earliest = max(filter(None, [*(start for start, _ in periods.values()), *starts]), default=None)
     window = Window(earliest, None, pins[0] if pins else None)
     day = calendar.local(window.opens).date() if window.opens else day
     ends = {
-        key: moment(row, key, calendar, day, since=window.opens, ready=ready, is_end=True)
+        key: moment(row, key, calendar, day, of=of, since=window.opens, ready=ready, is_end=True)
         for key in ("latest", "window end", *([] if port.has_gate_cut_offs else ["cut-off"]))
     }
     if earliest and not pins and row.has("window start") and ends["window end"] == earliest:
@@ -50,10 +50,12 @@ def read_window(row: Row, vessel: VesselDraft, port: PortDraft) -> Window:
     return window._replace(latest=latest, closed_by=name)
 
 
-def _one_time(row: Row, name: str, calendar: Calendar, day: date | None, ready: datetime | None) -> datetime | None:
+def _one_time(
+    row: Row, name: str, calendar: Calendar, day: date | None, ready: datetime | None, of: Of
+) -> datetime | None:
     """A date alone would be read as midnight, which is seldom meant. In a date cell the two cannot be told apart."""
     cells = [cell for column in row.columns[name] if (cell := row.cell(column)) is not None]
     if any(has_a_time(cell) or isinstance(cell, datetime) for cell in cells) or len(cells) > 1:
-        return moment(row, name, calendar, day, ready=ready)
+        return moment(row, name, calendar, day, of=of, ready=ready)
     row.fault(name, f"{quoted(cells[0])} is neither a time such as 14:00 nor a window such as 14:00-16:00")
     return None
