@@ -25,6 +25,9 @@ _CELLS_WORTH_A_CHECK = 1000
 Quote = Callable[[int], Costs]
 """Gives an agent the price of each value within its reach. It is called again if the agent reaches further."""
 
+_LARGEST_FOR_BATCHES = 1e24
+"""Of a problem's costs. Populations keep their prices and penalties as float32, which ends at 3e38."""
+
 
 class Column(NamedTuple):
     """An offer, with what the master can work out from it."""
@@ -91,7 +94,8 @@ class Master(Node):
     @property
     def suits_batches(self) -> bool:
         """A few agents that answer one set of prices at a time do not spoil it."""
-        return self._capacities.is_plain and sum(self._takes_batches) >= 0.75 * len(self.agents)
+        is_narrow = self._magnitude < _LARGEST_FOR_BATCHES
+        return is_narrow and self._capacities.is_plain and sum(self._takes_batches) >= 0.75 * len(self.agents)
 
     def unrestricted(self, agent: int) -> Costs:
         """0 for each value of the agent's shared variables, and FORBIDDEN past the end of each domain."""

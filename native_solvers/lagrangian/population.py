@@ -31,6 +31,8 @@ _RESTING = 0.8
 """The chance that an agent whose column fits sits out a sweep, which leaves the time to those in conflict."""
 _SELECTED_PENALTY = 0.4
 """How much of the penalty counts against a replica. More keeps those that fit soonest, and not the cheapest."""
+_MOST_SPARE_CAPACITY = 2**20
+"""More changes no price. The cell that stands for no cell has so much that its charge would overflow a float32."""
 
 _each = np.arange(_REPLICAS)
 
@@ -53,7 +55,8 @@ class Population:
         self._weights = np.ones_like(self._base)
         self._prices = _copies(prices).astype(np.float32)
         self._posted = np.zeros_like(self._prices)
-        self._overload = _copies(master.load(list(columns.values())) - free).astype(np.float32)
+        overload = np.maximum(master.load(list(columns.values())) - free, -_MOST_SPARE_CAPACITY)
+        self._overload = _copies(overload).astype(np.float32)
         self._active = np.zeros(0, dtype=np.int64)
         """The cells within the group's reach."""
         self._cells: dict[int, Integers] = {a: _copies(column.cells).astype(np.int64) for a, column in columns.items()}

@@ -34,7 +34,8 @@ class Layer:
     """The part of the offset that lies in the past."""
 
     def objective(self, value: float) -> int:
-        return round(self.offset + self.scale * value)
+        """In integers, since the offset may be larger than a float holds exactly."""
+        return self.offset + self.scale * round(value)
 
     def progress(self, progress: Progress) -> Progress:
         objective, bound = (
