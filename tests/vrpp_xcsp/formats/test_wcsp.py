@@ -64,12 +64,73 @@ def random_keywords(seed):
     return "\n".join(["keywords 3 5 4 50", "-5 -5 -5", *functions, ""])
 
 
-@pytest.mark.parametrize("make", [random_wcsp, random_keywords])
+def random_sharing(seed):
+    """Functions of one arity that are empty, or both reuse and share. Any number that is reused exists for certain."""
+    rng = random.Random(seed)
+    arity, functions, numbered = rng.choice([1, 2, 3, 4, 4, 4, 5]), [], 0
+    for _ in range(rng.randint(3, 8)):
+        is_shared, default = rng.random() < 0.7, rng.choice([0, 0, 1, 3])
+        heading = f"{'-' * is_shared}{arity} {' '.join(map(str, rng.sample(range(5), arity)))} {default}"
+        if numbered and rng.random() < 0.5:
+            functions.append(f"{heading} -{rng.randint(1, numbered)}")
+            numbered += is_shared and arity > 3 and default > 0
+        else:
+            rows = [row for row in product(range(2), repeat=arity) if rng.random() < 0.8] * (rng.random() < 0.7)
+            listed = (" ".join(map(str, (*row, rng.randint(0, 9)))) for row in rows)
+            functions.append("\n".join([f"{heading} {len(rows)}", *listed]))
+            numbered += is_shared and bool(rows or default or arity <= 3)
+    return "\n".join([f"sharing 5 2 {len(functions)} 1000", "2 2 2 2 2", *functions, ""])
+
+
+def random_comparisons(seed):
+    """On listed values, where toulbar2 makes a table of each. A tolerance or a gap may be negative."""
+    rng = random.Random(seed)
+
+    def keyword():
+        a, b, cost = rng.randint(-1, 3), rng.randint(-1, 3), rng.choice([0, 2, 50])
+        comparison = f"{rng.choice(['>=', '>', '<=', '<', '='])} {rng.randint(-2, 2)} {rng.randint(-2, 3)}"
+        return rng.choice(
+            [comparison, comparison, f"disj {a} {b} {cost}", f"sdisj {a} {b} 3 {rng.randint(2, 5)} {cost} 3"]
+        )
+
+    functions = [
+        f"{rng.choice([2, -2])} {' '.join(map(str, rng.sample(range(3), 2)))} -1 {keyword()}" for _ in range(2)
+    ]
+    functions += [
+        f"1 {each} 0 5 " + " ".join(f"{value} {rng.randint(0, 5)}" for value in range(5)) for each in range(3)
+    ]
+    return "\n".join(["comparisons 3 5 5 50", "5 5 5", *functions, ""])
+
+
+@pytest.mark.parametrize("make", [random_wcsp, random_keywords, random_sharing, random_comparisons])
 @examples(40, 2000)
 @given(seeds)
 def test_a_file_has_the_optimum_that_toulbar2_reads_in_it(tmp_path, make, seed):
     (path := tmp_path / "random.wcsp").write_text(make(seed))
     assert least(read(path.read_text(), path.name).problem) == toulbar2s_optimum(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "warning"),
+    [
+        (
+            "4 1 3 9\n1 1 1 1\n-4 0 1 2 3 0 0\n-4 0 1 2 3 0 1\n0 0 0 0 2\n4 0 1 2 3 0 -1",
+            4,
+            "line 3: this shared function",
+        ),
+        ("4 1 3 9\n1 1 1 1\n-4 0 1 2 3 0 1 0 0 0 0 2\n-4 0 1 2 3 0 -1\n4 0 1 2 3 1 -2", 5, "shares none of its tuples"),
+        ("5 2 2 9\n1 1 1 1 2\n-4 0 1 2 3 0 1 0 0 0 0 2\n4 0 1 2 4 3 -1", 4, ""),
+        ("2 1 3 9\n-1 1\n-1 0 1 1 0 0\n-1 1 2 0\n1 1 2 -1", 4, "gets no number"),
+        ("2 1 1 9\n1 1\n2 0 1 -1 >= 0 -1", None, ""),
+        ("2 2 1 9\n-2 -2\n2 0 1 -1 >= 0 -2", None, "toulbar2 may overlook it"),
+    ],
+    ids=["empty", "shared again", "other domains", "on an interval", "negative tolerance", "the same on intervals"],
+)
+def test_an_oddity_is_read_as_toulbar2_reads_it(tmp_path, caplog, text, expected, warning):
+    (path := tmp_path / "a.wcsp").write_text(f"odd {text}\n")
+    assert least(read(path.read_text(), path.name).problem) == toulbar2s_optimum(path) == expected
+    assert warning in caplog.text
+    assert bool(warning) == bool(caplog.text)
 
 
 @pytest.mark.parametrize("stretch", [1, 7, 2**18])

@@ -25,7 +25,9 @@ def _expression(text: str) -> Expression:
     return parse_expression(text, "XYABCD")
 
 
-def read_intension(words: Words, name: str, scope: tuple[str, ...], upper_bound: int) -> Iterator[Constraint]:
+def read_intension(
+    words: Words, name: str, scope: tuple[str, ...], upper_bound: int, on_intervals: bool
+) -> Iterator[Constraint]:
     mark = words.mark
     keyword = words.word("a keyword")
 
@@ -52,10 +54,12 @@ def read_intension(words: Words, name: str, scope: tuple[str, ...], upper_bound:
         yield from _special_disjunction(name, scope, constants(4), [penalty(), penalty()])
     else:
         constant, tolerance = constants(2)
+        if tolerance < 0 and on_intervals:
+            words.warn("a negative tolerance is always kept here; on interval variables toulbar2 may overlook it", mark)
         for side, strictness in [(1, 0), (-1, 0)] if keyword == "=" else [_COMPARISONS[keyword]]:
             own = f"{name}_{'ge' if side > 0 else 'le'}"
             terms: tuple[str | int, ...] = (*scope[::side], side * constant + strictness)
-            yield Formula(own, _expression(f"le({_SHORTFALL},B)"), (*terms, max(tolerance, 0)))
+            yield Formula(own, _expression(f"le({_SHORTFALL},B)"), (*terms, tolerance))
             if tolerance > 0:
                 yield Formula(f"{own}_cost", _expression(f"max(0,{_SHORTFALL})"), terms)
 

@@ -12,7 +12,7 @@ from native_solvers.model.constraints import Integers
 from native_solvers.model.problem import EXACT_IN_FLOAT64
 
 from ...common import limits
-from ...common.errors import count, log
+from ...common.errors import count
 from ..costs import constant_table
 from .intension import read_intension
 from .words import Words
@@ -41,7 +41,6 @@ class _Reader:
         self._shared: list[_Shared] = []
         self._relations: dict[tuple[bytes, int, float], Relation] = {}
         self._with_other_default: dict[tuple[int, float], Relation] = {}
-        self._warned: set[str] = set()
 
     def read(self) -> Problem:
         words = self._words
@@ -56,7 +55,7 @@ class _Reader:
             words.subject = f"cost function {number + 1:,} of {functions:,}"
             self._read_function(f"f{number}")
         if not words.is_at_end():
-            self._warn(
+            self._words.warn(
                 f"the header announces {count(functions, 'cost function')}, so the rest is ignored, as in toulbar2"
             )
 
@@ -73,16 +72,12 @@ class _Reader:
             return problem
         return Problem(problem.variables, problem.constraints, name=name, maximal_cost=self._upper_bound)
 
-    def _warn(self, what: str, mark: tuple[int, int] | None = None) -> None:
-        if what not in self._warned:
-            self._warned.add(what)
-            log.warning("%s: %s", self._words.place(mark or self._words.mark), what)
-
     def _read_sizes(self, variables: int) -> None:
         """A negative size only asks toulbar2 to keep the domain as an interval."""
         words = self._words
         words.subject, mark = "the domains", words.mark
-        sizes = np.abs(words.integers(variables, "a domain size"))
+        signed = words.integers(variables, "a domain size")
+        sizes, self._is_interval = np.abs(signed), signed < 0
         if len(wrong := np.flatnonzero((sizes < 1) | (sizes > limits.DOMAIN_VALUES))):
             cause = f"x{wrong[0]} has {sizes[wrong[0]]:,} values; the limits are 1 and {limits.DOMAIN_VALUES:,}"
             raise words.fault(cause, mark, int(wrong[0]))
@@ -97,10 +92,10 @@ class _Reader:
         indices = [words.integer("a variable's index", 0, variables - 1) for _ in range(abs(arity))]
         if len(set(indices)) < len(indices):
             raise words.fault("a variable is in its scope twice", mark)
-        default = words.integer("its default cost", _BY_KEYWORD if arity > 0 else 0)
+        default = words.integer("its default cost", _BY_KEYWORD if arity else 0)
         scope, sizes = tuple([f"x{index}" for index in indices]), [self._sizes[index] for index in indices]
         if default == _BY_KEYWORD:
-            self._constraints += read_intension(words, name, scope, self._upper_bound)
+            self._constraints += read_intension(words, name, scope, self._upper_bound, self._is_interval[indices[0]])
         elif not arity:
             self._constant += words.integer("its cost", 0) if words.integer("its number of tuples", 0, 1) else default
         else:
@@ -108,14 +103,30 @@ class _Reader:
             cost = float(self._costs(np.array([default]))[0])
             relation = self._reused(-tuples, sizes, cost, mark) if tuples < 0 else self._listed(tuples, sizes, cost)
             self._constraints.append(Table(name, scope, relation))
-            # toulbar2 gives no number to a narrow function that both reuses one and asks to be shared.
-            if arity < 0 and (tuples >= 0 or len(sizes) > WIDEST_DENSE):
-                self._shared.append(_Shared(relation, sizes))
+            if arity < 0:
+                self._share(_Shared(relation, sizes), tuples < 0, self._is_interval[indices[0]], mark)
+
+    def _share(self, shared: _Shared, is_reused: bool, on_intervals: bool, mark: tuple[int, int]) -> None:
+        """Shared functions are numbered as they come. toulbar2 passes over some, and that shifts the later numbers."""
+        relation, arity = shared.relation, len(shared.sizes)
+        if arity > WIDEST_DENSE:
+            has_number = len(relation.costs) > 0 or relation.default != 0
+        else:
+            has_number = not is_reused and not (arity == 1 and on_intervals)
+        if not has_number:
+            self._words.warn(
+                "this shared function gets no number, as in toulbar2, so the next one has its number", mark
+            )
+            return
+        if is_reused:
+            self._words.warn("a function that reuses a shared one shares none of its tuples, as in toulbar2", mark)
+            shared = shared._replace(relation=Relation(relation.tuples[:0], relation.costs[:0], relation.default))
+        self._shared.append(shared)
 
     def _costs(self, costs: Integers) -> np.ndarray:
         is_allowed = costs < self._upper_bound
         if costs.max(where=is_allowed, initial=0) > EXACT_IN_FLOAT64:
-            self._warn("costs above 2^53 are rounded to 16 digits, so no optimum can be proved")
+            self._words.warn("costs above 2^53 are rounded to 16 digits, so no optimum can be proved")
         return np.where(is_allowed, costs, FORBIDDEN)
 
     def _listed(self, tuples: int, sizes: list[int], default: float) -> Relation:
@@ -140,12 +151,14 @@ class _Reader:
         if number > len(self._shared):
             raise self._words.fault(f"it reuses shared function {number}, but {len(self._shared)} came before it", mark)
         relation, its_sizes = self._shared[number - 1]
-        if sizes != its_sizes:
+        # Above the widest dense arity only the tuples are shared, so they need only lie within the domains.
+        is_wide = len(sizes) == len(its_sizes) > WIDEST_DENSE
+        if sizes != its_sizes and not (is_wide and (relation.tuples.max(axis=0, initial=0) < sizes).all()):
             raise self._words.fault(f"its domain sizes are not those of shared function {number}", mark)
         if default == relation.default:
             return relation
         if len(sizes) <= WIDEST_DENSE:
-            self._warn(
+            self._words.warn(
                 "a function that reuses a shared one has that one's default cost, as in toulbar2; its own is ignored",
                 mark,
             )

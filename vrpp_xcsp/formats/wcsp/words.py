@@ -10,7 +10,7 @@ import numpy as np
 from native_solvers import Budget
 from native_solvers.model.constraints import Integers
 
-from ...common.errors import InputError, quoted
+from ...common.errors import InputError, log, quoted
 
 _CHARACTERS_AT_A_TIME = 2**18
 _WORD = re.compile(r"\S+", re.ASCII)
@@ -32,6 +32,7 @@ class Words:
         """Of the stretch in the text."""
         self._numbers: Integers = np.zeros(0, np.int64)
         self._used = 0
+        self._warned: set[str] = set()
         self.subject = "the header"
         """What is being read, for messages."""
 
@@ -48,6 +49,12 @@ class Words:
 
     def fault(self, cause: str, mark: tuple[int, int], further: int = 0) -> InputError:
         return InputError(f"{self.place(mark, further)}: {self.subject}: {cause}")
+
+    def warn(self, what: str, mark: tuple[int, int] | None = None) -> None:
+        """Each warning comes once, with the first line that it concerns."""
+        if what not in self._warned:
+            self._warned.add(what)
+            log.warning("%s: %s", self.place(mark or self.mark), what)
 
     def is_at_end(self) -> bool:
         return self._used == len(self._numbers) and not _WORD.search(self._text, self._end)
