@@ -90,6 +90,7 @@ class _Reader:
     def read(self) -> Problem:
         self._visit([self._root], self._read_root)
         self._visit(self._sections.get("presentation", []), self._read_presentation)
+        self._visit(self._sections.get("agents", []), self._read_agents)
         for section, read in (
             ("domains", self._read_domain),
             ("variables", self._read_variable),
@@ -146,6 +147,14 @@ class _Reader:
             self._ignore(element, what)
         if "variables" not in self._sections:
             raise Unclear("has no <variables>")
+
+    def _read_agents(self, element: Element) -> None:
+        if (agent := element.get("self")) is not None:
+            what = f"self={quoted(agent)} marks this file as one agent's part of a problem, as FRODO's -split writes it"
+            consequence = (
+                "it lacks the other agents' own constraints, so its results are not those of the whole problem"
+            )
+            log.warning("%s; %s", refusal(self._source, element, Unclear(what)), consequence)
 
     def _read_presentation(self, element: Element) -> None:
         earlier = self.presentation.get("maximize")

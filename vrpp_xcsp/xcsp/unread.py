@@ -31,6 +31,7 @@ _CHILDREN = {
 }
 _ATTRIBUTES = {
     "presentation": {"maximize", "type", labels.ANSWERS, labels.CONVERTED_FROM},
+    "agents": {"self"},
     "variable": {"domain", "agent", "type", labels.NAME, labels.VALUES, labels.VALUES_OF},
     "relation": {"semantics", "defaultCost"},
     "function": {"return"},
