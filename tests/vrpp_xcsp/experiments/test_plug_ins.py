@@ -2,19 +2,21 @@
 
 import csv
 import json
+import re
 import signal
 from pathlib import Path
 
 import pytest
 
 from native_solvers import SynchronousAgent
-from tests.samples import TRAPS, port_data
+from tests.samples import ROOT, TRAPS, port_data
 from vrpp_xcsp import InputError, read_plan, run_batch
 from vrpp_xcsp.experiments.batch.contenders import contenders
 from vrpp_xcsp.experiments.batch.sources import classpath_digest, source_digest
 from vrpp_xcsp.experiments.batch.supervisor import Supervisor
 from vrpp_xcsp.experiments.batch.worker import Task, execute
 from vrpp_xcsp.options import Translation
+from vrpp_xcsp.solvers.registry import SOLVERS, find_solver
 from vrpp_xcsp.solvers.settings import Settings
 
 PROBLEM = TRAPS / "decimal.xml"
@@ -77,6 +79,15 @@ def test_a_clash_of_names_is_told_of_and_ours_stays_in_reach(vrpp, plug_ins):
     assert "our own is vrpp:gdba" in vrpp("solve", PROBLEM, "--solver", "gdba", "--param", "loud=no")
     assert vrpp("solve", PROBLEM, "--solver", "vrpp:gdba", "--param", "scope=E", "--json")["solver"] == "gdba"
     assert "give it another name" in vrpp("solve", PROBLEM, "--solver", "dsa", "--param", "variant=B")
+
+
+def test_the_doc_lists_just_the_names_that_a_plug_in_can_take(plug_ins):
+    plug_ins(dict.fromkeys(SOLVERS, "good:Own"), good=FIXED)
+    taken = {name for name in SOLVERS if find_solver(name).program}
+    doc = (ROOT / "docs" / "own-algorithm.md").read_text(encoding="utf-8")
+    sentence = re.search(r"A plug-in called(.*?)keeps\s+that\s+name", doc, re.DOTALL)[1]
+    assert set(re.findall(r"`(.+?)`", sentence)) == taken
+    assert not any(find_solver(f"vrpp:{name}").program for name in taken)
 
 
 def test_traceback_shows_the_plug_ins_own_line_in_a_run_a_batch_and_an_import(vrpp, plug_ins):
