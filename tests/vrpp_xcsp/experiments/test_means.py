@@ -6,7 +6,7 @@ import statistics
 import pytest
 from scipy import stats
 
-from vrpp_xcsp import InputError
+from vrpp_xcsp import InputError, run_batch
 from vrpp_xcsp.experiments.batch.folder import case_of
 from vrpp_xcsp.experiments.report.curves import draw_curves, mean_curve
 from vrpp_xcsp.experiments.report.markup import terminal_table
@@ -80,11 +80,35 @@ def test_a_curve_starts_where_each_run_has_a_solution_and_an_ended_run_keeps_its
     assert margins[0] == pytest.approx(stats.t.ppf(0.975, 1) * statistics.stdev([9, 11]) / math.sqrt(2))
 
 
-def test_the_figure_says_how_many_runs_had_a_solution_and_which_measure_nobody_has(tmp_path):
-    rounds, checks = draw_curves(ROWS, TRACES, tmp_path / "f.pdf", ["rounds", "checks"], None).axes
+def test_the_figure_says_how_many_runs_had_a_solution_and_which_measure_nobody_has(tmp_path, caplog):
+    (rounds,) = draw_curves(ROWS, TRACES, tmp_path / "f.pdf", ["rounds", "checks"], None).axes
     assert (rounds.get_ylabel(), list(rounds.lines[0].get_ydata())[-1]) == ("Mean cost", 5.5)
-    assert [ax.texts[0].get_text() for ax in (rounds, checks)] == ["a: 2/3 solved", "no solver counts these"]
+    assert rounds.texts[0].get_text() == "a: 2/3 solved"
+    assert caplog.messages == ["the figure has no panel of checks, since no solver in it counts any"]
     assert b"/Type3" not in (tmp_path / "f.pdf").read_bytes()
+
+
+def test_each_case_has_only_the_panels_that_its_solvers_fill_or_else_one_of_time():
+    rows = [run("p", 4), run("s", 2, case="searched"), run("t", 3, case="central")]
+    traces = TRACES | {"sa2": [{"messages": 9, "objective": 2}], "ta3": [{"wall_ms": 5, "messages": 0, "objective": 3}]}
+    axes = draw_curves(rows, traces, None, ["rounds", "messages"], None).axes
+    assert [(ax.get_title("left"), ax.get_xlabel()) for ax in axes] == [
+        ("c", "Rounds"),
+        ("", "Messages"),
+        ("searched", "Messages"),
+        ("central", "Wall time (ms)"),
+    ]
+    assert all(ax.lines for ax in axes)
+
+
+def test_a_ports_curves_end_where_its_table_does_with_the_lower_layers(tmp_path):
+    solvers = {"upper": "syncbb", "lower": ["dpop", "afb"], "agent_per_variable": True}
+    batch = run_batch(tmp_path, generate={"preset": "case1"}, jobs=1, **solvers)
+    measures = {"messages": "messages", "checks": "nccc", "time": "wall_ms"}
+    for ax, column in zip(batch.draw(against=["rounds", *measures]).axes, measures.values(), strict=True):
+        ends = [tuple(line.get_xydata()[-1]) for line in ax.lines]
+        assert ends == [(pytest.approx(row[column]), row["objective"]) for row in batch.rows]
+    assert len({row["messages"] for row in batch.rows}) == 2
 
 
 def test_where_all_solutions_cost_the_same_it_shows_the_share_of_runs_that_have_one():

@@ -13,13 +13,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from ...common.errors import InputError, nearest, quoted
+from ...common.errors import InputError, log, nearest, quoted
 from ...common.files import PathLike
 from ...common.plotting import chart_style, label, plain_numbers, save_chart
+from ...common.wording import in_a_row
 from ..batch.folder import Row, Traces
 from .means import mean_and_margin
 from .styles import styles_of
-from .summaries import TITLES, grouped, like_with_like, objective_noun, solver_of, with_the_most_calls
+from .summaries import TITLES, grouped, like_with_like, objective_noun, solver_of, trace_to_the_end, with_the_most_calls
 
 AXES = {"rounds": "rounds", "messages": "messages", "checks": "nccc", "time": "wall_ms"}
 """The measure of each."""
@@ -37,9 +38,13 @@ class Curve(NamedTuple):
     margins: NDArray[Any]
 
 
+Panels = dict[str, dict[str, Curve]]
+"""By the name of a measure, each solver's curve."""
+
+
 def mean_curve(runs: Sequence[Row], traces: Traces, measure: str) -> Curve | None:
     """From where each run has a solution. A run that has ended keeps its last value."""
-    points = [[each for each in traces[row["key"]] if measure in each and "objective" in each] for row in runs]
+    points = [[each for each in trace_to_the_end(row, traces, measure) if "objective" in each] for row in runs]
     steps = [np.array([(like_with_like(each, measure), each["objective"]) for each in own]) for own in points]
     if not all(points) or (last := max(each[:, 0].max() for each in steps)) <= 0:
         return None
@@ -54,7 +59,7 @@ def mean_curve(runs: Sequence[Row], traces: Traces, measure: str) -> Curve | Non
 
 def solved_curve(runs: Sequence[Row], traces: Traces, measure: str) -> Curve | None:
     """The percentage of the runs that have a solution."""
-    points = [[each for each in traces.get(row["key"], ()) if measure in each] for row in runs]
+    points = [trace_to_the_end(row, traces, measure) for row in runs]
     last = max((like_with_like(each, measure) or 0 for own in points for each in own), default=0)
     found = [
         min((like_with_like(each, measure) or 0 for each in own if "objective" in each), default=math.inf)
@@ -73,7 +78,9 @@ def is_satisfaction(rows: Sequence[Row], traces: Traces) -> bool:
 
 
 def _per_round(points: Sequence[dict[str, float]], measure: str) -> float:
-    rounds = points[-1].get("rounds", 0) - points[0].get("rounds", 0)
+    if not (points := [each for each in points if "rounds" in each]):
+        return 0
+    rounds = points[-1]["rounds"] - points[0]["rounds"]
     effort = (like_with_like(points[-1], measure) or 0) - (like_with_like(points[0], measure) or 0)
     return math.ceil(effort / rounds) if rounds > 0 else 0
 
@@ -106,15 +113,21 @@ def draw_curves(
     # Publishers refuse the Type 3 fonts that matplotlib would put into a PDF.
     with chart_style(), matplotlib.rc_context({"pdf.fonttype": 42}):
         figure = curves_figure(cases if case is None else {case: cases[case]}, traces, against)
+        drawn = {ax.get_label() for ax in figure.axes}
+        if missing := [name for name in against if name not in drawn]:
+            log.warning("the figure has no panel of %s, since no solver in it counts any", in_a_row(missing))
         if path:
             save_chart(figure, path, dpi=200)
     return figure
 
 
 def curves_figure(cases: Mapping[str, list[Row]], traces: Traces, against: Sequence[str]) -> Figure:
+    """A case has a panel for each of these measures that its solvers count or, if they count none, one for time."""
     styles = styles_of(row for runs in cases.values() for row in runs)
-    columns = 2 if len(against) == 4 and len(cases) == 1 else len(against)
-    lines, (width, height) = len(cases) * len(against) // columns, _PANEL_INCHES
+    curves = {case: _curves(runs, traces, against) or _curves(runs, traces, ["time"]) for case, runs in cases.items()}
+    most = max(1, *map(len, curves.values()))
+    columns = 2 if most == 4 and len(cases) == 1 else most
+    lines, (width, height) = len(cases) * most // columns, _PANEL_INCHES
     names = [label(name, 40) for name in styles]
     # In inches: each key's sample, and each letter.
     fits_one_line = sum(0.62 + 0.075 * len(name) for name in names) <= columns * width
@@ -123,7 +136,10 @@ def curves_figure(cases: Mapping[str, list[Row]], traces: Traces, against: Seque
     figure = Figure((columns * width, lines * height + 0.2 * legend_lines), layout="constrained")
     panels = figure.subplots(lines, columns, squeeze=False, sharey="all" if len(cases) == 1 else "row")
     for (case, runs), own in zip(cases.items(), panels.reshape(len(cases), -1), strict=True):
-        _draw_case(runs, traces, dict(zip(against, own, strict=True)), styles)
+        for unused in own[len(curves[case]) :]:
+            unused.remove()
+        if curves[case]:
+            _draw_case(runs, traces, curves[case], dict(zip(curves[case], own, strict=False)), styles)
         if len(cases) > 1:
             own[0].set_title(label(case, 45), loc="left", fontsize=9)
     keys = [Line2D([], [], **styles[name]) for name in styles]
@@ -139,20 +155,31 @@ def curves_figure(cases: Mapping[str, list[Row]], traces: Traces, against: Seque
     return figure
 
 
-def _draw_case(rows: list[Row], traces: Traces, panels: Mapping[str, Axes], styles: Mapping[str, Any]) -> None:
+def _curves(rows: list[Row], traces: Traces, against: Sequence[str]) -> Panels:
+    """Without the panels that would be empty."""
+    by_share = is_satisfaction(rows, traces)
+    curve_of, shown = (solved_curve, rows) if by_share else (mean_curve, _solved(rows, traces))
+    by_solver = grouped(shown, solver_of)
+    panels = {
+        name: {solver: curve for solver, runs in by_solver.items() if (curve := curve_of(runs, traces, AXES[name]))}
+        for name in against
+    }
+    return {name: curves for name, curves in panels.items() if curves}
+
+
+def _draw_case(
+    rows: list[Row], traces: Traces, curves: Panels, panels: Mapping[str, Axes], styles: Mapping[str, Any]
+) -> None:
     everyone, solved = grouped(rows, solver_of), grouped(_solved(rows, traces), solver_of)
     by_share, first = is_satisfaction(rows, traces), next(iter(panels.values()))
-    curve_of, shown = (solved_curve, everyone) if by_share else (mean_curve, solved)
-    curves = {
-        name: {solver: curve for solver, runs in shown.items() if (curve := curve_of(runs, traces, AXES[name]))}
-        for name in panels
-    }
     if by_share:
         first.set_ylim(-4, 104)
-    elif drawn := [curve for own in curves.values() for curve in own.values()]:
+    else:
+        drawn = [curve for own in curves.values() for curve in own.values()]
         _zoom_to_the_ends(first, drawn, -1 if rows[0]["sense"] == "max" else 1)
     for name, ax in panels.items():
         plot_curves(curves[name], styles, ax)
+        ax.set_label(name)
         ax.set_xlabel(TITLES[AXES[name]])
         if (place := ax.get_subplotspec()) and place.is_first_col():
             ax.set_ylabel("Runs solved (%)" if by_share else f"Mean {objective_noun(rows)}")
@@ -165,10 +192,6 @@ def _draw_case(rows: list[Row], traces: Traces, panels: Mapping[str, Axes], styl
 def plot_curves(curves: Mapping[str, Curve], styles: Mapping[str, Any], ax: Axes) -> None:
     ax.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
     ax.grid(linewidth=0.5)
-    if not curves:
-        ax.set_xticks([])
-        ax.text(0.5, 0.5, "no solver counts these", transform=ax.transAxes, ha="center", color="grey")
-        return
     ax.set_xscale("log")
     for solver, (efforts, means, margins) in curves.items():
         ax.fill_between(efforts, means - margins, means + margins, color=styles[solver]["color"], alpha=0.12, lw=0)

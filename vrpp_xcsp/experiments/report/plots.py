@@ -26,6 +26,7 @@ from .summaries import (
     measured,
     percent_from,
     solver_of,
+    trace_to_the_end,
 )
 
 _UNFINISHED_MARGIN = 4
@@ -51,7 +52,9 @@ def figures(rows: Sequence[Row], baseline: str | None, traces: Traces) -> Iterat
     best = best_objectives(rows)
     if any(row["key"] in traces and best.get(row["instance"]) for row in rows):
         figure = Figure((12, 4.2), layout="constrained")
-        for ax, measure in zip(figure.subplots(1, 3, sharey=True), _EFFORTS, strict=True):
+        points = [each for row in rows for each in traces.get(row["key"], ()) if "objective" in each]
+        efforts = [each for each in _EFFORTS if any(point.get(each) for point in points)] or ["wall_ms"]
+        for ax, measure in zip(figure.subplots(1, len(efforts), sharey=True, squeeze=False)[0], efforts, strict=True):
             plot_anytime(rows, traces, measure, ax)
         figure.axes[0].set_ylabel("gap to the best objective found (%)")
         _legend(figure, rows)
@@ -139,8 +142,8 @@ def plot_anytime(rows: Sequence[Row], traces: Traces, measure: str, ax: Axes) ->
         curves = [
             [
                 (max(like_with_like(each, measure) or 0, 1e-3), percent_from(best[row["instance"]], each["objective"]))
-                for each in traces[row["key"]]
-                if measure in each and "objective" in each
+                for each in trace_to_the_end(row, traces, measure)
+                if "objective" in each
             ]
             for row in runs
             if row["key"] in traces and best.get(row["instance"])

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 from native_solvers import Result, Status
 from native_solvers.runtime.result import ended_by_itself
 
-from ..batch.folder import Row
+from ..batch.folder import Row, Traces
 from ..verdicts import judge
 from .means import Mean, mean_and_margin
 
@@ -96,6 +96,15 @@ def like_with_like(record: Row, measure: str) -> float | None:
     """Messages and bytes without the bookkeeping, if the record has that split."""
     value: float | None = record.get(f"algorithm_{measure}", record.get(measure))
     return value
+
+
+def trace_to_the_end(row: Row, traces: Traces, measure: str) -> list[dict[str, float]]:
+    """A run's trace, up to the total that the tables count. For a port, that includes the lower layers."""
+    points = [each for each in traces.get(row["key"], ()) if measure in each]
+    if not points or (total := like_with_like(row, measure)) is None:
+        return points
+    reached = {"objective": points[-1]["objective"]} if "objective" in points[-1] else {}
+    return [*points, {measure: total, **reached}]
 
 
 def objective_noun(rows: Sequence[Row]) -> str:
