@@ -16,6 +16,8 @@ from contextlib import suppress
 from functools import partial
 from typing import IO, Any
 
+import psutil
+
 _POLL_SECONDS = 0.1
 _KEPT_OUTPUT_BYTES = 20_000
 _END = object()
@@ -50,8 +52,9 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=self._output,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            # Ctrl-C is the parent's to handle.
+            # Ctrl-C is the parent's to handle. Windows has process groups in place of sessions.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         assert self._process.stdin and self._process.stdout
         self._requests = self._process.stdin
@@ -68,9 +71,20 @@ class Worker:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
+    def resident_bytes(self) -> int:
+        """0 once it has ended."""
+        with suppress(psutil.Error):
+            process = psutil.Process(self.pid)
+            # On Windows, the Python of a virtual environment is a small launcher, whose child does the work.
+            children = process.children() if sys.platform == "win32" else []
+            return sum(each.memory_info().rss for each in (process, *children))
+        return 0
+
     def call(self, request: object, check: Callable[[], None]) -> Any:
         """The reply to a request. While it waits it calls `check`, which may raise to give up."""
-        self._output.truncate(0)
+        # The worker writes at the position that it shares with us, so truncating alone would leave a gap of zeros.
+        self._output.seek(0)
+        self._output.truncate()
         with suppress(OSError):
             pickle.dump(request, self._requests)
             self._requests.flush()

@@ -7,8 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
 
-import psutil
-
 from frodo_runner.process import Worker, WorkerDied
 from native_solvers import Status
 from native_solvers.runtime.budget import MB, Stop
@@ -76,12 +74,8 @@ class Supervisor:
         limits = task.settings
         if limits.time_limit and seconds > limits.time_limit + _GRACE_SECONDS:
             raise Stop(Status.TIMEOUT, "the worker overran the time limit, and was ended")
-        with suppress(psutil.Error):
-            if (
-                limits.memory_limit
-                and psutil.Process(worker.pid).memory_info().rss > _MEMORY_GRACE * limits.memory_limit * MB
-            ):
-                raise Stop(Status.OUT_OF_MEMORY, "the worker overran the memory limit, and was ended")
+        if limits.memory_limit and worker.resident_bytes() > _MEMORY_GRACE * limits.memory_limit * MB:
+            raise Stop(Status.OUT_OF_MEMORY, "the worker overran the memory limit, and was ended")
 
     def stop(self) -> None:
         """End the runs under way."""

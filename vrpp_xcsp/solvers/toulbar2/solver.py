@@ -8,13 +8,10 @@ import signal
 import tempfile
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import TextIO
-
-import psutil
 
 from frodo_runner.process import Worker, WorkerDied
 from native_solvers import FORBIDDEN, Budget, Problem, Progress, Result, Status
@@ -124,10 +121,8 @@ class _Run:
         try:
             self._meanwhile()
             self._budget.check()
-            with suppress(psutil.Error):
-                size = psutil.Process(self._worker.pid).memory_info().rss if self._budget.memory_limit else 0
-                if size > self._budget.free_bytes():
-                    raise Stop(Status.OUT_OF_MEMORY, "the memory limit was reached")
+            if self._budget.memory_limit and self._worker.resident_bytes() > self._budget.free_bytes():
+                raise Stop(Status.OUT_OF_MEMORY, "the memory limit was reached")
         except STOPS as error:
             self.stop, self._stopped_at = as_stop(error), perf_counter()
             os.kill(self._worker.pid, signal.SIGINT)
