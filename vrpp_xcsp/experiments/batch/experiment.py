@@ -67,7 +67,8 @@ class SolverTable(Schema):
 
 
 SolverEntry = Annotated[
-    Annotated[SolverChoice, Tag("by name")] | Annotated[SolverTable, Tag("as a table")],
+    # The table is first, since pydantic 2.7 tries the serializers in this order and _name_of fails on a table.
+    Annotated[SolverTable, Tag("as a table")] | Annotated[SolverChoice, Tag("by name")],
     Discriminator(lambda value: "as a table" if isinstance(value, dict | SolverTable) else "by name"),
 ]
 Solvers = Annotated[OneOrMore[SolverEntry], Field(min_length=1)]
