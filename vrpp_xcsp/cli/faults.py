@@ -85,12 +85,20 @@ class GuardedGroup(click.Group):
         sys.stderr = sys.stderr or io.StringIO()
         for stream in sys.stdout, sys.stderr:
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
+                stream.reconfigure(encoding=_encoding_of_output(), errors="backslashreplace")
         # A large problem is millions of objects, which the collector would scan often, and once more at exit.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
         with _showing_the_logs(ctx), _as_exit_code(ctx), _sigterm_as_ctrl_c(), guarding():
             return super().invoke(ctx)
+
+
+def _encoding_of_output() -> str | None:
+    """None keeps Python's choice. On Windows, that would be a code page for `vrpp convert day.xlsx > port.json`.
+
+    A code page lacks most letters, and readers of JSON and XML expect UTF-8.
+    """
+    return "utf-8" if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING") else None
 
 
 @contextmanager

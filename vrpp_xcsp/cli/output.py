@@ -116,10 +116,10 @@ def showing_progress(
     started = time.monotonic()
     next_line = started + _QUIET_SECONDS
     is_terminal = sys.stderr is not None and sys.stderr.isatty()
-    has_shown = False
+    width = 0
 
     def report(progress: Progress) -> None:
-        nonlocal next_line, has_shown
+        nonlocal next_line, width
         now = time.monotonic()
         if now < next_line:
             return
@@ -133,11 +133,17 @@ def showing_progress(
             if objective is not None:
                 parts.append(f"gap {gap(objective, bound, progress.settled)}")
         line = "  ".join(parts)
-        tell(f"\r\x1b[K{line}  (Ctrl-C keeps the best so far)" if is_terminal else line, "" if is_terminal else "\n")
-        next_line, has_shown = now + (0.2 if is_terminal else _SECONDS_BETWEEN_LINES), True
+        if is_terminal:
+            # Spaces cover the line before, since Windows' older console would print an escape code as text.
+            line = f"{line}  (Ctrl-C keeps the best so far)".ljust(width)
+            width = len(line)
+            tell(f"\r{line}", "")
+        else:
+            tell(line)
+        next_line = now + (0.2 if is_terminal else _SECONDS_BETWEEN_LINES)
 
     try:
         yield replace(settings, on_progress=report)
     finally:
-        if is_terminal and has_shown:
-            tell("\r\x1b[K", "")
+        if width:
+            tell(f"\r{' ' * width}\r", "")
