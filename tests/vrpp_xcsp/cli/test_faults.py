@@ -11,7 +11,9 @@ from tests.samples import PORTS, TRAPS, VRPP, sample_port
 from vrpp_xcsp import check, read_plan
 
 PORT = PORTS / "case1-1.json"
-needs_full_device = pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+needs_full_device = pytest.mark.skipif(
+    os.name == "nt" or not Path("/dev/full").exists(), reason="needs sh and /dev/full"
+)
 
 
 def in_shell(tmp_path, redirection, *arguments):

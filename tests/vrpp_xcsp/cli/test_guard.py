@@ -12,7 +12,13 @@ from tests.samples import DATA, TRAPS, thorough
 from vrpp_xcsp import read_plan, read_port, write_port
 
 STORED = DATA / "stored" / "f3f1221"
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs links and modes")
+IS_WINDOWS = sys.platform == "win32"
+LINKS = {"soft.json": "port.json", "chart.svg": "port.json", "here": ".", "dangling.json": "new.json"}
+needs_links = pytest.mark.skipif(IS_WINDOWS, reason="on Windows, making a symbolic link takes a privilege")
+
+
+def cases(*commands):
+    return [pytest.param(each, marks=[needs_links] * any(link in each for link in LINKS)) for each in commands]
 
 
 @pytest.fixture(autouse=True)
@@ -24,11 +30,10 @@ def desk(vrpp):
     Path("monday").mkdir()
     shutil.copyfile("port.xlsx", "monday/port.xlsx")
     shutil.copyfile(TRAPS / "wsum.xml", "u.xml")
-    Path("soft.json").symlink_to("port.json")
-    Path("chart.svg").symlink_to("port.json")
     Path("hard.json").hardlink_to("port.json")
-    Path("here").symlink_to(".")
-    Path("dangling.json").symlink_to("new.json")
+    if not IS_WINDOWS:
+        for link, target in LINKS.items():
+            Path(link).symlink_to(target)
     Path("e.toml").write_text('problems = "out/runs.jsonl"')
     Path("out").mkdir()
     shutil.copyfile("u.xml", "out/runs.jsonl")
@@ -45,7 +50,7 @@ def contents():
 
 @pytest.mark.parametrize(
     "command",
-    [
+    cases(
         "plan port.json -o port.json",
         "plan monday -o monday/port.xlsx",
         "plan tables -o fine.json -o tables/calls.csv",
@@ -66,7 +71,7 @@ def contents():
         "convert port.json -o soft.json",
         "convert tables -o tables",
         "batch e.toml -o out --jobs 1",
-    ],
+    ),
 )
 def test_an_input_is_never_overwritten_and_nothing_is_written(vrpp, command):
     before = contents()
@@ -84,13 +89,13 @@ def test_nor_is_a_solution_that_has_the_name_of_a_layer(vrpp):
 
 @pytest.mark.parametrize(
     "command",
-    [
+    cases(
         "solve u.xml -o new.xml --trace new.xml",
         "plan port.json -o new.json -o here/new.json",
         "plan port.json -o new.json -o dangling.json",
         "plan port.json --chart new.png --chart new.png",
         "replan port.json plan.json --now 8:00 -o plan.json -o here/plan.json",
-    ],
+    ),
 )
 def test_two_outputs_cannot_share_a_path(vrpp, command):
     before = contents()
@@ -102,6 +107,7 @@ def test_a_device_takes_any_number_of_outputs(vrpp):
     assert "optimal" in vrpp("solve", "u.xml", "-o", os.devnull, "--trace", os.devnull)
 
 
+@needs_links
 def test_the_copy_of_the_plan_in_force_takes_no_name_that_is_an_output(vrpp):
     before = Path("plan.json").read_bytes()
     Path("latest.json").symlink_to("plan.json")
@@ -135,6 +141,7 @@ def test_a_folder_says_which_of_its_ports_is_read(vrpp):
     assert "several workbooks, other.xlsx, port.xlsx; name one" in vrpp("convert", "monday", code=2)
 
 
+@pytest.mark.skipif(IS_WINDOWS, reason="Windows has no such modes")
 @pytest.mark.parametrize("mode", [0o600, 0o664, 0o444])
 def test_a_rewritten_file_and_its_copy_keep_its_mode(vrpp, mode):
     for name in "plan.json", "port.xlsx":
