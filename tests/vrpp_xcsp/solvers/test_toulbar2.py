@@ -59,7 +59,8 @@ def test_a_total_at_maximal_cost_is_no_solution_and_costs_past_its_range_are_ref
 def test_a_limit_leaves_the_best_solution_with_a_bound_and_a_trace():
     result = solve(HARD, "toulbar2", settings=Settings(gap=1000))
     assert (result.status, result.detail) == ("feasible", "the gap is within 1000%")
-    assert 0 < result.bound < result.objective <= result.trace[0].objective
+    first = next(point.objective for point in result.trace if point.objective is not None)
+    assert 0 < result.bound < result.objective <= first
     assert solve(HARD, "toulbar2", settings=Settings(memory_limit=1)).status == "out_of_memory"
     assert solve(HARD, "toulbar2", settings=Settings(time_limit=1e-6)).status == "timeout"
     assert answer_of(solve(EASY, "toulbar2")) == 5
