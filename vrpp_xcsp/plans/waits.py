@@ -25,7 +25,7 @@ CAUSES = {
     "berth": Cause("berths taken", "a berth"),
     "closure": Cause("closures", "a closure to end"),
     "window": Cause("windows", "its window to open"),
-    "slot": Cause("slot edges", "the slot's edge"),
+    "slot": Cause("rounded start times", "the next time at which a call can start"),
     "preference": Cause("preferred times", "its preferred time"),
     "booking": Cause("booked times", "its booked time"),
     "past": Cause("late actual starts", "its actual start"),
@@ -33,6 +33,7 @@ CAUSES = {
     "slack": Cause("slack", "nothing, as it could start sooner"),
 }
 _MOST_NAMED = 6
+_PARTS_OF_AN_HOUR = {15: "quarter of an hour", 30: "half hour", 60: "full hour"}
 
 
 @dataclass
@@ -100,6 +101,7 @@ class Waits:
                 calls[call.terminal].append((call.start, call.departure, rotation.name))
         self._quays = {name: _Quay(port, name, own) for name, own in calls.items() if name in port.terminal_number}
         self._changed = {(each.vessel, each.name) for each in plan.changes or []}
+        self._words = {name: cause.waits_for for name, cause in CAUSES.items()} | {"slot": _next_slot(port)}
 
     def before(self, vessel: str, planned: PlannedCall, call: Call | None, reachable: int, after_slot: int) -> Wait:
         """`call` is None if the port no longer has it. `after_slot` is that of the vessel's call before."""
@@ -139,13 +141,22 @@ class Waits:
         return "booking" if self._plan.now is not None and (vessel, planned.name) not in self._changed else "slack"
 
     def in_words(self, wait: Wait, vessel: str, terminal: str) -> str | None:
-        """Such as `Alk to leave the berth, then the slot's edge`."""
-        words = {cause: CAUSES[cause].waits_for for cause in wait.steps}
+        """Such as `Alk to leave the berth, then a closure to end`."""
+        words = {cause: self._words[cause] for cause in wait.steps}
         if wait.full and (
             holders := in_a_row(_distinct(self._quays[terminal].holders(wait.full), vessel), _MOST_NAMED)
         ):
             words["berth"] = f"{holders} to leave the berth"
         return ", then ".join(words.values()) or None
+
+
+def _next_slot(port: Port) -> str:
+    """By the clock if all slots start, say, on the hour and the half hour."""
+    first, minutes = port.clock.moment(0), (port.slot_length or 0) * (port.step_minutes or 0)
+    is_even = not any(terminal.windows for terminal in port.terminals)
+    if first and is_even and minutes in _PARTS_OF_AN_HOUR and first.minute % minutes == 0:
+        return f"the next {_PARTS_OF_AN_HOUR[minutes]}, when a call can start"
+    return CAUSES["slot"].waits_for
 
 
 def _distinct(names: Iterator[str], own: str) -> Iterator[str]:

@@ -6,8 +6,9 @@ from collections import Counter
 import pytest
 
 from tests.oracles import edges
+from tests.samples import port_data
 from tests.strategies import random_port, with_rules
-from vrpp_xcsp import Settings, Translation, plan, read_port
+from vrpp_xcsp import Port, Settings, Translation, plan, read_port
 from vrpp_xcsp.layers.planner import Planner
 
 SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 40)))
@@ -20,11 +21,11 @@ def waits(day):
 @pytest.mark.parametrize(
     ("rows", "expected"),
     [
-        (["Bo A 1 eta=06:10"], "the slot's edge"),
+        (["Bo A 1 eta=06:10"], "the next half hour, when a call can start"),
         (["Bo A 1 earliest=09:00"], "its window to open"),
         (["Bo C 3"], "a closure to end"),
         (["Bo A 1 preferred=09:00"], "its preferred time"),
-        (["Alk A 1:15 window=06:00", "Bo A 1"], "Alk to leave the berth, then the slot's edge"),
+        (["Alk A 1:15 window=06:00", "Bo A 1"], "Alk to leave the berth, then the next half hour, when a call can start"),
         (["Alk A 1 window=07:00", "Cor A 1 window=08:30", "Bo A 2"], "Alk and Cor to leave the berth"),
         (
             ["Alk C 1 window=10:00", "Bo C 3 earliest=07:00"],
@@ -40,6 +41,27 @@ def test_each_cause_is_named(day, rows, expected):
     (said,) = (text for key, text in waits(day).items() if key.startswith("Bo"))
     assert said == expected
     assert (expected or "0:00 waiting") in day.said
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"step_minutes": 5}, "the next quarter of an hour, when a call can start"),
+        ({"step_minutes": 20}, "the next full hour, when a call can start"),
+        ({"step_minutes": 20, "start": "2026-12-21T06:20"}, "the next time at which a call can start"),
+        ({"step_minutes": 15}, "the next time at which a call can start"),
+        ({"start": None}, "the next time at which a call can start"),
+        (
+            {"terminals": [{"name": "A", "capacity": 1, "windows": [0, 2, 5, 8, 11]}]},
+            "the next time at which a call can start",
+        ),
+    ],
+)
+def test_a_slot_is_named_by_the_clock_only_where_that_is_true(changes, expected):
+    data = port_data(start="2026-12-21T06:00", step_minutes=10, slot_length=3, travel=[[0]])
+    data["terminals"] = [{"name": "A", "capacity": 1}]
+    data["vessels"] = [{"name": "Bo", "ready": 1, "calls": [{"terminal": "A", "service": 1}]}]
+    assert plan(Port.model_validate(data | changes)).vessels[0].calls[0].waits_for == expected
 
 
 def test_a_replanned_call_may_wait_for_the_time_that_it_has_been_given(day):
