@@ -13,10 +13,16 @@ from .text import printable
 _ANY_FIXED_DATE = datetime(2026, 1, 5)
 
 
-def new_workbook() -> Any:
+def new_workbook(font: Any = None) -> Any:
+    """The font is that of every cell which is given no other. Widths of columns are counted in its digits."""
     from openpyxl import Workbook
+    from openpyxl.utils.indexed_list import IndexedList
 
-    workbook = Workbook()
+    workbook: Any = Workbook()
+    if font:
+        # openpyxl has no public way to set it.
+        workbook._fonts = IndexedList([font])
+        workbook._named_styles["Normal"].font = font
     workbook.remove(workbook.worksheets[0])
     return workbook
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from rich.cells import cell_len
@@ -14,12 +14,14 @@ from ..common.wording import outcome
 from ..port.clock import Clock
 from ..port.closures import Closure
 from .figures import Stay
-from .model import Change, LayerResult, Plan, Summary
+from .model import Change, LayerResult, LeftOut, Plan, Summary
 from .timetable import Stop, Timetable, Visit, title_of
 from .waits import CAUSES
 
 _MOST_TERMINALS = 5
 _TIMES = "Arrive", "Wait", "Start", "Depart", ""
+_NO_TIMES = "", "", "", "", "left out"
+_Row = tuple[list[str], Stop | None]
 
 
 def left_out_heading(plan: Plan) -> str:
@@ -47,23 +49,29 @@ def _rotation_lines(timetable: Timetable) -> Iterator[str]:
     clock = timetable.clock
     names = ["Terminal", *timetable.port.terminal_number, *(s.title for v in timetable.visits for s in v.stops)]
     width = max(cell_len(printable(name)) for name in names)
-    for visit in timetable.visits:
-        vessel, is_whole = visit.vessel, len(visit.stops) == len(visit.vessel.calls)
-        earlier = ", with calls that are no longer listed" * visit.has_earlier_calls
-        yield f"{printable(vessel.name)}: {split(clock, visit.stay)}{earlier}"
-        rows: list[tuple[list[str], Stop | None]] = []
-        if vessel.entry and is_whole and not visit.has_earlier_calls:
-            rows.append(([vessel.entry, "", "", "", "", "", clock.time(vessel.ready), ""], None))
-        rows += [([s.title, str(s.slot), clock.duration(s.sailing), *_times(clock, s)], s) for s in visit.stops]
-        if vessel.exit and is_whole:
-            rows.append(([vessel.exit, "", clock.duration(visit.way_out), clock.time(visit.leaves), *[""] * 4], None))
+    for name, visit, left_out in timetable.rotations():
+        earlier = ", with calls that are no longer listed" if visit and visit.has_earlier_calls else ""
+        yield f"{printable(name)}: {split(clock, visit.stay) if visit else 'no planned call'}{earlier}"
+        rows = list(_rotation_rows(clock, visit)) if visit else []
+        rows += [([title_of(each.terminal, each.call), "", "", *_NO_TIMES], None) for each in left_out]
         yield from _table(["Terminal", "Slot", "Sail", *_TIMES], rows, width)
+
+
+def _rotation_rows(clock: Clock, visit: Visit) -> Iterator[_Row]:
+    vessel, is_whole = visit.vessel, len(visit.stops) == len(visit.vessel.calls)
+    if vessel.entry and is_whole and not visit.has_earlier_calls:
+        yield [vessel.entry, "", "", "", "", "", clock.time(vessel.ready), ""], None
+    yield from (([s.title, str(s.slot), clock.duration(s.sailing), *_times(clock, s)], s) for s in visit.stops)
+    if vessel.exit and is_whole:
+        yield [vessel.exit, "", clock.duration(visit.way_out), clock.time(visit.leaves), *[""] * 4], None
 
 
 def _line_up_lines(timetable: Timetable) -> Iterator[str]:
     clock = timetable.clock
 
-    def row(each: Stop | Closure) -> tuple[list[str], Stop | None]:
+    def row(each: Stop | Closure | LeftOut) -> _Row:
+        if isinstance(each, LeftOut):
+            return [each.vessel, *_NO_TIMES], None
         if isinstance(each, Closure):
             return [f"({each.words})", "", "", clock.time(each.start), clock.time(each.end), ""], None
         return [each.vessel, *_times(clock, each)], each
@@ -73,7 +81,7 @@ def _line_up_lines(timetable: Timetable) -> Iterator[str]:
         yield from _table(["Vessel", *_TIMES], list(map(row, timetable.line_up(terminal, stops))))
 
 
-def _table(headings: list[str], rows: list[tuple[list[str], Stop | None]], first_width: int = 0) -> Iterator[str]:
+def _table(headings: list[str], rows: list[_Row], first_width: int = 0) -> Iterator[str]:
     """What a call's row in the sheet says of its cargo stands on a line below it."""
     reasons = [(stop and stop.waits_for) or "" for _, stop in rows]
     cells = [list(map(printable, [*row, reason])) for (row, _), reason in zip(rows, reasons, strict=True)]
@@ -93,31 +101,43 @@ def _times(clock: Clock, stop: Stop) -> list[str]:
 def note(clock: Clock, stop: Stop) -> str:
     if stop.change:
         return "new" if stop.change.was is None else f"was {clock.time(stop.change.was)}"
-    return "past" * stop.is_past
+    return stop.state or ""
+
+
+def change_in_words(change: Change, time: Callable[[int], str]) -> str:
+    was, start = (None if each is None else time(each) for each in (change.was, change.start))
+    what = {"moved": f"moved from {was} to {start}", "new": f"new, at {start}", "dropped": f"dropped, was {was}"}
+    return what[change.kind] + (f"; not started, since {change.reason}" if change.reason else "")
 
 
 def change_lines(timetable: Timetable) -> Iterator[str]:
-    def describe(change: Change) -> str:
-        was, start = (None if each is None else timetable.clock.time(each) for each in (change.was, change.start))
-        what = {"moved": f"moved from {was} to {start}", "new": f"new, at {start}", "dropped": f"dropped, was {was}"}
-        why = f"; not started, since {change.reason}" if change.reason else ""
-        return printable(f"{change.vessel} at {title_of(change.terminal, change.call)}: {what[change.kind]}{why}")
-
-    yield from map(describe, timetable.changes)
+    for each in timetable.changes:
+        what = change_in_words(each, timetable.clock.time)
+        yield printable(f"{each.vessel} at {title_of(each.terminal, each.call)}: {what}")
     yield from [""] * bool(timetable.changes)
 
 
 def summary_lines(timetable: Timetable) -> Iterator[str]:
+    yield f"{printable(timetable.port.name)}: {timetable.plan.status} ({sizes(timetable)})"
+    yield from figure_lines(timetable)
+
+
+def sizes(timetable: Timetable) -> str:
+    vessels, left_out = timetable.port.vessels, len(timetable.plan.left_out or [])
+    calls = sum(len(vessel.calls) for vessel in vessels)
+    return f"{count(len(vessels), 'vessel')}, {count(calls, 'call')}" + f", {left_out} left out" * bool(left_out)
+
+
+def figure_lines(timetable: Timetable) -> Iterator[str]:
     """Of the whole plan, but for who is late."""
-    port, plan, clock = timetable.port, timetable.plan, timetable.clock
-    calls, left_out = sum(len(vessel.calls) for vessel in port.vessels), len(plan.left_out or [])
-    sizes = f"{count(len(port.vessels), 'vessel')}, {count(calls, 'call')}" + f", {left_out} left out" * bool(left_out)
-    yield f"{printable(port.name)}: {plan.status} ({sizes})"
+    plan, clock = timetable.plan, timetable.clock
     if plan.now is not None and plan.is_made:
         kinds = Counter(change.kind for change in plan.changes or [])
         past = sum(plan.is_past(call) for rotation in plan.vessels for call in rotation.calls)
         changes = f"{kinds['moved']} moved, {kinds['new']} new; {kinds['dropped']} dropped"
-        states = f"{count(past, 'call')} past; {calls - past - left_out} open"
+        in_progress = timetable.count_in_progress()
+        states = f"{count(past - in_progress, 'call')} past" + f", {in_progress} in progress" * bool(in_progress)
+        states += f"; {sum(len(rotation.calls) for rotation in plan.vessels) - past} open"
         yield f"Replanned at {clock.time(plan.now)}: {states}, {changes}"
     if plan.summary and plan.vessels:
         yield f"In all: {split(clock, plan.summary)}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -13,7 +14,8 @@ from ..sheets.cells.words import name_key
 from .figures import Stay, Voyage, Waiting, voyages
 from .given_times import When, step_at
 from .identity import relabelled
-from .model import Change, Plan
+from .model import Change, LeftOut, Plan, PlannedCall
+from .reasons import PlainReasons
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +44,8 @@ class Stop:
     earliest: int | None
     latest: int | None
     is_past: bool
+    """It has begun, so that no replanning can move it."""
+    is_in_progress: bool
     change: Change | None
     waits_for: str | None
     voyage: str | None
@@ -51,6 +55,13 @@ class Stop:
     @property
     def title(self) -> str:
         return title_of(self.terminal, self.call)
+
+    @property
+    def state(self) -> str | None:
+        """`moved`, `new`, `in progress` or `past`."""
+        if self.change:
+            return self.change.kind
+        return "in progress" if self.is_in_progress else "past" if self.is_past else None
 
 
 def _containers(call: Call) -> str | None:
@@ -96,7 +107,10 @@ class Timetable:
             raise InputError(
                 f"--until: {self.clock.time(self.until)} is not after --from, {self.clock.time(self.since)}"
             )
-        self._is_narrowed_by_vessel = bool(selection.vessels)
+        self.chosen_vessels = sorted(self._vessels) if selection.vessels else []
+        self.chosen_terminals = sorted(self._terminals) if selection.terminals else []
+        self.as_of = _latest_actual_time(port) if plan.now is None else plan.now
+        """The last moment of which the plan knows what happened."""
         self.is_by_terminal = bool(selection.terminals and not selection.vessels)
         self._changes = {(each.vessel, each.name): each for each in plan.changes or [] if each.start is not None}
         found = voyages(port.without(plan.left_out_keys), plan)
@@ -107,6 +121,9 @@ class Timetable:
         self.left_out = [
             each for each in plan.left_out or [] if each.vessel in self._vessels and each.terminal in self._terminals
         ]
+        self.plain_reason = PlainReasons(port)
+        if self.chosen_vessels or self.chosen_terminals:
+            self.left_out = [e.model_copy(update={"reason": self.plain_reason(e.reason)}) for e in self.left_out]
 
     def _visit(self, voyage: Voyage) -> Visit:
         vessel, rotation = voyage.vessel, voyage.rotation
@@ -116,6 +133,7 @@ class Timetable:
                 *(vessel.name, each.terminal, each.call, each.slot, leg, each.reachable or 0, each.idle or 0),
                 *(each.start, each.departure, calls[each.name].earliest, calls[each.name].latest),
                 is_past=self.plan.is_past(each),
+                is_in_progress=self._is_in_progress(each, calls[each.name]),
                 change=self._changes.get((vessel.name, each.name)),
                 waits_for=each.waits_for,
                 voyage=_on_one_line(calls[each.name].voyage),
@@ -128,11 +146,19 @@ class Timetable:
             vessel, stops, voyage.stay, voyage.way_out, rotation.leaves or 0, rotation.late or 0, bool(rotation.earlier)
         )
 
+    def _is_in_progress(self, planned: PlannedCall, call: Call) -> bool:
+        is_over = call.done or self.as_of is None or planned.departure <= self.as_of
+        return self.plan.is_past(planned) and not is_over
+
+    def count_in_progress(self) -> int:
+        """Of the whole plan."""
+        return sum(stop.is_in_progress for visit in self._whole for stop in visit.stops)
+
     def _is_in_time(self, start: int, end: int) -> bool:
         return (self.since is None or end > self.since) and (self.until is None or start < self.until)
 
     def selects_vessel(self, name: str) -> bool:
-        return name in self._vessels or not self._is_narrowed_by_vessel
+        return name in self._vessels or not self.chosen_vessels
 
     def _selects(self, stop: Stop) -> bool:
         return (
@@ -146,30 +172,39 @@ class Timetable:
         times = [time for time in (change.was, change.start) if time is not None]
         return change.vessel in self._vessels and is_named and any(self._is_in_time(each, each + 1) for each in times)
 
+    def rotations(self) -> Iterator[tuple[str, Visit | None, list[LeftOut]]]:
+        """Each vessel's name, its visit, and its calls that are left out. If all of them are, it has no visit."""
+        visits, left_out = {visit.vessel.name: visit for visit in self.visits}, defaultdict(list)
+        for each in self.left_out:
+            left_out[each.vessel].append(each)
+        return ((name, visits.get(name), left_out.get(name, [])) for name in {**visits, **left_out})
+
     def line_ups(self) -> dict[str, list[Stop]]:
-        """By terminal, in the order of time. A terminal without a selected call is left out."""
+        """By terminal, in the order of time. Only terminals with a selected call, be it one that is left out."""
         found: dict[str, list[Stop]] = {name: [] for name in self.port.terminal_number}
         for stop in sorted((stop for visit in self.visits for stop in visit.stops), key=lambda stop: stop.start):
             found[stop.terminal].append(stop)
-        return {name: stops for name, stops in found.items() if stops}
+        with_left_out = {each.terminal for each in self.left_out}
+        return {name: stops for name, stops in found.items() if stops or name in with_left_out}
 
     def closures(self, terminal: str) -> list[Closure]:
         """Those that touch the time which is shown."""
         first, last = self.span()
         return [each for each in closures_of(self.port, terminal) if each.end > first and each.start < last]
 
-    def line_up(self, terminal: str, stops: list[Stop]) -> list[Stop | Closure]:
-        """With the closures among the calls."""
+    def line_up(self, terminal: str, stops: list[Stop]) -> list[Stop | Closure | LeftOut]:
+        """With the closures among the calls, and then the calls that are left out."""
         entries: list[Stop | Closure] = [*self.closures(terminal), *stops]
-        return sorted(entries, key=lambda each: each.start)
+        left_out = (each for each in self.left_out if each.terminal == terminal)
+        return [*sorted(entries, key=lambda each: each.start), *left_out]
 
     def span(self) -> tuple[int, int]:
         """From the first ready time to the last leaving, within the selected times."""
         first = min((min(visit.vessel.ready, visit.stops[0].start) for visit in self.visits), default=0)
         last = max((visit.leaves for visit in self.visits), default=first) + 1
-        return max(first, first if self.since is None else self.since), min(
-            last, last if self.until is None else self.until
-        )
+        first = first if self.since is None else max(first, self.since)
+        last = last if self.until is None else min(last, self.until)
+        return first, max(last, first + 1)
 
     def berths(self) -> dict[str, list[Berth]]:
         """By terminal. There are none for a lock or a bridge, and no more than there are vessels."""
@@ -229,6 +264,11 @@ def _onto_berths(starts: Sequence[int], capacity: Sequence[int], rows: int, stop
                 berths.append(berth := [])
             berth.append(waiting.pop())
     return berths
+
+
+def _latest_actual_time(port: Port) -> int | None:
+    times = (time for vessel in port.vessels for call in vessel.calls for time in (call.started, call.finished))
+    return max((time for time in times if time is not None), default=None)
 
 
 def _named(option: str, wanted: Sequence[str], known: Collection[str]) -> set[str]:

@@ -6,27 +6,37 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from ..common.workbooks import new_workbook, save_workbook
+from ..common.plotting import label
+from ..common.text import printable
+from ..common.workbooks import save_workbook
 from ..port.closures import Closure
-from .display import left_out_heading, solver_lines, summary_lines
-from .printed_table import HighlightedRow, Row, ShadedRow, add_table
+from .caption import status_in_words, which_part, which_plan
+from .display import figure_lines, left_out_heading, sizes, solver_lines
+from .model import LeftOut
+from .printed_table import AlarmRow, HighlightedRow, PrintedTables, Row, ShadedRow
 from .timetable import Stop, Timetable, title_of
 from .waits import CAUSES
 
+_LONGEST_IN_HEADER = 45
+"""Of the port's name, and of the selection. Excel takes 255 characters in all, and an ampersand counts twice."""
+
 
 def write_workbook(timetable: Timetable, path: Path) -> None:
-    workbook, tables = new_workbook(), _Tables(timetable)
+    name, plan, part = printable(timetable.port.name), which_plan(timetable), which_part(timetable)
+    header = filter(None, [label(name, _LONGEST_IN_HEADER), plan, label(part, _LONGEST_IN_HEADER)])
+    sheets, tables = PrintedTables(". ".join(header)), _Tables(timetable)
+    summary = [f"{name}: {sizes(timetable)}", plan, part, status_in_words(timetable.plan), *figure_lines(timetable)]
     if timetable.left_out:
-        add_table(workbook, "Left out", tables.left_out(), [left_out_heading(timetable.plan)])
-    add_table(workbook, "Rotations", tables.rotations())
-    add_table(workbook, "Line-ups", tables.line_ups())
-    add_table(workbook, "Summary", tables.stays(), list(summary_lines(timetable)))
+        sheets.add("Left out", tables.left_out(), [left_out_heading(timetable.plan)])
+    sheets.add("Rotations", tables.rotations())
+    sheets.add("Line-ups", tables.line_ups())
+    sheets.add("Summary", tables.stays(), list(filter(None, summary)))
     if timetable.plan.now is not None:
-        add_table(workbook, "Changes", tables.changes())
+        sheets.add("Changes", tables.changes())
     if timetable.waiting.steps:
-        add_table(workbook, "Waiting", tables.waiting())
-    add_table(workbook, "Solvers", iter([["How the plan was found"], *([line] for line in solver_lines(timetable))]))
-    save_workbook(workbook, path)
+        sheets.add("Waiting", tables.waiting())
+    sheets.add("Solvers", [["How the plan was found"], *([line] for line in solver_lines(timetable))])
+    save_workbook(sheets.workbook, path)
 
 
 class _Tables:
@@ -48,9 +58,7 @@ class _Tables:
     def _stop(self, stop: Stop, *first: object) -> Row:
         times = [self._time(stop.reachable), self._length(stop.idle)]
         times += map(self._time, (stop.start, stop.departure, stop.earliest, stop.latest))
-        change = (
-            [stop.change.kind, self._time(stop.change.was)] if stop.change else ["past" * stop.is_past or None, None]
-        )
+        change = stop.state, self._time(stop.change.was) if stop.change else None
         row = [*first, *times, *change, stop.waits_for, stop.voyage, stop.containers, stop.remarks]
         return HighlightedRow(row) if stop.change else row
 
@@ -59,14 +67,19 @@ class _Tables:
         *("Waits for", "Voyage", "Containers", "Remarks"),
     )
 
+    def _unplanned(self, *first: object) -> Row:
+        return AlarmRow([*first, *map({"Change": "left out"}.get, self._OF_A_STOP)])
+
     def left_out(self) -> Iterator[Row]:
         yield ["Vessel", "Terminal", "Reason"]
         yield from ([each.vessel, title_of(each.terminal, each.call), each.reason] for each in self._timetable.left_out)
 
     def rotations(self) -> Iterator[Row]:
         yield ["Vessel", "Terminal", "Sail", *self._OF_A_STOP]
-        for visit in self._timetable.visits:
-            yield from (self._stop(each, each.vessel, each.title, self._length(each.sailing)) for each in visit.stops)
+        for name, visit, left_out in self._timetable.rotations():
+            for stop in visit.stops if visit else ():
+                yield self._stop(stop, name, stop.title, self._length(stop.sailing))
+            yield from (self._unplanned(name, title_of(each.terminal, each.call), None) for each in left_out)
 
     def line_ups(self) -> Iterator[Row]:
         yield ["Terminal", "Vessel", "Call", *self._OF_A_STOP]
@@ -75,6 +88,8 @@ class _Tables:
                 if isinstance(each, Closure):
                     times = {"Start": self._time(each.start), "Depart": self._time(each.end)}
                     yield ShadedRow([terminal, f"({each.words})", None, *map(times.get, self._OF_A_STOP)])
+                elif isinstance(each, LeftOut):
+                    yield self._unplanned(terminal, each.vessel, each.call)
                 else:
                     yield self._stop(each, terminal, each.vessel, each.call)
 
