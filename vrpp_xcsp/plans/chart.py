@@ -17,8 +17,10 @@ from ..common.files import PathLike
 from ..common.plotting import chart_format, chart_style, label, save_chart
 from ..common.wording import in_a_row
 from ..port.model import Port
+from .caption import which_part, which_plan
 from .colours import colours_of, ink_on
 from .model import Plan
+from .short_names import cut_apart
 from .timetable import Piece, Selection, Stop, Timetable, Visit
 
 _NARROWEST_INCHES, _WIDEST_INCHES, _TALLEST_INCHES = 13, 40, 200
@@ -58,6 +60,8 @@ class Chart:
         self._numbers = {visit.vessel.name: str(row + 1) for row, visit in enumerate(self._visits)}
         self._berths = timetable.berths()
         self._colours = colours_of(self._port)
+        self._vessel_labels = cut_apart(vessel.name for vessel in self._port.vessels)
+        self._terminal_labels = cut_apart(self._port.terminal_number)
         self._first, self._last = timetable.span()
         self._marks: dict[str, None] = {}
         # It widens until a call of the usual length has room for its vessel's number.
@@ -70,16 +74,21 @@ class Chart:
 
     def figure(self) -> Figure:
         legend_inches = 0.22 * (len(self._berths) // 5 + 3)
-        figure = Figure((self._width, 1.7 + legend_inches + self._row_inches * sum(self._rows)), layout="constrained")
+        figure = Figure((self._width, 1.9 + legend_inches + self._row_inches * sum(self._rows)), layout="constrained")
         above, below = figure.subplots(2, height_ratios=self._rows)
         self.plot_rotations(above)
         self.plot_berths(below)
-        keys = [(f"{self._number(name)}  {label(name)}", Patch(color=self._colours[name])) for name in self._berths]
+        keys = [
+            (f"{self._number(name)}  {self._terminal_labels[name]}", Patch(color=self._colours[name]))
+            for name in self._berths
+        ]
         others = {"sailing": Line2D([], [], **_SAILING), "waiting": Patch(**_WAITING), "closed": Patch(**_CLOSED)}
         others |= {name: Line2D([], [], **style) for name, style in _MARKS.items() if name in self._marks}
         others |= {"moved or new": Patch(**_CHANGED)} if self._timetable.changes else {}
         names, handles = zip(*keys, *others.items(), strict=True)
         figure.legend(handles, names, loc="outside lower center", ncols=6 if len(names) < 7 else 5)
+        caption = filter(None, [which_plan(self._timetable), label(which_part(self._timetable), 100)])
+        figure.suptitle(". ".join(caption), x=0.995, ha="right", size=9, color="#52606d")
         return figure
 
     def _number(self, terminal: str) -> str:
@@ -98,10 +107,11 @@ class Chart:
             self._draw_rules(ax, row, visit)
             pieces = [Piece(stop, stop.start, stop.departure) for stop in visit.stops]
             self._draw_calls(ax, row, pieces, lambda stop: self._number(stop.terminal))
-        names = [f"{label(name)}  {number:>2}" for name, number in self._numbers.items()]
+        names = [f"{self._vessel_labels[name]}  {number:>2}" for name, number in self._numbers.items()]
         title = f"{label(self._port.name, 60)}: rotations, with each call's terminal number"
         if left_out := self._timetable.left_out:
-            calls = in_a_row((f"{label(each.vessel)} at {label(each.name)}" for each in left_out), _MOST_LEFT_OUT_NAMED)
+            named = (f"{self._vessel_labels[e.vessel]} at {self._terminal_labels[e.terminal]}" for e in left_out)
+            calls = in_a_row(named, _MOST_LEFT_OUT_NAMED)
             title += f"\n{count(len(left_out), 'call')} left out: {calls}"
         self._frame(ax, title, self._rows[0])
         self._name_rows(ax, list(range(len(names))), names)
@@ -116,7 +126,8 @@ class Chart:
             top += len(berths)
             ax.axhline(top - 0.5, color="#bdbdbd", linewidth=0.6)
         self._frame(ax, "Berths, with each call's vessel number", top)
-        self._name_rows(ax, middles, [f"{label(name)}  {self._number(name):>2}" for name in self._berths])
+        names = [f"{self._terminal_labels[name]}  {self._number(name):>2}" for name in self._berths]
+        self._name_rows(ax, middles, names)
 
     def _name_rows(self, ax: Axes, rows: Sequence[float], names: list[str]) -> None:
         ax.set_yticks(rows, names, size=min(9, 0.7 * 72 * self._row_inches))

@@ -1,18 +1,21 @@
 """`show`, narrowing, and the workbook."""
 
 import csv
+import re
 from datetime import datetime, timedelta
 from itertools import combinations
 from pathlib import Path
 
 import openpyxl
 import pytest
+from lxml import etree
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from tests.samples import PORTS, REPLANS
 from vrpp_xcsp import Settings, generate, plan
 from vrpp_xcsp.common.file_kinds import is_handout
 from vrpp_xcsp.common.plotting import chart_style
+from vrpp_xcsp.plans.caption import code_of
 from vrpp_xcsp.plans.chart import Chart
 from vrpp_xcsp.plans.timetable import Timetable
 
@@ -95,6 +98,46 @@ def test_no_labels_collide_at_a_hundred_vessels():
             assert not any(a.overlaps(b) for a, b in combinations(boxes, 2) if abs(a.y0 - b.y0) < 30)
 
 
+def test_the_chart_says_which_plan_it_is_and_tells_long_names_apart(day):
+    names = [f"Koninklijke_Binnenvaart_Maatschappij_{number}" for number in (11, 12)]
+    day.plan(*(f"{name} A 1" for name in names), options=["--chart", "plan.svg", "--until", "20:00"])
+    texts = [each.text for each in etree.parse("plan.svg").iter("{*}text")]
+    assert sorted(text.split()[0][-3:] for text in texts if text.startswith("Konink")) == ["_11", "_12"]
+    assert f"Plan {code_of(day.latest)}, from Mon 21 Dec 2026. Only the calls until Mon 21 20:00" in texts
+
+
+def test_a_plans_code_changes_with_its_times_and_with_nothing_else(day):
+    codes = []
+    for rows, options in (["Alk A 1"], []), (["Alk A 1 remarks=x"], ["--upper", "afb"]), (["Alk A 2"], []):
+        day.plan(*rows, options=options)
+        codes.append(code_of(day.latest))
+    assert codes[0] == codes[1] != codes[2]
+
+
+@pytest.mark.parametrize(
+    ("facts", "now", "state"),
+    [
+        ("", "07:00", "in progress"),
+        ("", "08:00", "past"),
+        ("status=done", "07:00", "past"),
+        ("atb=06:00", None, "in progress"),
+        ("atb=06:00 atd=08:00", None, "past"),
+        ("status=done", None, "past"),
+    ],
+)
+def test_a_call_is_in_progress_until_it_ends(day, facts, now, state):
+    files = ["-o", "plan.xlsx", "-o", "plan.csv"]
+    if now:
+        day.plan("Alk A 2", "Bo B 1 eta=12:00")
+        day.replan(now, f"Alk A 2 {facts}", "Bo B 1 eta=12:00", options=files)
+        assert ("0 calls past, 1 in progress; 1 open" if state != "past" else "1 call past; 1 open") in day.said
+    else:
+        day.plan(f"Alk A 2 {facts}", "Bo B 1 eta=12:00", options=files)
+    assert re.search(rf"^  A .*\d  {state}$", day.said, re.MULTILINE)
+    assert state in list(openpyxl.load_workbook("plan.xlsx")["Rotations"].values)[1]
+    assert next(csv.DictReader(Path("plan.csv").read_text("utf-8-sig").splitlines()))["change"] == "past"
+
+
 @pytest.fixture
 def for_skippers(day):
     day.write(closures="terminal,from,until\nA,2026-12-21 09:00,2026-12-21 10:00")
@@ -109,6 +152,9 @@ def test_the_table_has_what_is_left_out_first_and_the_solvers_last(for_skippers,
     assert "    voyage 0102; 12 to discharge, 30 to load; +31 6 1234" in lines
     assert [" ".join(line.split()) for line in lines if "closed" in line] == ["(closed) Mon 21 09:00 Mon 21 10:00"]
     assert [at for at, line in enumerate(lines, start=-len(lines)) if "layer" in line] == [-2, -1]
+    assert ["Cor", "left", "out"] in map(str.split, lines)
+    own = [" ".join(line.split()) for line in vrpp("show", "port", "plan.json", "--vessel", "Cor").splitlines()]
+    assert own[3:6] == ["Cor: no planned call", "Terminal Slot Sail Arrive Wait Start Depart", "A left out"]
     assert "Cor" not in vrpp("show", "port", "plan.json", "--vessel", "Els")
 
 
@@ -117,11 +163,14 @@ def test_so_has_the_workbook_and_the_csv_file_says_it_too(for_skippers):
     texts = {sheet.title: " ".join(str(cell) for row in sheet.values for cell in row) for sheet in book}
     assert "A has 2 calls" in texts[book.sheetnames[0]]
     assert [name for name, text in texts.items() if "layer" in text or "dpop" in text] == book.sheetnames[-1:]
-    headings, alk, bo, _ = book["Rotations"].values
+    headings, alk, bo, _, cor = book["Rotations"].values
+    assert [cell for cell in cor if cell] == ["Cor", "A", "left out"]
+    assert [name for name, text in texts.items() if "(row " in text] == ["Left out"]
+    assert [name for name, text in texts.items() if re.search("feasible|optimal", text)] == ["Solvers"]
     assert alk[headings.index("Voyage") :] == ("0102", "12 to discharge, 30 to load", "+31 6 1234")
     assert bo[headings.index("Waits for")] == "Alk to leave the berth, then a closure to end"
-    assert [row[1] for row in book["Line-ups"].values] == ["Vessel", "Alk", "(closed)", "Bo", "Els"]
-    assert book["Left out"].row_dimensions[4].height == 30
+    assert [row[1] for row in book["Line-ups"].values] == ["Vessel", "Alk", "(closed)", "Bo", "Cor", "Els"]
+    assert book["Left out"].row_dimensions[4].height == 27
     assert list(book["Waiting"].values)[1] == ("A", *(timedelta(hours=each) for each in (4, 3, 1)))
     cor, alk, *_ = csv.DictReader(Path("port/plan.csv").read_text("utf-8-sig").splitlines())
     assert (cor["start"], cor["left_out"][:13], alk["remarks"]) == ("", "A has 2 calls", "'+31 6 1234")
