@@ -25,7 +25,10 @@ def waits(day):
         (["Bo A 1 earliest=09:00"], "its window to open"),
         (["Bo C 3"], "a closure to end"),
         (["Bo A 1 preferred=09:00"], "its preferred time"),
-        (["Alk A 1:15 window=06:00", "Bo A 1"], "Alk to leave the berth, then the next half hour, when a call can start"),
+        (
+            ["Alk A 1:15 window=06:00", "Bo A 1"],
+            "Alk to leave the berth, then the next half hour, when a call can start",
+        ),
         (["Alk A 1 window=07:00", "Cor A 1 window=08:30", "Bo A 2"], "Alk and Cor to leave the berth"),
         (
             ["Alk C 1 window=10:00", "Bo C 3 earliest=07:00"],
