@@ -3,6 +3,7 @@ import importlib
 import json
 import logging
 import shutil
+import signal
 import sys
 import textwrap
 from dataclasses import replace
@@ -28,6 +29,8 @@ MISSING_SOLVERS = {name: reason for name in ("cpsat", "toulbar2") if (reason := 
 
 
 def pytest_configure(config):
+    # A shell starts a background job with Ctrl-C ignored, and some tests press it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "frodo: needs a real FRODO")
     config.addinivalue_line("markers", "without_extras: tests what happens where a library is missing")
     config.addinivalue_line("markers", "thorough: a further, slow case of a claim that a quicker case also tests")
