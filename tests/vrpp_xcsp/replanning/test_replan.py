@@ -215,7 +215,8 @@ def test_the_files_are_matched_by_clock_time(vrpp, morning, settings):
 def test_a_vessel_that_gains_a_second_visit_keeps_its_past(vrpp, morning):
     morning("calls", "late cost\nAlk,Noord,1,2026-03-16 06:00", "late cost,voyage\nAlk,Noord,1,2026-03-16 06:00,,,7")
     morning("calls", "Cel,", "Alk,Noord,1,2026-03-17 06:00,,,8\nCel,")
-    assert "2 calls past; 3 open, 0 moved, 1 new; 0 dropped" in vrpp("replan", "port", "plan.json", "--now", "09:00")
+    said = vrpp("replan", "port", "plan.json", "--now", "09:00")
+    assert "1 call past, 1 in progress; 3 open, 0 moved, 1 new; 0 dropped" in said
 
 
 @pytest.mark.parametrize(
