@@ -114,7 +114,9 @@ class Desk:
         eta = barge.arrives if barge.told_at <= now else barge.eta
         coming = [dated(eta), barge.entry] if call is barge.calls[0] else ["", ""]
         facts = ["", ""]
-        if self._habits.gives_actual_times and has_started:
+        # A warning asks for the actual start of a call that overruns into a closure.
+        is_asked_for = call.paused and call.handling > call.announced
+        if has_started and (self._habits.gives_actual_times or is_asked_for):
             facts = [dated(call.started), dated(call.ends) if call.ends <= now else ""]
             is_plain = call.started // 1440 == eta // 1440 or call.started - eta < 720
             facts = [each[-5:] for each in facts] if is_plain and self._rng.random() < 0.5 else facts

@@ -1,6 +1,7 @@
 """Barges, berths and mishaps, minute by minute. A barge follows its appointments as well as it can."""
 
 import random
+from collections import Counter
 from dataclasses import dataclass, field
 from math import inf
 
@@ -36,11 +37,13 @@ class Call:
     """It is cancelled if it has not started when the planner next looks."""
     is_off: bool = False
     started: int | None = None
+    paused: int = 0
+    """So far, for want of a crane."""
     times_served: int = 0
 
     @property
     def ends(self):
-        return self.started + self.handling
+        return self.started + self.handling + self.paused
 
 
 @dataclass(eq=False)
@@ -128,7 +131,7 @@ class World:
                     yield Closure(name, slot * self.slot, (slot + 1) * self.slot, self.berths[name] - room)
 
     def _breakdowns(self, rng, mishaps):
-        """A crane that breaks finishes its barge first. Nobody knows ahead."""
+        """Nobody knows ahead."""
         first = min(barge.eta for barge in self.barges) // 30
         for day in range(3):
             for name in (name for name, berths in self.berths.items() if berths and rng.random() < mishaps.breakdown):
@@ -165,7 +168,22 @@ class World:
                     barge.place, barge.free_at = terminal, self.now + self.sailing(barge.place, terminal)
             for barge in sorted(free, key=self._turn):
                 self._serve(barge)
+            self._stop_work_without_a_crane()
             self.now += TICK
+
+    def _stop_work_without_a_crane(self):
+        """While one berth is open, the cranes that are left finish the barges that lie there."""
+        closed = Counter()
+        for each in self.closures:
+            closed[each.terminal] += each.berths * (each.start <= self.now < each.end)
+        for barge, call in self.calls():
+            if (
+                closed[call.terminal] >= self.berths[call.terminal]
+                and call.started is not None
+                and self.now < call.ends
+            ):
+                call.paused += TICK
+                barge.free_at = call.ends
 
     @staticmethod
     def _turn(barge):

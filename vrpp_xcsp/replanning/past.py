@@ -5,12 +5,13 @@ from __future__ import annotations
 from ..common.like_warnings import warn_about
 from ..options import Model
 from ..plans.position import sailing
-from ..port.model import Port
+from ..port.model import Call, Port
 from .bookings import Booking
 from .contradictions import warn_of_contradictions
 from .facts import actual_end, fit_in_turn, fit_undated, take_dated, warn_of_undated
 from .history import History
 from .matching import Match
+from .pauses import Work, pause_actual_calls
 from .quays import Berthing, Quays, slot_at
 
 _MOST_HOLDERS_NAMED = 3
@@ -21,6 +22,7 @@ def histories_of(port: Port, matches: list[Match], now: int | None, model: Model
     histories, quays = [History(port, match, model) for match in matches], Quays(port)
     for history in histories:
         take_dated(history, quays, now)
+    pause_actual_calls(histories, quays)
     if now is not None:
         due = [(booking, history) for history in histories for booking in history.ahead if _is_due(booking, now)]
         for booking, history in sorted(due, key=lambda pair: _turn_of(*pair)):
@@ -55,7 +57,7 @@ class _Claim:
         planned, call = booking.planned, booking.call
         if call is None:
             end = max(min(planned.departure, now), planned.start)
-        elif booking.is_recorded and planned.handling == call.service:
+        elif self._was_over() and planned.handling == call.service:
             end = planned.departure
         else:
             end = planned.start + call.service
@@ -63,6 +65,11 @@ class _Claim:
             history.name, planned.terminal, planned.start, end, "planned" if call else "done", call, booking
         )
         self._before, self._after = history.around(booking)
+
+    def _was_over(self) -> bool:
+        """When the plan in force was made."""
+        record = self._history.match.record
+        return self._booking.is_recorded and (record is None or self._booking.planned.departure <= record.at)
 
     def weigh(self) -> None:
         denial = self._denied_by_times() or self._denied_by_facts()
@@ -72,22 +79,41 @@ class _Claim:
             return
         if doubt:
             self._keep_despite(doubt)
-        if self._own.call and (doubt or not self._is_as_the_port_has_it()):
-            self._own.basis = "recorded"
+        if call := self._own.call:
+            self._settle(call, is_doubted=bool(doubt))
         self._history.add(self._own)
         self._quays.add(self._own)
 
-    def _is_as_the_port_has_it(self) -> bool:
-        """It is not if it was recorded from facts that the port no longer gives."""
+    def _settle(self, call: Call, is_doubted: bool) -> None:
+        """It is only `recorded` if the port does not bear it out, as when it came of facts that are now gone."""
         own, slot = self._own, slot_at(self._port, self._own.terminal, self._own.start)
         is_on_an_edge = not slot or self._port.edges[own.terminal][slot] == own.start
-        return is_on_an_edge and own.call is not None and own.end == own.start + own.call.service
+        is_settled = self._was_over() and self._booking.planned.past not in (None, "planned")
+        ends = own.start + call.service if is_settled else self._end_after_closures(call)
+        own.end = own.end if is_settled or ends is None else max(own.end, ends)
+        if is_doubted or not is_on_an_edge or own.end != ends:
+            own.basis = "recorded"
+
+    def _end_after_closures(self, call: Call) -> int | None:
+        """None if it is taken to work through one.
+
+        A terminal that closes within the planned stay is news, and stops the work. Where only some berths close, it
+        may be another's, and a call that overruns into a closure is often finished all the same.
+        """
+        work, planned = Work(self._history, self._quays, self._own, call), self._booking.planned
+        whole = work.pause(only_if_all_closed=True)
+        if whole and whole.since < planned.departure and planned.past != "recorded":
+            work.warn_of(whole)
+            return whole.work_ends
+        if pause := whole or work.pause():
+            work.warn_of_overlooked(pause)
+        return None if whole else self._own.start + call.service
 
     def _keep_despite(self, doubt: str) -> None:
         """What an earlier replanning recorded stays past. The vessel's call before it was then over."""
         own = self._own
         for each in (each for each in self._before if each.end > own.start):
-            self._quays.cut_short(each, max(own.start - sailing(self._port, each.terminal, own.terminal), each.start))
+            self._quays.move_end(each, max(own.start - sailing(self._port, each.terminal, own.terminal), each.start))
             each.basis = "recorded" if each.basis == "planned" else each.basis
         if own.call and self._booking.planned.past != "recorded":
             warn_about(

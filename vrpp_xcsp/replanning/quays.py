@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple
 
 from ..plans.model import Basis
@@ -58,11 +59,14 @@ class Quays:
         if berthing.has_actual_start:
             insort(quay.actual_starts, berthing.start)
 
-    def cut_short(self, berthing: Berthing, end: int) -> None:
+    def move_end(self, berthing: Berthing, end: int) -> None:
         if berthing in (quay := self._quays[berthing.terminal]).berthings:
             quay.ends.remove(berthing.end)
             insort(quay.ends, end)
         berthing.end = end
+
+    def berthings(self, terminal: str) -> list[Berthing]:
+        return self._quays[terminal].berthings
 
     def held(self, terminal: str, moment: int) -> int:
         quay = self._quays[terminal]
@@ -79,13 +83,13 @@ class Quays:
         slot = slot_at(self._port, terminal, moment)
         return self._port.berths[terminal][slot - 1] if slot else self.berths(terminal)
 
-    def first_clash(self, terminal: str, start: int, end: int) -> int | None:
-        """When a further call would have had no berth: at its start, or when another really started.
+    def first_clash(self, terminal: str, start: int, end: int, since: float = -inf) -> int | None:
+        """When, from `since` on, a further call would have had no berth: at its start, or when another really started.
 
         A berth that closes while it lies there does not send it away.
         """
         actual, at_first = self._quays[terminal].actual_starts, self.room(terminal, start)
-        moments = start, *actual[bisect_right(actual, start) : bisect_left(actual, end)]
+        moments = (at for at in (start, *actual[bisect_right(actual, start) : bisect_left(actual, end)]) if at >= since)
         return next((at for at in moments if self.held(terminal, at) >= max(at_first, self.room(terminal, at))), None)
 
     def first_free(self, terminal: str, start: int, length: float, before: int) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...port.model import Call, Terminal
@@ -54,8 +55,19 @@ def _against_facts(case: Case, stay: Stay, call: Call, planned: PlannedCall) -> 
     elif call.done and now is not None:
         if planned.departure > max(now, planned.start):
             yield f"departs at {time(planned.departure)}, but was done by {time(now)}"
-    elif call.started is not None and planned.departure != ends and not _is_cut_short(stay, planned, ends):
+    elif call.started is not None and not (_took_its_time(case, planned, ends) or _is_cut_short(stay, planned, ends)):
         yield f"departs at {time(planned.departure)}, but its service ends at {time(ends)}"
+
+
+def _took_its_time(case: Case, planned: PlannedCall, ends: int) -> bool:
+    """Its handling time, and at most as much more as berths were closed while it lay there."""
+    if planned.departure <= ends:
+        return planned.departure == ends
+    terminal, edges = case.port.terminals[case.number[planned.terminal]], case.windows[planned.terminal]
+    bounds = [planned.start, *(edge for edge in edges if planned.start < edge < planned.departure), planned.departure]
+    berths = case.slot_and_room(terminal, edges[0] - 1)[1]
+    closed = sum(until - since for since, until in pairwise(bounds) if case.slot_and_room(terminal, since)[1] < berths)
+    return planned.departure - ends <= closed
 
 
 def _is_cut_short(stay: Stay, planned: PlannedCall, ends: int) -> bool:
@@ -68,7 +80,7 @@ def _against_belief(case: Case, stay: Stay, call: Call, planned: PlannedCall) ->
     is_recorded, ends = planned.past == "recorded", start + call.service
     if case.plan.now is None or start >= case.plan.now:
         yield "is given as past, but the port does not say so"
-    if planned.departure != ends and not (is_recorded and planned.handling == call.service):
+    if not _took_its_time(case, planned, ends) and not (is_recorded and planned.handling == call.service):
         yield f"departs at {time(planned.departure)}, but its service ends at {time(ends)}"
     if not is_recorded and planned.slot and start != (edge := case.windows[call.terminal][planned.slot]):
         yield f"starts at {time(start)}, but slot {planned.slot} starts at {time(edge)}"

@@ -88,7 +88,8 @@ def _keep_the_rows(port: Port, draft: PortDraft) -> None:
         cells = {key: Cell(steps(each.value), each.row.number) for key, each in given.items() if each}
         vessel.keep(FromSheet(before_start=before_start(drafted.ready.value if drafted.ready else None), cells=cells))
         for call, typed in zip(vessel.calls, drafted.calls, strict=True):
-            row, times = typed.row.number, {"earliest": typed.earliest, "latest": typed.latest}
+            row = typed.row.number
+            times = {"earliest": typed.earliest, "latest": typed.latest, "started": typed.facts.started}
             cells = {key: Cell(steps(each), row) for key, each in times.items() if each}
             cells["service"] = Cell(typed.handling / draft.step, row)
             call.keep(FromSheet(typed.sequence, before_start(typed.earliest), row, cells))
