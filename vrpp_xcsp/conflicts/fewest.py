@@ -78,15 +78,16 @@ class Fewest:
     def _count(self) -> None:
         """Where a terminal lacks room, leaving out its longest calls often meets the bound at once."""
         calls = self.calls
-        with _until_time_is_up():
+        with self._budget.at_most(_SHARE_FOR_COUNTING * self._budget.remaining), _until_time_is_up():
             self.finder.count(calls.terminal[each] for each in self.board.left_out)
         longest = set[int]()
         for conflict in worst_apart(self.finder.found):
             by_length = sorted(conflict.calls, key=lambda each: (calls.call[each].service, -calls.weight[each], each))
             longest.update(by_length[-conflict.excess :])
-        self._bound = max(self._bound, len(longest) * calls.unit)
-        if self._loss > self._bound and len(longest) > len(self.unavoidable):
-            self._book_again({}, longest)
+        if (bound := len(longest) * calls.unit) > self._bound:
+            self._bound = bound
+            if self._loss > bound:
+                self._book_again({}, longest)
 
     def _book_again(self, given: Booked, last: set[int]) -> None:
         self._budget.check()

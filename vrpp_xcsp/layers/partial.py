@@ -26,6 +26,8 @@ _SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT = 0.5, 30
 _SHARE_FOR_REASONS, _SECONDS_FOR_REASONS = 0.1, 1
 _PATIENCE, _PATIENCE_PER_CALL, _LEAST_FOR_THE_REST = 18, 0.05, 10
 """In seconds, for a run that is to stop by itself. A late gain could else make it three times as long as usual."""
+_FINISHING_SECONDS_PER_CALL = 0.0003
+"""The reasons, the figures and the check cover the whole port, of which the planner of the rest sees only a part."""
 _ANY_GAP = 1e12
 
 
@@ -130,7 +132,8 @@ class _Partial:
             self._reasons |= dict.fromkeys(own, texts[conflict] + cure)
 
     def _without(self, left_out: list[int]) -> Planner:
-        settings = self._planner.settings.within(self._budget.remaining)
+        finishing = _FINISHING_SECONDS_PER_CALL * len(self._calls.all) * bool(left_out)
+        settings = self._planner.settings.within(self._budget.remaining - self._share(0.5, finishing))
         if left_out and settings.patience is None:
             in_all = max(_PATIENCE, _PATIENCE_PER_CALL * len(self._calls.all))
             settings = replace(settings, patience=max(in_all - self._budget.elapsed, _LEAST_FOR_THE_REST))
