@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..common.errors import InputError, count
 from ..common.text import aligned, printable
 from ..common.wording import gap, in_a_row
 from ..port.clock import Clock
-from ..port.model import Port, Vessel
+from ..port.model import CallKey, Port, Vessel
 from ..port.rules import lateness
 from .figures import with_summary
 from .model import Plan, Rotation
@@ -35,6 +35,14 @@ class _Stay:
     leaves: str
 
 
+class _Berthing(NamedTuple):
+    """Its times count from the port's start, since the two plans may count from different starts."""
+
+    terminal: str
+    start: int
+    departure: int
+
+
 class _Side:
     """A plan's own figures, since the port may have changed. Durations are in minutes, if steps have a length."""
 
@@ -45,7 +53,7 @@ class _Side:
         self._minutes = plan.step_minutes or port.step_minutes or 1
         self.leans_on_the_port = False
         self.stays = {each.name: self._stay(each) for each in plan.vessels if each.calls}
-        self.calls = [(each.name, call.name) for each in plan.vessels for call in each.calls]
+        self.calls = {(each.name, call.name): call for each in plan.vessels for call in each.calls}
         parts = ("time_in_port", "handling", "sailing", "waiting")
         self.totals: dict[str, int | None] = {
             "vessels": len(self.stays),
@@ -62,6 +70,25 @@ class _Side:
     def waiting(self, key: str) -> dict[str, int] | None:
         parts = getattr(self.plan.summary, key, None)
         return None if parts is None else {name: steps * self._minutes for name, steps in parts.items()}
+
+    def berthing(self, key: CallKey) -> _Berthing | None:
+        if (call := self.calls.get(key)) is None:
+            return None
+        return _Berthing(call.terminal, *map(self._since_the_ports_start, (call.start, call.departure)))
+
+    def in_words(self, key: CallKey) -> dict[str, str] | None:
+        if (call := self.calls.get(key)) is None:
+            return None
+        return {"terminal": call.terminal, "start": self._time(call.start), "departure": self._time(call.departure)}
+
+    def _since_the_ports_start(self, step: int) -> int:
+        """By the clock on the wall, unless both know their time zone."""
+        start, moment = self._port.clock.moment(0), self.plan.moment(step)
+        if not (start and moment):
+            return step * self._minutes
+        if not (start.tzinfo and moment.tzinfo):
+            start, moment = start.replace(tzinfo=None), moment.replace(tzinfo=None)
+        return (moment - start) // timedelta(minutes=1)
 
     def _stay(self, rotation: Rotation) -> _Stay:
         if rotation.ready is None or rotation.leaves is None:
@@ -106,6 +133,13 @@ class Comparison:
         self._clock = Clock(None, 1 if port.step_minutes else None)
         self._names = [name for name in {**self._this.stays, **self._other.stays} if timetable.selects_vessel(name)]
         self._names.sort(key=lambda name: -abs(self._change(name, "time_in_port") or 0))
+        rank, calls = {name: at for at, name in enumerate(self._names)}, {**self._this.calls, **self._other.calls}
+        differing = (key for key in calls if key[0] in rank and self._this.berthing(key) != self._other.berthing(key))
+        self._calls = sorted(differing, key=lambda key: rank[key[0]])
+        """Those that differ, in the order of their vessels."""
+
+    def _shift(self, key: CallKey, time: str) -> int | None:
+        return _less(*(getattr(side.berthing(key), time, None) for side in (self._this, self._other)))
 
     def _change(self, name: str, key: str) -> int | None:
         return _less(*(getattr(side.stays.get(name), key, None) for side in (self._this, self._other)))
@@ -131,11 +165,21 @@ class Comparison:
                 "difference": difference,
             }
 
+        def call(key: CallKey) -> dict[str, Any]:
+            return {
+                "vessel": key[0],
+                "call": key[1],
+                "plan": self._this.in_words(key),
+                "against": self._other.in_words(key),
+                "difference": {time: self._shift(key, time) for time in ("start", "departure")},
+            }
+
         return {
             "unit": "minutes" if self._clock.step_minutes else "steps",
             "totals": compared({key: (value, self._other.totals[key]) for key, value in self._this.totals.items()}),
             **{key: compared(self._pairs(key)) for key in ("waiting_by_cause", "waiting_by_terminal")},
             "vessels": list(map(vessel, self._names)),
+            "calls": list(map(call, self._calls)),
             "notes": list(self._notes()),
         }
 
@@ -154,6 +198,10 @@ class Comparison:
         if by_vessel:
             yield ""
             yield from self._vessel_lines()
+        if self._calls:
+            vessels = count(len({vessel for vessel, _ in self._calls}), "vessel")
+            yield from ("", f"The plans differ in {count(len(self._calls), 'call')} of {vessels}")
+            yield from self._call_lines() if by_vessel else ()
         if notes := list(self._notes()):
             yield from ("", *map(printable, notes))
 
@@ -168,13 +216,10 @@ class Comparison:
 
     def _vessel_lines(self) -> Iterator[str]:
         rows = [["Vessel", "In port", "The other", "Difference", "Waiting", "Late", "Calls", "Leaves", "The other"]]
+        with_other_calls = {vessel for vessel, _ in self._calls}
         for name in self._names:
             this, other = self._this.stays.get(name), self._other.stays.get(name)
-            if (
-                this
-                and other
-                and this == replace(other, waiting=this.waiting if other.waiting is None else other.waiting)
-            ):
+            if name not in with_other_calls and _are_alike(this, other):
                 continue
             calls = (this.calls if this else 0) - (other.calls if other else 0)
             rows.append(
@@ -190,11 +235,21 @@ class Comparison:
         if same := len(self._names) - len(rows) + 1:
             yield f"  {count(same, 'vessel')} with no difference"
 
+    def _call_lines(self) -> Iterator[str]:
+        rows = [["Vessel", "Call", "Starts", "The other", "Difference", "Ends", "The other"]]
+        for key in self._calls:
+            both = [side.in_words(key) or {} for side in (self._this, self._other)]
+            terminals = list(dict.fromkeys(each["terminal"] for each in both if each))
+            name = key[1] + (f" (at {terminals[0]}; the other at {terminals[1]})" if terminals[1:] else "")
+            starts, ends = ([each.get(time, "-") for each in both] for time in ("start", "departure"))
+            shift = self._shown(self._shift(key, "start"), is_signed=True)
+            rows.append([printable(key[0]), printable(name), *starts, shift, *ends])
+        yield from (f"  {line}" for line in aligned(rows))
+
     def _notes(self) -> Iterator[str]:
         """What the difference does not show."""
         for side, rival in (self._this, self._other), (self._other, self._this):
-            others = set(rival.calls)
-            if only := [" at ".join(each) for each in side.calls if each not in others]:
+            if only := [" at ".join(each) for each in side.calls if each not in rival.calls]:
                 yield f"Only {side.name} has {in_a_row(only, _MOST_NAMED)}, so the totals are not of the same work"
         if self._other.leans_on_the_port:
             yield f"{self._other.name} does not record when its vessels were ready, so that is taken from the port"
@@ -204,6 +259,13 @@ class Comparison:
                 settled = side.plan.settled or 0
                 how_far = "" if upper.bound is None else f", with a gap of {gap(upper.objective, upper.bound, settled)}"
                 yield f"{side.name} is not proved the best{how_far}, so a small difference may be chance"
+
+
+def _are_alike(this: _Stay | None, other: _Stay | None) -> bool:
+    """A plan of an earlier release may not know its waiting."""
+    if not (this and other):
+        return False
+    return this == replace(other, waiting=this.waiting if other.waiting is None else other.waiting)
 
 
 def _less(this: int | None, other: int | None) -> int | None:

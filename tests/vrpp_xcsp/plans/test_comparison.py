@@ -67,3 +67,31 @@ def test_a_plan_without_figures_gets_them_from_its_calls_and_says_so(vrpp):
     v3 = next(each for each in document["vessels"] if each["name"] == "V3")
     assert (v3["against"]["late"], v3["difference"]["late"]) == (4, 0)
     assert "does not record when its vessels were ready" in document["notes"][-1]
+
+
+def test_calls_that_move_within_a_stay_of_the_same_length_are_listed(day, vrpp):
+    day.plan("Alk A 1 sequence=1", "Alk B 1 sequence=2", "Alk C 1 sequence=3 window=14:00")
+    shutil.copy("plan.json", "before.json")
+    day.plan("Alk A 1 sequence=1", "Alk B 1 sequence=2 window=09:00", "Alk C 1 sequence=3 window=14:00")
+    arguments = "show", "port", "plan.json", "--against", "before.json"
+    said = re.sub(" +", " ", vrpp(*arguments, "--vessel", "Alk"))
+    assert "Alk B Mon 21 09:00 Mon 21 08:00 +1:00 Mon 21 10:00 Mon 21 09:00" in said
+    assert "no difference" not in said
+    assert "The plans differ in 1 call of 1 vessel" in vrpp(*arguments, "--summary")
+    (call,) = vrpp(*arguments, "--json")["calls"]
+    assert (call["call"], call["difference"]) == ("B", {"start": 60, "departure": 60})
+
+
+@pytest.mark.parametrize("zone", ["", "Europe/Amsterdam"])
+def test_another_start_or_a_time_zone_moves_no_call(day, against, zone):
+    day.write(settings=f"setting,value\nstart,2026-12-21 02:00\nstep,5\ntime zone,{zone}")
+    day.plan()
+    assert against("--json")["calls"] == []
+    assert "3 vessels with no difference" in against()
+
+
+def test_a_call_that_goes_to_another_terminal_at_the_same_time_differs(day, vrpp):
+    day.plan("Alk A 1 call_id=Discharge")
+    shutil.copy("plan.json", "before.json")
+    day.plan("Alk B 1 call_id=Discharge")
+    assert "Discharge (at B; the other at A)" in vrpp("show", "port", "plan.json", "--against", "before.json")
