@@ -162,3 +162,36 @@ def test_two_voyages_in_one_visit_each_keep_their_due_time(read, caplog, late_co
     vessel = port.vessels[0]
     assert times(port, vessel.due, *(call.latest for call in vessel.calls)) == ["Mon 16 16:00", first, None]
     assert "the sooner one here is when the calls of voyage '41' must end" in caplog.text
+
+
+UNQUOTED = "Operator,Vessel,Terminal,Handling,ETA,Class,Note\nZIM,Birch,Euromax,1, 03/16/26 08:00,A,\n"
+
+
+@pytest.mark.parametrize("note", ["", "tow"])
+@pytest.mark.parametrize(("operator", "classes"), [("Sea Line, INC", "A"), ("Sea Line, Inc.", "A, B, C")])
+def test_a_text_with_a_comma_and_no_quotes_does_not_move_its_row(read, caplog, operator, classes, note):
+    port = read(calls=UNQUOTED + f"{operator},Aster,Euromax,2, 03/16/26 06:00,{classes},{note}", closures=None)
+    aster = port.vessels[1]
+    assert (aster.name, aster.calls[0].service, *times(port, aster.ready)) == ("Aster", 8, "Mon 16 06:00")
+    assert "row 3: more cells than the header" in caplog.text
+    assert f"as in '{operator}'" in caplog.text
+
+
+@pytest.mark.parametrize("row", ["ZIM,Aster,Euromax,1,5, 03/16/26 06:00,A,tow", "Z, I, M,Aster,Euromax,2, 03/16/26,A"])
+def test_other_rows_that_are_too_long_are_refused(read, row):
+    with pytest.raises(InputError, match="row 3"):
+        read(calls=UNQUOTED + row, closures=None)
+
+
+@pytest.mark.parametrize("others", ["", "Birch,Euromax,1\n"])
+def test_a_row_that_only_ends_in_a_comma_keeps_its_cells(read, caplog, others):
+    port = read(calls=f"Vessel,Terminal,Handling\n{others}Aster, Euromax,2,", settings=FROM_MONDAY)
+    assert (port.vessels[-1].name, caplog.messages) == ("Aster", [])
+
+
+def test_a_finished_row_that_is_too_long_is_left_out(read, caplog):
+    port = read(
+        calls="Status,Vessel,Terminal,Handling\n,Birch,Euromax,1\nDeparted,Aster,Euromax,1,5", settings=FROM_MONDAY
+    )
+    assert [vessel.name for vessel in port.vessels] == ["Birch"]
+    assert "row 3: finished, but not usable as typed, so left out" in caplog.text

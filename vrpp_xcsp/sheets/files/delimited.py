@@ -13,6 +13,7 @@ from ...common.errors import InputError
 from ..grid import HEADER_WITHIN_ROWS, Grid
 from ..tables.column_names import recognise
 from ..tables.layout import Layout
+from .split_texts import rejoin_split_texts
 
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 
@@ -24,9 +25,12 @@ def delimited_grid(text: str, layout: Layout, place: str) -> Grid:
     separator = declared[1] if declared else _separator(text, layout)
     reader = _reader(text, separator, strict=text.count('"') % 2 == 1)
     try:
-        return Grid.of(place, enumerate(([unguard_cell(cell) for cell in row] for row in reader), start=1))
+        grid = Grid.of(place, enumerate(([unguard_cell(cell) for cell in row] for row in reader), start=1))
     except csv.Error as error:
         raise InputError(f"{place}, row {reader.line_num}: not CSV: {error}; is a quote left open?") from None
+    if separator == ",":
+        rejoin_split_texts(grid, text, layout)
+    return grid
 
 
 def kind_of_text(text: str, layout: Layout) -> str:

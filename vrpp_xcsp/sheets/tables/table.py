@@ -31,11 +31,13 @@ class Table:
         self._refuse_lacking()
         self.columns = self._chosen_columns()
         self.is_readable = len(report.faults) == before
+        self._overlong: list[Row] = []
         self.all_rows = list(self._rows()) if self.is_readable else []
         """With those that are cancelled or struck through."""
         self._leave_out_struck()
         self._read_statuses()
         self.rows = [row for row in self.all_rows if not row.is_left_out]
+        self.rows += self._refuse_overlong()
 
     def _header_fault(self, cause: str) -> None:
         self._report.faults.add(f"{self.place}, row {self._header.numbers[0]}: {cause}")
@@ -92,12 +94,22 @@ class Table:
             if cells in header_rows or self._is_remark(row):
                 self._skipped.append(number)
             elif grid.is_csv and any(cell is not None for cell in cells[max(map(len, header_rows)) :]):
-                cause = "more cells than the header; a value such as 1,5 needs quotes"
-                self._report.faults.add_in_row(self.place, number, "", cause)
+                self._overlong.append(row)
             else:
                 deciding = (each for name, named in self.columns.items() if name != "remarks" for each in named)
                 row.is_left_out = all(row.cell(each) is None for each in deciding)
                 yield row
+
+    def _refuse_overlong(self) -> list[Row]:
+        """Their cells may have slid. Returns those that are finished by their status, which are only passed over."""
+        cause = "more cells than the header; a value such as 1,5 needs quotes"
+        for row in self._overlong:
+            row.is_finished = self._layout is CALLS and self._mappings.status(str(row.peek("status") or "")) == "done"
+            if row.is_finished:
+                row.pass_over(cause)
+            else:
+                self._report.faults.add_in_row(self.place, row.number, "", cause)
+        return [row for row in self._overlong if row.is_finished]
 
     def _is_remark(self, row: Row) -> bool:
         """A comment or a total."""
