@@ -13,6 +13,7 @@ from .port.conversion import Conversion
 from .port.dating import Dating
 from .port.draft import InForce, PortDraft
 from .port.finished import warn_of_passed_over
+from .port.places import warn_of_closed_places
 from .port.sailing import read_legs, square_as_legs
 from .port.settings import Settings
 from .port.terminals import read_closures, read_terminals
@@ -72,6 +73,7 @@ class _Reader:
 
     def account(self, port: PortDraft) -> None:
         warn_of_passed_over(self._tables[CALLS].rows, port)
+        warn_of_closed_places(port)
         notes = self.report.reading[:]
         self.report.reading.clear()
         for table in self._tables.values():

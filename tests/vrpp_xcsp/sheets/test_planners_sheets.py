@@ -175,7 +175,8 @@ def open_hours_by_day(read, terminals):
     ],
 )
 def test_an_entry_need_only_be_in_the_sailing_table(read, caplog, sailing):
-    port = read(**one_call("entry,exit", "lock,Café Süd"), sailing=sailing)
+    terminals = "terminal,berths\nEuromax,2\nCafé Süd,1"
+    port = read(**one_call("entry,exit", "lock,Café Süd"), terminals=terminals, sailing=sailing)
     assert (port.vessels[0].entry, set(port.berths["Lock"]), port.travel[2]) == ("Lock", {0}, [4, 6, 0])
     assert caplog.text == ""
 

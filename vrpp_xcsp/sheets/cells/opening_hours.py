@@ -74,6 +74,15 @@ def _periods(text: str) -> Periods:
     return [(time_of_day(opens), time_of_day(closes)) for opens, closes in ranges]
 
 
+def open_share(week: Week | None) -> float:
+    """Of all the time. Without opening hours a place is always open."""
+    if not week:
+        return 1
+    return sum((((closes - opens) % DAY or DAY) for day in week for opens, closes in day), timedelta(0)) / (
+        len(week) * DAY
+    )
+
+
 def week_of(rules: Iterable[Rule]) -> Week:
     """A rule for few days is an exception to one for many. A day without a rule is closed."""
     merged: dict[frozenset[int], Periods] = {}

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
 from itertools import combinations, pairwise
-from statistics import mean
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ...common.errors import quoted
 from ...common.like_warnings import warn_about
 from ...port.clock import instant
 from ...port.model import quickest
+from ..cells.opening_hours import open_share
 from ..cells.values import DAY, MINUTE
 from ..report import Faults
 from .deadlines import Deadlines
@@ -173,11 +173,11 @@ class _Rounder:
                 for call in calls
                 if call.terminal == terminal.name
             )
-            week = terminal.opening_hours or [[(timedelta(0), DAY)]]
-            open_share = mean(sum(((closes - opens) % DAY or DAY) / DAY for opens, closes in day) for day in week) or 1
+            week = terminal.opening_hours or []
+            share = open_share(week) or 1
             closed = sum(self._steps.lasting(end - start) for start, end, *_ in terminal.closures) / 2
-            closed += (DAY / port.step) * (1 + week.count([]) / 2) * (open_share < 1)
-            busiest = max(busiest, work / max(terminal.berths, 1) / open_share + closed)
+            closed += (DAY / port.step) * (1 + week.count([]) / 2) * (share < 1)
+            busiest = max(busiest, work / max(terminal.berths, 1) / share + closed)
         last = max((self._steps.up(moment) for moment in named_times(port)), default=0)
         if self._is_due_soft or any(vessel["due"] is None or vessel["late_cost"] is not None for vessel in vessels):
             if port.in_force:

@@ -62,6 +62,8 @@ class Settings:
         start = moment(self._rows["start"], "start", calendar) if "start" in self._rows else None
         calendar.first_day = calendar.local(start).date() if start else None
         step = self._get("step", partial(self._multiple, "step", values.MINUTE)) or _DEFAULT_STEP
+        if all(name in self._rows and self._rows[name].has(name) for name in ("end", "slots")):
+            self._rows["end"].warn(": 'end' is not used, since 'slots' is set too")
         return PortDraft(
             name=self._get("name", values.name) or default_name,
             description=self._get("description", str),

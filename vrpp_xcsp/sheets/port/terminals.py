@@ -12,6 +12,7 @@ from ..grid import is_filled
 from ..tables.row import Row
 from .days import Of, accept_date, carry_dates_down, moment, time_between
 from .draft import Closure, PortDraft, TerminalDraft
+from .places import closed_terminal
 
 
 def read_terminals(rows: list[Row], port: PortDraft) -> None:
@@ -69,7 +70,7 @@ def read_closures(rows: list[Row], port: PortDraft) -> None:
     carry_dates_down(rows, ["from"])
     for row in rows:
         name, taken = (
-            row.required("terminal", port.terminal_named),
+            row.required("terminal", partial(closed_terminal, port)),
             row.optional("berths", partial(values.count, of="berths")),
         )
         start = moment(row, "from", port.calendar, of=_whose_closure(row, name, port))
