@@ -44,7 +44,7 @@ def translate(
     elif (now, change_cost) != (None, None) or freeze:
         raise InputError("what is left of a port needs both --plan and --now")
     else:
-        upper = upper_layer_of(port, options or Translation())
+        upper = upper_layer_of(port, _options_for(port, options))
     lower = lower_layers(upper.port, upper.options, verified_slots(upper, read_solution(solution))) if solution else ()
     return {layer.file_name: layer.xcsp for layer in [upper.layer(), *(each.layer() for each in lower)]}
 
@@ -82,7 +82,7 @@ def plan(
 
     for_each = settings_for_each([upper, lower], settings or Settings())
     given = read_solution(solution) if solution else None
-    return _run(planner_of(port, options or Translation(), *for_each), given or upper, lower, partial)
+    return _run(planner_of(port, _options_for(port, options), *for_each), given or upper, lower, partial)
 
 
 def replan(
@@ -133,4 +133,14 @@ def _remainder(
     from .plans.files import as_plan
     from .replanning.remainder import Remainder
 
-    return Remainder(port, options or Translation(), as_plan(plan), now, change_cost, freeze)
+    in_force = as_plan(plan)
+    return Remainder(port, _options_for(port, options, in_force), in_force, now, change_cost, freeze)
+
+
+def _options_for(port: Port, options: Translation | None, in_force: Plan | None = None) -> Translation:
+    """If they name no objective, the user hears what the default one leaves out of account."""
+    from .port.objective import warn_of_default_objective
+
+    if not (options and options.objective):
+        warn_of_default_objective(port, in_force.objective if in_force else None)
+    return options or Translation()

@@ -57,13 +57,11 @@ def plan(port: Path, **given: Any) -> None:
 @click.argument("plan", type=shared.PATH)
 @shared.replanning
 @_solving_options
-def replan(
-    port: Path, plan: Path, now: str | None, change_cost: str | None, freeze: str, options: Translation, **given: Any
-) -> None:
+def replan(port: Path, plan: Path, now: str | None, change_cost: str | None, freeze: str, **given: Any) -> None:
     """Plan again from a time on, with few changes. PORT is the port as it now stands, and PLAN the plan in force."""
     in_force = vrpp_xcsp.read_plan(plan)
     solve = functools.partial(vrpp_xcsp.replan, plan=in_force, now=now, change_cost=change_cost, freeze=freeze)
-    _solve(solve, port, in_force, now, options=in_force.carried_into(options), **given)
+    _solve(solve, port, in_force, now, **given)
 
 
 def _solve(
@@ -90,9 +88,10 @@ def _solve(
     if context.get_parameter_source("time_limit") is ParameterSource.DEFAULT and settings.gap is None:
         settings = replace(settings, stop_when_stalled=upper in ("auto", "scheduler"))
     started = time.monotonic()
-    port = shared.port_to_plan(path, options, in_force, now, partial)
+    carried = in_force.carried_into(options) if in_force else options
+    port = shared.port_to_plan(path, carried, in_force, now, partial)
     handouts.check_selection(port)
-    in_time = (options.objective or port.default_objective) == "port-time"
+    in_time = (carried.objective or port.default_objective) == "port-time"
     format_value = port.clock.duration if in_time else "{:,}".format
     with interrupts.deferred():
         with showing_progress(time_left(settings, started), format_value) as settings:

@@ -90,8 +90,8 @@ def translate(
     from ..solvers.frodo.command import frodo_command
 
     in_force = vrpp_xcsp.read_plan(plan) if plan else None
-    options = in_force.carried_into(options) if in_force else options
-    content = shared.port_to_plan(port, options, in_force, times["now"])
+    carried = in_force.carried_into(options) if in_force else options
+    content = shared.port_to_plan(port, carried, in_force, times["now"])
     files = vrpp_xcsp.translate(
         content, solution=solution, options=options, plan=in_force, freeze=0 if freeze == "0" else freeze, **times
     )

@@ -125,3 +125,61 @@ def test_a_late_cost_also_lets_a_json_ports_vessel_be_due_before_it_comes(day, v
     (tmp_path / "port.json").write_text(json.dumps(port))
     assert "is before ready" in vrpp("plan", "port.json", code=2)
     assert "Aster is 1:15 late" in vrpp("plan", "port.json", "--late-cost", 1)
+
+
+LOCK = {"sailing": "from,to,time\nLock,A,1\nA,B,1\nA,C,1"}
+CLOSED = {"closures": "terminal,from,until\nLock,2026-12-21 05:00,2026-12-21 15:00"}
+
+
+@pytest.mark.parametrize(
+    ("terminals", "closures", "code"),
+    [
+        ("terminal,berths\nA,1\nB,1\nC,1\nLock,0", CLOSED, 0),
+        ("terminal,berths\nA,1\nB,1\nC,1\nLock,1", CLOSED, 0),
+        ("terminal,berths\nA,1\nB,1\nC,1", CLOSED, 2),
+        ("terminal,berths,opening hours\nA,1,\nB,1,\nC,1,\nLock,0,15:00-23:00", {}, 0),
+    ],
+)
+def test_a_closed_lock_holds_a_barge_up_once_it_is_stated_as_advised(day, terminals, closures, code):
+    day.write(terminals=terminals, **LOCK, **closures)
+    day.plan("Alk A 2 entry=Lock exit=Lock", code=code)
+    column = re.search("To state a lock.*in a column '(.*?)'", day.said)[1]
+    day.write(terminals=terminals.replace("Lock,0", "Lock,1") + "\nLock,1" * ("Lock" not in terminals))
+    rows = f"Alk Lock 0:30 entry=Lock exit=Lock {column}=1", f"Alk A 2 {column}=2", f"Alk Lock 0:30 {column}=3"
+    assert day.plan(*rows) == ["Alk Lock 15:00-15:30", "Alk A 16:30-18:30", "Alk Lock 19:30-20:00"]
+    assert "Warning" not in day.said
+
+
+def test_a_lock_that_is_always_open_and_an_idle_terminal_that_closes_get_no_warning(day):
+    day.write(terminals="terminal,berths,opening hours\nA,1,\nB,1,06:00-12:00\nC,1,\nLock,0,00:00-24:00", **LOCK)
+    day.plan("Alk A 2 entry=Lock")
+    assert "Warning" not in day.said
+
+
+ONE_PREFERRED = "Alk A 1 preferred=12:00", "Bea B 1"
+
+
+def test_one_preferred_time_says_that_the_others_stays_no_longer_count(day):
+    day.plan(*ONE_PREFERRED)
+    assert "time in port does not count, and 1 call without a preferred time may go anywhere" in day.said
+    option = re.search("(--objective) (port-time)", day.said).groups()
+    assert (day.plan(options=option), "Warning" in day.said) == (["Alk A 06:00-07:00", "Bea B 06:00-07:00"], False)
+
+
+def test_a_preferred_time_that_is_typed_after_the_first_plan_is_not_passed_over_in_silence(day):
+    day.plan("Alk A 1", "Bea B 1")
+    assert day.replan("05:30", *ONE_PREFERRED)[0] == "Alk A 06:00-07:00"
+    assert "the preferred times of Alk at A are not used" in day.said
+    option = re.search("(--objective) (preference)", day.said).groups()
+    assert (day.replan("05:30", options=option)[0], "Warning" in day.said) == ("Alk A 12:00-13:00", False)
+
+
+def test_preferred_times_for_all_calls_need_no_warning(day):
+    day.plan("Alk A 1 preferred=12:00", "Bea B 1 preferred=09:00")
+    assert "Warning" not in day.said
+
+
+def test_an_end_beside_a_number_of_slots_is_reported(day):
+    day.write(settings="setting,value\nend,2026-12-21 12:00\nslots,40")
+    day.plan("Alk A 1")
+    assert "row 2: 'end' is not used, since 'slots' is set too" in day.said
