@@ -9,6 +9,8 @@ from tests import released
 from vrpp_xcsp import read_plan, read_port
 
 STORED = released.DATA / "stored" / "f3f1221"
+# With appointments, cargo, actual times, a call that is left out, a .wcsp file and a synchronous plug-in.
+STORED_IN_PART = released.DATA / "stored" / "8d3154e"
 
 each_release = pytest.mark.parametrize(
     "record", [pytest.param(json.loads(file.read_text()), id=file.stem) for file in sorted(released.RECORDS.iterdir())]
@@ -52,19 +54,22 @@ def holds(whole, part):
     return whole == part
 
 
-@pytest.mark.parametrize("form", ["port.json", "port.xlsx", "sheets", "written-sheets"])
-def test_a_stored_port_opens_whole_in_each_form(form, caplog):
-    assert holds(read_port(STORED / form).model_dump(mode="json"), json.loads((STORED / "port.json").read_bytes()))
+@pytest.mark.parametrize("form", ["{}.json", "{}.xlsx", "sheets", "written-sheets"])
+@pytest.mark.parametrize(("folder", "name"), [(STORED, "port"), (STORED_IN_PART, "later-port")])
+def test_a_stored_port_opens_whole_in_each_form(folder, name, form, caplog):
+    stored = json.loads((folder / f"{name}.json").read_bytes())
+    assert holds(read_port(folder / form.format(name)).model_dump(mode="json"), stored)
     assert caplog.messages == []
 
 
 @pytest.mark.parametrize(("port", "plan"), [("port.json", "plan.json"), ("later-port.json", "replanned.json")])
-def test_a_stored_plan_opens_whole_and_can_be_checked_shown_and_replanned(vrpp, port, plan):
-    port, plan = STORED / port, STORED / plan
+@pytest.mark.parametrize(("folder", "options"), [(STORED, []), (STORED_IN_PART, ["--partial"])])
+def test_a_stored_plan_opens_whole_and_can_be_checked_shown_and_replanned(vrpp, folder, options, port, plan):
+    port, plan = folder / port, folder / plan
     assert holds(read_plan(plan).model_dump(mode="json"), json.loads(plan.read_bytes()))
     assert vrpp("check", port, plan, "--json")["valid"]
     assert "Warning" not in vrpp("show", port, plan, "-o", "plan.html")
-    assert vrpp("replan", port, plan, "--now", "09:00", "--json")["changes"] == []
+    assert vrpp("replan", port, plan, "--now", "09:00", *options, "--json")["changes"] == []
 
 
 def test_a_stored_batch_with_labels_and_traces_resumes_and_reports(vrpp, tmp_path):
@@ -74,6 +79,17 @@ def test_a_stored_batch_with_labels_and_traces_resumes_and_reports(vrpp, tmp_pat
     said = vrpp("report", "out", "--figure", "figure.svg", "--against", "Rounds, time")
     assert ("DSA-C probability=0.7" in said, "run those again with batch --rerun" in said) == (True, True)
     assert "Mean cost" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
+
+
+def test_a_stored_batch_with_a_synchronous_plug_in_resumes_and_its_runs_repeat(vrpp, plug_ins, monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(STORED_IN_PART)
+    plug_ins({"resting": "resting:Resting"})
+    shutil.copytree(STORED_IN_PART / "batch", tmp_path / "out")
+    tally = vrpp("batch", STORED_IN_PART / "batch.toml", "-o", "out", "--jobs", 1, "--json")
+    assert (tally["runs"], tally["new"]) == (4, 0)
+    assert "MGM-2" in vrpp("report", "out")
+    result = vrpp("solve", STORED_IN_PART / "problem.wcsp", "--solver", "resting", "--param", "rounds=7", "--json")
+    assert (result["objective"], result["metrics"]["messages"], result["metrics"]["bytes"]) == (509, 240, 2880)
 
 
 @pytest.mark.parametrize("name", ["stored", "mgm2", "gdba"])
