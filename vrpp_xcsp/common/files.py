@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import logging
 import os
 import re
@@ -33,6 +34,7 @@ _MARKS = (
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 CODE_PAGE_VARIABLE = "VRPP_CODE_PAGE"
 _ADVICE = f"save it as UTF-8, or set {CODE_PAGE_VARIABLE} to its code page, such as cp1250"
+_BYTES_AT_A_TIME = 2**20
 _DRAFT = re.compile(r"\.(?P<target>.+)\.vrpp-[0-9a-f]{12}\.part")
 _LONGEST_NAME_IN_A_DRAFT = 40
 """In characters, so that a draft's name stays within 255 bytes."""
@@ -47,12 +49,20 @@ def read_bytes(path: PathLike) -> bytes:
         with Path(path).open("rb") as file:
             guard.reading(Path(path))
             too_large = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
-            data = b"" if too_large else file.read(limits.FILE_BYTES + 1)
+            data = b"" if too_large else _read_to_the_limit(file)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if too_large or len(data) > limits.FILE_BYTES:
         raise InputError(f"{path}: larger than the limit of {limits.FILE_BYTES // 2**20} MB")
     return data
+
+
+def _read_to_the_limit(file: BinaryIO) -> bytes:
+    """In pieces, since one read reserves as many bytes as it asks for, and Windows counts those as used."""
+    data = io.BytesIO()
+    while data.tell() <= limits.FILE_BYTES and (piece := file.read(_BYTES_AT_A_TIME)):
+        data.write(piece)
+    return data.getvalue()
 
 
 def read_text(path: PathLike) -> str:

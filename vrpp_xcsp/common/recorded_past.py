@@ -23,9 +23,9 @@ def _plan_in(path: Path) -> dict[str, Any]:
     """Empty for any other file. The plan is not validated, since a flawed one holds its record all the same."""
     try:
         with path.open("rb") as file:
-            if b"{" not in (head := file.read(_HEAD_BYTES)):
+            if b"{" not in (head := file.read(_HEAD_BYTES)) or path.stat().st_size > limits.FILE_BYTES:
                 return {}
-            data = head + file.read(limits.FILE_BYTES)
+            data = head + file.read()
         # An editor may have saved it in a code page. That spoils only the names.
         document = json.loads(data.decode(json.detect_encoding(data), errors="replace"))
     except (OSError, ValueError, RecursionError):
