@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, settings
 from native_solvers import registry
 from native_solvers.agents import loading
 from native_solvers.runtime.compiling import compile_now
-from tests.samples import HAS_NUMBA
+from tests.samples import HAS_NUMBA, MISSING_SOLVERS
 from vrpp_xcsp.cli import main
 from vrpp_xcsp.common.errors import log
 from vrpp_xcsp.solvers.registry import SOLVERS, why_missing
@@ -24,8 +24,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-MISSING_SOLVERS = {name: reason for name in ("cpsat", "toulbar2") if (reason := why_missing(name))}
 
 
 def pytest_configure(config):

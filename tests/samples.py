@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import sys
 import time
 from importlib.util import find_spec
@@ -13,6 +14,7 @@ from hypothesis import settings
 
 from native_solvers import Budget
 from vrpp_xcsp import Port, Settings, read_port
+from vrpp_xcsp.solvers.registry import why_missing
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -27,10 +29,16 @@ FORMATS = ROOT.parent / "shared" / "formats"
 DCOPS = ROOT.parent / "shared" / "dcops"
 VRPP = [sys.executable, "-m", "vrpp_xcsp"]
 HAS_NUMBA = find_spec("numba") is not None
+MISSING_SOLVERS = {name: reason for name in ("cpsat", "toulbar2") if (reason := why_missing(name))}
 needs_numba = pytest.mark.skipif(not HAS_NUMBA, reason="needs numba")
 
 ALGORITHMS = ("dpop", "syncbb", "afb")
 FRODO = tuple(f"frodo:{name}" for name in ALGORITHMS)
+
+
+def words_of(command):
+    """As this system's shell splits it."""
+    return [word.strip('"') for word in shlex.split(command, posix=False)] if os.name == "nt" else shlex.split(command)
 
 
 def thorough(*values):

@@ -6,7 +6,7 @@ import pytest
 
 import native_solvers
 from native_solvers import Result, Status, WeightedSum
-from tests.samples import PORTS, TRAPS
+from tests.samples import MISSING_SOLVERS, PORTS, TRAPS
 from vrpp_xcsp.experiments.verdicts import judge
 from vrpp_xcsp.xcsp.reader import read_xcsp
 
@@ -52,7 +52,7 @@ def test_a_folder_and_random_problems_are_compared_and_a_bad_file_is_listed(vrpp
 def test_without_frodo_it_says_so_and_counts_no_agreement_for_it(vrpp, no_frodo):
     output = vrpp("crosscheck", "--random", 2)
     assert "Not run, and so not compared: frodo:dpop, frodo:syncbb, frodo:afb. FRODO is not installed" in output
-    assert "10 agreed, 0 disagreed, 6 not compared" in output
+    assert f"{2 * (5 - len(MISSING_SOLVERS))} agreed, 0 disagreed, 6 not compared" in output
 
 
 def test_comparing_nothing_does_not_exit_0(vrpp, no_frodo):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
-import subprocess
 from pathlib import Path
 
 from frodo_runner import FrodoError, find_installation
@@ -31,4 +31,9 @@ def frodo_command(problem: Path, options: Translation) -> str:
         *("java", "-cp", os.pathsep.join(map(str, classpath)), "frodo2.algorithms.AgentFactory"),
         *(str(problem), str(home / "agents" / agent), "-o", str(solution)),
     ]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return joined_for_windows(words) if os.name == "nt" else shlex.join(words)
+
+
+def joined_for_windows(words: list[str]) -> str:
+    """For both cmd and PowerShell, which would end the command at a class path's first semicolon."""
+    return " ".join(word if re.fullmatch(r"[\w.:\\-]+", word) else f'"{word}"' for word in words)
