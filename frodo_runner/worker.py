@@ -23,6 +23,8 @@ def start(classpath: list[str], heap_mb: int | None, use_extra: bool) -> str | N
     if library is None:
         return None
     options = ["-Djava.awt.headless=true", "-XX:+ExitOnOutOfMemoryError", "-XX:-UsePerfData", "-Xss16m"]
+    # When FRODO fails, its first lines are quoted. The JVM's remarks on the system would come before them.
+    options.append("-XX:-PrintWarnings")
     options.append(f"-Xmx{heap_mb}m" if heap_mb else "-XX:MaxRAMPercentage=50")
     jpype.startJVM(library, *options, classpath=classpath, convertStrings=True, interrupt=False)
     # An agent thread that dies would leave the others waiting for ever.
