@@ -14,7 +14,7 @@ import pytest
 
 from native_solvers.runtime import cache_folders, compiling
 from tests.native_solvers.test_tandem import without_head_start
-from tests.samples import ROOT, has_ended, thorough, wait_for
+from tests.samples import ROOT, has_ended, needs_signals, thorough, wait_for
 from vrpp_xcsp import Settings, generate, plan, write_port
 
 REPORTING = """
@@ -59,7 +59,7 @@ def test_a_compiled_installation_is_used_without_a_word(congested):
     assert "compiling" not in errors
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
+@needs_signals
 @pytest.mark.parametrize(
     ("solver", "sent"), [thorough("auto", "SIGTERM"), ("scheduler", "SIGINT"), ("auto", "SIGKILL")]
 )

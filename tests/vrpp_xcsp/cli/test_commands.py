@@ -3,11 +3,10 @@
 import json
 import signal
 import subprocess
-import sys
 
 import pytest
 
-from tests.samples import PORTS, TRAPS, VRPP, constraint, relation, xcsp
+from tests.samples import PORTS, TRAPS, VRPP, constraint, needs_signals, relation, xcsp
 
 
 def test_generate_prints_a_port_or_writes_several(vrpp, tmp_path):
@@ -71,7 +70,7 @@ def test_warnings_stay_out_of_the_json(vrpp, tmp_path):
     assert "Warning: p.xml, line 5" in vrpp("solve", "p.xml")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+@needs_signals
 def test_ctrl_c_gives_the_best_plan_so_far():
     process = subprocess.Popen(
         [*VRPP, "plan", PORTS / "day25-1.json", "--json"],

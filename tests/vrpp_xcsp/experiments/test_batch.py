@@ -12,7 +12,7 @@ import psutil
 import pytest
 from distributed import Client
 
-from tests.samples import FAULTS, PORTS, ROOT, TRAPS, VRPP, has_ended, sample_port, thorough, wait_for
+from tests.samples import FAULTS, PORTS, ROOT, TRAPS, VRPP, has_ended, needs_signals, sample_port, thorough, wait_for
 from vrpp_xcsp import InputError, Settings, Translation, check, read_plan, read_port, translate
 from vrpp_xcsp.experiments.batch import supervisor
 from vrpp_xcsp.experiments.batch.contenders import Contender
@@ -21,8 +21,6 @@ from vrpp_xcsp.experiments.batch.grid import Grid
 from vrpp_xcsp.experiments.batch.pools import local_pool
 from vrpp_xcsp.experiments.batch.running import run_batch
 from vrpp_xcsp.experiments.batch.worker import Finished, Task
-
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 
 LONG = """
 upper = ["afb", "syncbb"]
@@ -204,7 +202,7 @@ def test_a_worker_that_overruns_a_limit_is_ended(monkeypatch, patched, value, li
     assert (row["status"], "was ended" in row["detail"]) == (status, True)
 
 
-@posix_only
+@needs_signals
 @pytest.mark.parametrize("how", ["SIGINT", thorough("SIGTERM"), thorough("SIGKILL")])
 def test_a_stopped_batch_goes_on_to_the_rows_of_an_undisturbed_one(vrpp, long, start, tmp_path, how):
     experiment, undisturbed = long
@@ -221,7 +219,7 @@ def test_a_stopped_batch_goes_on_to_the_rows_of_an_undisturbed_one(vrpp, long, s
     assert rows_of(out) == undisturbed
 
 
-@posix_only
+@needs_signals
 def test_a_killed_worker_costs_one_row_which_the_next_launch_makes_good(vrpp, long, start, tmp_path):
     experiment, undisturbed = long
     out = tmp_path / "out"
@@ -238,7 +236,7 @@ def test_a_killed_worker_costs_one_row_which_the_next_launch_makes_good(vrpp, lo
     assert rows_of(out) == undisturbed
 
 
-@posix_only
+@needs_signals
 def test_a_full_disk_loses_no_stored_run(vrpp, long, tmp_path):
     import resource
 
@@ -286,7 +284,7 @@ def cluster(start, tmp_path):
     return address, start_worker
 
 
-@posix_only
+@needs_signals
 @pytest.mark.thorough
 def test_a_worker_without_our_package_is_named_and_passed_over(vrpp, long, cluster, tmp_path):
     (experiment, undisturbed), (address, start_worker) = long, cluster
@@ -300,7 +298,7 @@ def test_a_worker_without_our_package_is_named_and_passed_over(vrpp, long, clust
     assert rows_of(tmp_path / "out") == undisturbed
 
 
-@posix_only
+@needs_signals
 @pytest.mark.thorough
 def test_a_batch_ends_when_no_worker_is_left(long, cluster, tmp_path, monkeypatch):
     monkeypatch.setattr("vrpp_xcsp.experiments.batch.cluster._SECONDS_WITHOUT_WORKERS", 0)
@@ -316,7 +314,7 @@ def test_a_batch_ends_when_no_worker_is_left(long, cluster, tmp_path, monkeypatc
     assert len(rows_of(tmp_path / "out")) >= 1
 
 
-@posix_only
+@needs_signals
 def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(long, start, cluster, tmp_path):
     (experiment, undisturbed), (address, start_worker) = long, cluster
     out = tmp_path / "out"

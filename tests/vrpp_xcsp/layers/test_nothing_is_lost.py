@@ -2,7 +2,6 @@
 
 import pkgutil
 import signal
-import sys
 from dataclasses import replace
 
 import pytest
@@ -11,13 +10,12 @@ from hypothesis import strategies as st
 
 from native_solvers import Result, Status
 from native_solvers.runtime.budget import Stop
-from tests.samples import PORT_ANSWERS, PORTS, REPLANS, TRAPS, sample_port
+from tests.samples import PORT_ANSWERS, PORTS, REPLANS, TRAPS, needs_signals, sample_port
 from tests.strategies import ports, ports_with_rules
 from vrpp_xcsp import Settings, Translation, check, plan, read_plan
 from vrpp_xcsp.layers import timetabling
 
 PORT, OPTIMUM = PORTS / "case2-1.json", PORT_ANSWERS["case2-1"]["value"]
-needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 
 
 def crash(*_, **__):

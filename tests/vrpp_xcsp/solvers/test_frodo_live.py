@@ -32,6 +32,7 @@ from tests.samples import (
     examples,
     formula,
     has_ended,
+    needs_signals,
     relation,
     sample_port,
     thorough,
@@ -174,19 +175,33 @@ def test_a_failure_is_an_error_in_frodos_own_words(text, words):
     expect_recovery()
 
 
-@pytest.mark.parametrize(
-    ("signal_number", "target", "code"), [thorough("SIGINT", 0, 4), ("SIGKILL", 0, -9), ("SIGKILL", 1, 5)]
-)
-def test_no_worker_outlives_its_parent_and_a_crash_is_an_error(tmp_path, signal_number, target, code):
+def solving_for_ever(tmp_path):
+    """The command, and its worker once that is busy."""
     (tmp_path / "p.xml").write_text(endless(), encoding="utf-8")
-    parent = psutil.Popen(
-        [*VRPP, "solve", tmp_path / "p.xml", "--solver", "frodo:syncbb"],
-        stdout=subprocess.DEVNULL,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    worker = wait_for(lambda: [child for child in parent.children() if child.cpu_times().user > 2])[0]
-    (parent, worker)[target].send_signal(getattr(signal, signal_number))
-    assert parent.wait() == code
+    parent = psutil.Popen([*VRPP, "solve", tmp_path / "p.xml", "--solver", "frodo:syncbb"], stdout=subprocess.DEVNULL)
+    busy = wait_for(lambda: [each for each in parent.children(recursive=True) if each.memory_info().rss > 250 * 2**20])
+    return parent, busy[-1]
+
+
+def test_no_worker_outlives_a_parent_that_is_killed(tmp_path):
+    parent, worker = solving_for_ever(tmp_path)
+    parent.kill()
+    parent.wait()
+    wait_for(lambda: has_ended(worker))
+
+
+def test_a_worker_that_is_killed_is_an_error(tmp_path):
+    parent, worker = solving_for_ever(tmp_path)
+    worker.kill()
+    assert parent.wait() == 5
+
+
+@pytest.mark.thorough
+@needs_signals
+def test_ctrl_c_ends_the_worker_too(tmp_path):
+    parent, worker = solving_for_ever(tmp_path)
+    parent.send_signal(signal.SIGINT)
+    assert parent.wait() == 4
     wait_for(lambda: has_ended(worker))
 
 
