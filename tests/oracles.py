@@ -4,7 +4,7 @@ import math
 import operator
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, count, pairwise, permutations, product
+from itertools import combinations, count, islice, pairwise, permutations, product
 
 from native_solvers import AllDifferent, Cumulative, Element, Formula, Table, WeightedSum
 from native_solvers.model.expression import Parameter
@@ -216,6 +216,26 @@ def lower_optimum(port, vessel, planned):
     return total
 
 
+def stay_of(port, call, planned, rotation, replanned_at):
+    """How long a past call lies at its berth. Its work stops while the terminal is closed, if that closes under it
+    before its planned departure, unless the vessel is known to have gone on.
+    """
+    *_, before_last, last = moments = edges(port, call.terminal)
+    slots = zip(pairwise([*moments[1:], 2 * last - before_last]), port.berths[call.terminal], strict=True)
+    closed = {at for slot, berths in slots if not berths for at in range(*slot)}
+    opened = next(at for at in count(planned.start) if at not in closed)
+    stops = {at for at in closed if at > opened}
+    *_, last_step = islice((at for at in count(planned.start) if at not in stops), call.service)
+    had_gone_on = any(
+        each.past and planned.start < each.start <= last_step + sailing_time(port, call.terminal, each.terminal)
+        for each in rotation.calls
+    )
+    stopped = any(at < planned.departure for at in stops) and planned.past != "recorded" and not had_gone_on
+    stay = last_step + 1 - planned.start if stopped else call.service
+    was_over = replanned_at is not None and planned.departure <= replanned_at
+    return max(stay, planned.departure - planned.start) if was_over else stay
+
+
 def past_and_places(port, old_plan, now):
     """By vessel: its past calls as (call, slot, start), and where and from when it is free for the others.
 
@@ -238,6 +258,7 @@ def past_and_places(port, old_plan, now):
         could_be = start >= max(free + sailing_time(port, place, call.terminal), call.earliest or 0)
         could_be &= held < port.berths[call.terminal][each.slot - 1]
         if name not in stopped and (could_be or old_plan.is_past(each)):
+            call = call.model_copy(update={"service": stay_of(port, call, each, old[name], old_plan.now)})
             past[name].append((call, each.slot, start))
             lying.append((call, start))
             at[name] = call.terminal, start + call.service

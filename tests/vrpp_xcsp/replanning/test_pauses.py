@@ -60,6 +60,14 @@ def test_facts_that_show_the_barge_gone_go_first(day, rows):
     assert "goes on after" not in day.said
 
 
+def test_a_closure_that_is_told_after_the_barge_was_recorded_elsewhere_gives_no_new_end(day):
+    day.plan(*ROTATION)
+    day.replan("10:30")
+    close(day, "07:00", "13:00")
+    assert day.replan("11:00") == [AS_PLANNED[0], f"{AS_PLANNED[1]} past"]
+    assert ("goes on after" in day.said, "is taken to work on until Mon 21 09:00" in day.said) == (False, True)
+
+
 def test_rounding_alone_stops_no_work(day):
     close(day, "09:10", "13:00")
     assert day.plan("Alk A 2:50 actual_start=06:20") == ["Alk A 06:30-09:30 past"]

@@ -5,7 +5,7 @@ import random
 from datetime import datetime, timedelta
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.oracles import past_and_places, replan_optimum
@@ -66,6 +66,7 @@ def disrupted(port, rng, is_first):
 
 @examples(40, 80)
 @given(seeds, st.sampled_from(["port-time", "preference"]), st.sampled_from(["auto", "prices", "afb"]))
+@example(1525, "port-time", "auto").via("a terminal closes under a vessel")
 def test_replanning_twice_gives_the_brute_force_optimum_and_never_changes_the_past(seed, objective, solver):
     rng, now = random.Random(seed), 0
     port = with_rules(random_port(seed, vessels=2, most_calls=2 + seed % 2, slots=7), seed)
