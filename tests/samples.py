@@ -31,6 +31,7 @@ VRPP = [sys.executable, "-m", "vrpp_xcsp"]
 HAS_NUMBA = find_spec("numba") is not None
 MISSING_SOLVERS = {name: reason for name in ("cpsat", "toulbar2") if (reason := why_missing(name))}
 needs_numba = pytest.mark.skipif(not HAS_NUMBA, reason="needs numba")
+needs_cpsat = pytest.mark.skipif("cpsat" in MISSING_SOLVERS, reason="needs OR-Tools")
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 
 ALGORITHMS = ("dpop", "syncbb", "afb")

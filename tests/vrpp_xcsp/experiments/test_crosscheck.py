@@ -52,7 +52,8 @@ def test_a_folder_and_random_problems_are_compared_and_a_bad_file_is_listed(vrpp
 def test_without_frodo_it_says_so_and_counts_no_agreement_for_it(vrpp, no_frodo):
     output = vrpp("crosscheck", "--random", 2)
     assert "Not run, and so not compared: frodo:dpop, frodo:syncbb, frodo:afb. FRODO is not installed" in output
-    assert f"{2 * (5 - len(MISSING_SOLVERS))} agreed, 0 disagreed, 6 not compared" in output
+    agreed, not_compared = 2 * (5 - len(MISSING_SOLVERS)), 2 * (3 + ("cpsat" in MISSING_SOLVERS))
+    assert f"{agreed} agreed, 0 disagreed, {not_compared} not compared" in output
 
 
 def test_comparing_nothing_does_not_exit_0(vrpp, no_frodo):

@@ -10,7 +10,17 @@ from lxml import etree
 
 from native_solvers import Cumulative
 from tests.oracles import lower_optimum, upper_optimum
-from tests.samples import ALGORITHMS, PORT_ANSWERS, PORTS, SMALL_PORTS, changed, examples, port_data, sample_port
+from tests.samples import (
+    ALGORITHMS,
+    PORT_ANSWERS,
+    PORTS,
+    SMALL_PORTS,
+    changed,
+    examples,
+    needs_cpsat,
+    port_data,
+    sample_port,
+)
 from tests.strategies import ports
 from vrpp_xcsp import InputError, Port, Settings, Translation, check, plan, solve, translate
 from vrpp_xcsp.xcsp.reader import read_xcsp
@@ -19,7 +29,7 @@ from vrpp_xcsp.xcsp.solution import format_solution
 FORMS = [{"encoding": encoding, "sense": sense} for encoding in ("global", "tables") for sense in ("min", "max")]
 
 
-@pytest.mark.parametrize("solver", [*ALGORITHMS, "prices", "cpsat"])
+@pytest.mark.parametrize("solver", [*ALGORITHMS, "prices", pytest.param("cpsat", marks=needs_cpsat)])
 @pytest.mark.parametrize("name", SMALL_PORTS)
 def test_every_solver_gives_the_known_answer(name, solver):
     result = plan(sample_port(name), solver, solver)
