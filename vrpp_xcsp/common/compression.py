@@ -15,8 +15,7 @@ from typing import Any, NamedTuple
 
 from . import limits
 from .errors import InputError
-
-_BYTES_AT_A_TIME = 2**22
+from .files import read_just_past
 
 
 class _Method(NamedTuple):
@@ -43,17 +42,15 @@ def unpacked(data: bytes, source: str) -> bytes:
     method = next((each for each in _METHODS.values() if re.match(each.signature, data)), None)
     if method is None:
         return data
-    pieces, size = [], 0
     try:
         with method.open(io.BytesIO(data)) as stream:
-            while piece := stream.read(_BYTES_AT_A_TIME):
-                pieces.append(piece)
-                if (size := size + len(piece)) > limits.UNPACKED_BYTES:
-                    raise InputError(f"{source}: unpacks to more than the limit of {limits.UNPACKED_BYTES >> 20} MB")
+            content = read_just_past(limits.UNPACKED_BYTES, stream)
     except (OSError, EOFError, MemoryError, lzma.LZMAError, zlib.error) as error:
         cause = "it is cut short" if isinstance(error, EOFError) else "it is damaged"
         raise InputError(f"{source}: cannot be unpacked with {method.name}: {cause}") from None
-    return b"".join(pieces)
+    if len(content) > limits.UNPACKED_BYTES:
+        raise InputError(f"{source}: unpacks to more than the limit of {limits.UNPACKED_BYTES >> 20} MB")
+    return content
 
 
 def packed(data: bytes, path: PurePath) -> bytes:

@@ -49,7 +49,7 @@ def read_bytes(path: PathLike) -> bytes:
         with Path(path).open("rb") as file:
             guard.reading(Path(path))
             too_large = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
-            data = b"" if too_large else _read_to_the_limit(file)
+            data = b"" if too_large else read_just_past(limits.FILE_BYTES, file)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if too_large or len(data) > limits.FILE_BYTES:
@@ -57,10 +57,13 @@ def read_bytes(path: PathLike) -> bytes:
     return data
 
 
-def _read_to_the_limit(file: BinaryIO) -> bytes:
-    """In pieces, since one read reserves as many bytes as it asks for, and Windows counts those as used."""
+def read_just_past(limit: int, stream: BinaryIO) -> bytes:
+    """All of a stream, or enough of it to show that it is longer than the limit.
+
+    It is read in pieces, since one read reserves as many bytes as it asks for, and Windows counts those as used.
+    """
     data = io.BytesIO()
-    while data.tell() <= limits.FILE_BYTES and (piece := file.read(_BYTES_AT_A_TIME)):
+    while data.tell() <= limit and (piece := stream.read(_BYTES_AT_A_TIME)):
         data.write(piece)
     return data.getvalue()
 
