@@ -102,19 +102,13 @@ class _Claim:
         """
         work, planned = Work(self._history, self._quays, self._own, call), self._booking.planned
         whole = work.pause(only_if_all_closed=True)
-        is_news = whole and whole.since < planned.departure and planned.past != "recorded"
-        if whole and is_news and not self._had_gone_on_before(whole.work_ends):
+        may_stop = planned.past != "recorded"
+        if whole and may_stop and whole.since < planned.departure and not work.is_denied_by_the_record(whole):
             work.warn_of(whole)
             return whole.work_ends
         if pause := whole or work.pause():
             work.warn_of_overlooked(pause)
         return None if whole else self._own.start + call.service
-
-    def _had_gone_on_before(self, end: int) -> bool:
-        """To a call that an earlier replanning recorded."""
-        own = self._own
-        recorded = (each.planned for each in self._history.match.bookings if each.is_recorded)
-        return any(own.start < each.start < end + sailing(self._port, own.terminal, each.terminal) for each in recorded)
 
     def _keep_despite(self, doubt: str) -> None:
         """What an earlier replanning recorded stays past. The vessel's call before it was then over."""

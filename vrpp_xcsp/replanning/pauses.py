@@ -51,6 +51,11 @@ class Work:
         is_void = not pause or self._was_over_in_real_minutes(pause.since) or self._is_denied_by_facts(pause.work_ends)
         return None if is_void else pause
 
+    def is_denied_by_the_record(self, pause: Pause) -> bool:
+        """An earlier replanning recorded a call for which the vessel must have gone on by then."""
+        recorded = (each.planned for each in self._history.match.bookings if each.is_recorded)
+        return any(self._had_left_before(pause.work_ends, each.terminal, each.start) for each in recorded)
+
     def warn_of(self, pause: Pause) -> None:
         warn_about(
             self._place,
@@ -138,7 +143,10 @@ class Work:
 
     def _had_gone_on_to(self, call: Call, end: int) -> bool:
         if (there := call.finished if call.started is None else call.started) is not None:
-            return self._own.start < there < end + sailing(self._port, self._terminal, call.terminal)
+            return self._had_left_before(end, call.terminal, there)
         turns = {each.call.name: each.turn for each in self._history.match.bookings if each.call}
         follows_in_the_plan = turns.get(call.name, -1) > turns.get(self._call.name, inf)
         return follows_in_the_plan or self._call.name in self._history.match.vessel.predecessors()[call.name]
+
+    def _had_left_before(self, end: int, next_terminal: str, there: int) -> bool:
+        return self._own.start < there < end + sailing(self._port, self._terminal, next_terminal)
