@@ -186,7 +186,8 @@ def solving_for_ever(tmp_path):
 def test_no_worker_outlives_a_parent_that_is_killed(tmp_path):
     parent, worker = solving_for_ever(tmp_path)
     parent.kill()
-    parent.wait()
+    # On Windows, psutil gives a process that it kills the exit code 15.
+    assert parent.wait() == (15 if os.name == "nt" else -9)
     wait_for(lambda: has_ended(worker))
 
 
@@ -194,6 +195,7 @@ def test_a_worker_that_is_killed_is_an_error(tmp_path):
     parent, worker = solving_for_ever(tmp_path)
     worker.kill()
     assert parent.wait() == 5
+    wait_for(lambda: has_ended(worker))
 
 
 @pytest.mark.thorough
