@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
 import pickle
 import queue
@@ -14,7 +15,7 @@ import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, NoReturn
 
 import psutil
 
@@ -121,8 +122,7 @@ def serve(handle: Callable[[Any], Any]) -> None:
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    # A JVM can hang in a normal exit.
-    _forward(requests, inbox, lambda: os._exit(0))
+    _forward(requests, inbox, lambda: exit_at_once(0))
     threading.Thread(target=_exit_with, args=(os.getppid(),), daemon=True).start()
     while True:
         pickle.dump(handle(inbox.get()), replies)
@@ -133,4 +133,12 @@ def _exit_with(parent: int) -> None:
     """For the case that a fork of the parent keeps the pipe open."""
     while os.getppid() == parent:
         time.sleep(0.5)
-    os._exit(0)
+    exit_at_once(0)
+
+
+def exit_at_once(code: int) -> NoReturn:
+    """A JVM can hang in a normal exit. On Windows it can also hang in `os._exit`, which lets libraries clean up."""
+    if sys.platform == "win32":
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.TerminateProcess(this_process, code)
+    os._exit(code)

@@ -12,7 +12,7 @@ from typing import Any
 import jpype
 
 from .history import Histories
-from .process import serve
+from .process import exit_at_once, serve
 
 _UNCAUGHT_EXIT_CODE = 70
 
@@ -71,7 +71,7 @@ def _library_in(home: Path) -> str | None:
 
 def _on_uncaught(_: Any, error: Any) -> None:
     error.printStackTrace()
-    os._exit(_UNCAUGHT_EXIT_CODE)
+    exit_at_once(_UNCAUGHT_EXIT_CODE)
 
 
 def _document(text: str) -> Any:
