@@ -1,7 +1,7 @@
 """DCOP algorithms in pure Python, on a simulated network that counts what it carries."""
 
-from .agents.synchronous import SynchronousAgent
-from .agents.variable_agent import VariableAgent
+from .distributed.plug_ins.synchronous import SynchronousAgent
+from .distributed.plug_ins.variable_agent import VariableAgent
 from .model.constraints import FORBIDDEN, Constraint, Formula, Relation, Table
 from .model.global_constraints import AllDifferent, Cumulative, Diff2, Element, Rectangle, Task, WeightedSum
 from .model.problem import Problem, Variable

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from functools import cache
 
-from .agents import loading
-from .agents.variable_agent import VariableAgent
-from .dpop.protocol import Dpop
-from .edac.solver import Edac
-from .lagrangian.prices import Prices
-from .local.annealing import Annealing
-from .local.dsa import DSA
-from .local.gdba import GDBA
-from .local.maxsum import MaxSum, SplitMaxSum
-from .local.mgm import MGM
-from .local.mgm2 import MGM2
-from .runtime.algorithm import Algorithm
-from .runtime.compiling import log
-from .scheduling.scheduler import Scheduler
-from .search.afb import AFB
-from .search.minibucket import MiniBucket
-from .search.syncbb import SyncBB
+from .algorithm import Algorithm
+from .central.compiled.compiling import log
+from .central.edac.solver import Edac
+from .central.scheduler.solver import Scheduler
+from .distributed.afb import AFB
+from .distributed.dpop.protocol import Dpop
+from .distributed.local.annealing import Annealing
+from .distributed.local.dsa import DSA
+from .distributed.local.gdba import GDBA
+from .distributed.local.maxsum import MaxSum, SplitMaxSum
+from .distributed.local.mgm import MGM
+from .distributed.local.mgm2 import MGM2
+from .distributed.minibucket.solver import MiniBucket
+from .distributed.plug_ins import loading
+from .distributed.plug_ins.variable_agent import VariableAgent
+from .distributed.prices.solver import Prices
+from .distributed.syncbb import SyncBB
 
 _INCOMPLETE = DSA, MGM, MGM2, GDBA, MaxSum, SplitMaxSum, Annealing
 ALGORITHMS: dict[str, type[Algorithm]] = {

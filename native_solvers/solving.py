@@ -6,16 +6,16 @@ import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from .auto import AUTO, choose_and_run
+from .algorithm import START, Algorithm, Known
 from .model.problem import Assignment, Problem
+from .one_run import Outcome, run
+from .portfolio.auto import AUTO, choose_and_run
 from .registry import Choice, find_algorithm
-from .runtime.algorithm import START, Algorithm, Known
 from .runtime.budget import STOPS, Budget, as_stop
 from .runtime.parameters import Value, resolve
-from .runtime.prepared import Prepared
 from .runtime.result import Progress, Result
-from .runtime.running import Outcome, run
 from .runtime.trace import Trace
+from .structure.prepared import Prepared
 
 
 def solve(

@@ -13,8 +13,8 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from native_solvers import registry
-from native_solvers.agents import loading
-from native_solvers.runtime.compiling import compile_now
+from native_solvers.central.compiled.compiling import compile_now
+from native_solvers.distributed.plug_ins import loading
 from tests.samples import HAS_NUMBA, MISSING_SOLVERS
 from vrpp_xcsp.cli import main
 from vrpp_xcsp.common.errors import log
@@ -59,7 +59,7 @@ def skipping_what_cannot_be_installed(request, monkeypatch):
     for name, reason in MISSING_SOLVERS.items():
         monkeypatch.setitem(SOLVERS, name, replace(SOLVERS[name], run=skipping(reason)))
     if not HAS_NUMBA:
-        monkeypatch.setattr("native_solvers.runtime.compiling.Compilation", skipping("needs numba"))
+        monkeypatch.setattr("native_solvers.central.compiled.compiling.Compilation", skipping("needs numba"))
 
 
 def skipping(reason):

@@ -11,8 +11,7 @@ import vrpp_xcsp
 from tests.samples import ROOT
 
 ORDER = {
-    "native_solvers": "model runtime dpop local agents search lagrangian scheduling edac "
-    "registry tandem duet auto solving",
+    "native_solvers": "model runtime structure messaging algorithm one_run distributed central portfolio registry solving",
     "frodo_runner": "installation agents process runner history worker",
     "vrpp_xcsp": "common options port sheets xcsp formats solvers conversion plans port_forms replanning conflicts "
     "layers api experiments cli __main__",

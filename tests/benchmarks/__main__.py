@@ -6,7 +6,7 @@ Prints Markdown tables. Run it while the machine does nothing else. With no name
 import logging
 import sys
 
-from native_solvers.runtime.compiling import compile_now
+from native_solvers.central.compiled.compiling import compile_now
 from tests.benchmarks import (
     batches,
     congestion,

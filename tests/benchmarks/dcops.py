@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import mean, median, stdev
 
 from tests.benchmarks.measuring import header, in_new_process, row, spread
-from tests.native_solvers.edac.kinds import frequencies, warehouses
+from tests.native_solvers.central.edac.kinds import frequencies, warehouses
 from tests.samples import DCOPS, FORMATS, answers
 from vrpp_xcsp import Settings, solve
 from vrpp_xcsp.conversion import convert

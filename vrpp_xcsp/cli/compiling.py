@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import click
 
-from native_solvers.runtime.cache_folders import CannotCompile
-from native_solvers.runtime.compiling import compile_now
+from native_solvers.central.compiled.cache_folders import CannotCompile
+from native_solvers.central.compiled.compiling import compile_now
 
 from ..common.text import printable
 from .output import FAILED, say, tell

@@ -17,7 +17,7 @@ from typing import Any, NoReturn
 
 import click
 
-from native_solvers.runtime.compiling import log as solvers_log
+from native_solvers.central.compiled.compiling import log as solvers_log
 
 from ..common.errors import InputError, in_one_line, log
 from ..common.guard import guarding

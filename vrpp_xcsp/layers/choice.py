@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from native_solvers import Status
-from native_solvers.runtime.algorithm import START
+from native_solvers.algorithm import START
 
 from ..common.errors import log
 from ..plans.model import LayerResult

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from native_solvers import Status
-from native_solvers.auto import AUTO
+from native_solvers.portfolio.auto import AUTO
 from native_solvers.runtime import interrupts
 from native_solvers.runtime.budget import INTERRUPTED, Stop
 

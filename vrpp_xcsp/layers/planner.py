@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from native_solvers import Budget, Status
-from native_solvers.auto import AUTO
+from native_solvers.portfolio.auto import AUTO
 from native_solvers.runtime import interrupts
 from native_solvers.runtime.budget import INTERRUPTED, STOPS, as_stop
 

@@ -151,7 +151,7 @@ def signal_before(monkeypatch):
 
 
 BETWEEN_SOLVING_AND_STORING = (
-    "native_solvers.runtime.running.conclude",
+    "native_solvers.one_run.conclude",
     "vrpp_xcsp.layers.planner.slots_of",
     "vrpp_xcsp.layers.timetabling.lower_layers",
     "vrpp_xcsp.layers.planner.check",
@@ -173,7 +173,7 @@ def test_no_signal_after_the_upper_layer_loses_the_plan(vrpp, signal_before, pla
 
 @needs_signals
 def test_nor_does_one_lose_the_solution_of_a_problem(vrpp, signal_before):
-    for place in "native_solvers.runtime.running.conclude", "os.fsync":
+    for place in "native_solvers.one_run.conclude", "os.fsync":
         signal_before(place, signal.SIGINT)
     vrpp("solve", TRAPS / "wsum.xml", "-o", "solution.xml")
     assert "valid" in vrpp("check", TRAPS / "wsum.xml", "solution.xml")

@@ -7,7 +7,7 @@ import subprocess
 import openpyxl
 import pytest
 
-from .paper import needs_poppler, sheets_of
+from tests.vrpp_xcsp.plans.paper import needs_poppler, sheets_of
 
 REMARK = "Call the foreman an hour ahead and keep the two reefers on top of the stack"
 

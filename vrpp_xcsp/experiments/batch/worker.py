@@ -11,7 +11,7 @@ from typing import Any
 
 from frodo_runner.process import serve
 from native_solvers import Progress, Status
-from native_solvers.runtime.compiling import log as solvers_log
+from native_solvers.central.compiled.compiling import log as solvers_log
 from native_solvers.runtime.trace import Trace
 
 from ...common.errors import InputError

@@ -15,7 +15,7 @@ from frodo_runner import Needs
 from native_solvers import FORBIDDEN, AllDifferent, Constraint, Cumulative, Diff2, Element, Formula, Problem, Table
 from native_solvers.model.constraints import range_of
 from native_solvers.model.expression import COMPARISONS, Parameter
-from native_solvers.runtime.prepared import connected
+from native_solvers.structure.prepared import connected
 
 from ...common.identifiers import IDENTIFIER
 

@@ -5,9 +5,17 @@ import re
 import pytest
 
 from tests.samples import thorough
+from tests.vrpp_xcsp.plans.page.samples import (
+    VESSEL,
+    clash,
+    half_past_nine,
+    morning,
+    rotterdam,
+    three,
+    without_a_clock,
+    without_helena,
+)
 from vrpp_xcsp import Selection
-
-from .samples import VESSEL, clash, half_past_nine, morning, rotterdam, three, without_a_clock, without_helena
 
 JARGON = re.compile(r"feasible|optimal|layer|slot|\brows? \d")
 

@@ -3,8 +3,7 @@
 import pytest
 
 from tests.samples import thorough
-
-from .samples import morning, rotterdam
+from tests.vrpp_xcsp.plans.page.samples import morning, rotterdam
 
 SITE = "plans.test/day.html"
 """No request leaves the browser: the fixture answers it from the file."""

@@ -3,10 +3,9 @@
 import pytest
 
 from tests.samples import thorough
+from tests.vrpp_xcsp.plans.page.samples import delayed, half_past_nine, rotterdam, week
+from tests.vrpp_xcsp.plans.paper import needs_poppler, sheets_of
 from vrpp_xcsp.plans.caption import code_of
-
-from ..paper import needs_poppler, sheets_of
-from .samples import delayed, half_past_nine, rotterdam, week
 
 pytestmark = needs_poppler
 

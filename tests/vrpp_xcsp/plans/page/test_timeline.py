@@ -3,8 +3,16 @@
 import pytest
 
 from tests.samples import thorough
-
-from .samples import TERMINAL, VESSEL, calls_of, delayed, half_past_nine, rotterdam, three, week
+from tests.vrpp_xcsp.plans.page.samples import (
+    TERMINAL,
+    VESSEL,
+    calls_of,
+    delayed,
+    half_past_nine,
+    rotterdam,
+    three,
+    week,
+)
 
 BARS = """(bars) => bars.map((bar) => {
   const [outer, inner] = [bar, bar.firstChild].map((each) => each.getBoundingClientRect());

@@ -1,0 +1,132 @@
+"""What the algorithms have in common: how they are set up, stopped and read."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+from .messaging.network import INTEGER_BYTES, Network, Node
+from .model.problem import Assignment
+from .runtime.parameters import Parameter, Value, resolve
+from .runtime.result import Metrics, Progress
+from .structure.prepared import Prepared
+
+START = "start"
+"""The finder of a solution that a run was given."""
+
+
+class Known(NamedTuple):
+    """A solution that one algorithm can take from another."""
+
+    cost: float
+    positions: Callable[[], Mapping[int, int]]
+    """Worked out only if they are needed, since most solutions are soon beaten."""
+    finder: str
+
+
+@dataclass
+class Algorithm(ABC):
+    """One run. It may be stopped at any point, and `best` and `lower_bound` are then still true."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str] = ""
+    can_prove: ClassVar[bool] = True
+    """If not, its result is `feasible` at best, however it ends."""
+    parameters: ClassVar[Sequence[Parameter]] = ()
+    prepared: Prepared
+    seed: int = 0
+    on_progress: Callable[[Progress], None] | None = None
+
+    given: Mapping[str, Value] = field(default_factory=dict)
+    start: Known | None = None
+    """Most algorithms make no use of it."""
+
+    def __post_init__(self) -> None:
+        self.arguments: dict[str, Any] = resolve(self.name, self.parameters, self.given)
+        """Of its parameters."""
+        self.network = Network(self.prepared.budget)
+
+    @abstractmethod
+    def run(self) -> None:
+        """Return once `best` is proved optimal, or None is proved to be the answer."""
+
+    @abstractmethod
+    def best(self) -> Mapping[int, int] | None:
+        """Each variable's position in its domain, in the best solution so far."""
+
+    @abstractmethod
+    def best_cost(self) -> float | None:
+        """What the agents themselves take `best` to cost, without the problem's constant."""
+
+    def nearest_miss(self) -> Assignment | None:
+        """Of an incomplete algorithm without a solution: the state that came closest."""
+        return None
+
+    def last_state(self) -> Assignment | None:
+        """Of an algorithm that passes through states: where it ended."""
+        return None
+
+    def lower_bound(self) -> float | None:
+        """A lower bound on the cost to minimise, without the problem's constant."""
+        return None
+
+    def believed(self) -> float | None:
+        """The same as `best_cost`, as an objective of the problem."""
+        return self.prepared.objective(self.best_cost())
+
+    def rounding(self) -> float:
+        """The most by which its sums can be off."""
+        return 0 if self.prepared.is_exact else self.prepared.problem.float_rounding
+
+    def finder(self) -> str:
+        """Whose solution `best` is."""
+        return self.name
+
+    def metrics(self) -> Metrics:
+        return self.network.metrics()
+
+    def report_progress(self) -> None:
+        if self.on_progress:
+            self.on_progress(self.progress())
+
+    def progress(self) -> Progress:
+        network = self.network
+        return Progress(
+            self.prepared.problem.if_solution(self.prepared.objective(self.best_cost())),
+            self.prepared.objective(self.lower_bound()),
+            network.rounds or None,
+            network.messages,
+            round(1000 * self.prepared.budget.elapsed, 3),
+            algorithm_messages=network.of_the_algorithm(),
+            nccc=network.checks,
+        )
+
+
+class Report(NamedTuple):
+    """What a node tells the leader: the shape of its part of the problem, and no cost."""
+
+    node: Any
+    size: int
+    scopes: Sequence[Sequence[int]]
+
+
+class Leader(Node):
+    """Collects a report from each node of a connected part, and then arranges the nodes."""
+
+    def __init__(self, network: Network, agent: str, expected: int, arrange: Callable[[list[Report]], None]) -> None:
+        super().__init__(network, agent)
+        self._expected = expected
+        self._arrange = arrange
+        self._reports: list[Report] = []
+
+    def report(self, report: Report) -> None:
+        """Called by the reporting node."""
+        integers = 2 + sum(map(len, report.scopes)) + len(report.scopes)
+        self.network.send("GRAPH", self._on_report, report, INTEGER_BYTES * integers)
+
+    def _on_report(self, report: Report) -> None:
+        self._reports.append(report)
+        if len(self._reports) == self._expected:
+            self._arrange(self._reports)

@@ -1,0 +1,128 @@
+"""Simulated annealing in runs of growing length, a slice of time at a time. Importing this imports numba.
+
+S. Kirkpatrick, C. Gelatt and M. Vecchi, "Optimization by simulated annealing", Science 220, 1983.
+Each run starts from the best plan so far. Short runs give a plan soon, and show how hot the long ones may start.
+Temperatures are in what it costs to wait for one usual task.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.constraints import FORBIDDEN
+from ...runtime.budget import Budget
+from .kernels.booking import cost_of
+from .kernels.reordering import reorder
+from .kernels.rerouting import reroute
+from .pacing import Paced
+from .shop import Found, Shop
+from .state import new_state, order_of_favourites, start_from
+
+_FIRST_HEAT, _HEAT_TO_POLISH = 0.5, 0.25
+_HEAT_PER_ROOT_OF_TASKS, _LEAST_HOT, _MOST_HOT = 1 / 7, 1.2, 3.5
+"""A long queue needs much heat to change who leaves first, and in a short one that is time lost."""
+_HOT_IF_ANCHORED = 0.8
+"""The anchors are an earlier plan, whose order took long to find."""
+_SHARE_OF_WISHES = 0.3
+"""Of the moves, where a slot's cost matters as much as waiting does."""
+_FROZEN, _QUENCHED, _SHARE_OF_QUENCHING = 0.15, 0.05, 0.1
+_HEATING, _COOLING, _LOSS_PER_TASK = 6, 3, 0.1
+"""The next run starts hotter, unless this one ended that far above the best: that is then better mended than melted."""
+_FIRST_SECONDS_PER_TASK, _MOST_SWEEPS_PER_TASK = 2e-4, 400
+"""Past that, several runs do more than one long one."""
+_STRETCH, _STRETCH_IF_WATCHED = 8, 3
+"""A run takes all the time left if that is within so many of its lengths. One that is cut short is of no use."""
+_SLICES_PER_RUN = 40
+_REROUTING_IF_FREE, _REROUTING_IF_FIXED = 0.5, 0.25
+"""As a share of the time, by whether a route's order is a matter of choice."""
+_LEAST_PENALTY, _MOST_PENALTY, _PENALTY_RISE, _PENALTY_FALL = 10, 1e6, 1.2, 1.03
+"""For each slot past a task's last, in costs of a slot. A low one lets the search cross plans that are not valid."""
+
+
+class Annealer:
+    def __init__(self, shop: Shop, seed: int, budget: Budget) -> None:
+        self.best = Found(FORBIDDEN, np.zeros(0, np.int32))
+        self._shop, self._state, self._budget = shop, new_state(shop, seed), budget
+        self._state.run["usual_hold"] = hold = _usual_hold(shop)
+        self._slot_cost = _cost_of_a_slot(shop)
+        self._unit, self._penalty = hold * self._slot_cost, float(_LEAST_PENALTY)
+        self._reorders, self._reroutes = Paced(reorder), Paced(reroute)
+        free = float(shop.routes["is_free"].mean())
+        self._share_of_rerouting = _REROUTING_IF_FREE * free + _REROUTING_IF_FIXED * (1 - free)
+        self._share_of_rerouting *= float(shop.routes["is_plain"].mean())
+        self._hot = min(max(_HEAT_PER_ROOT_OF_TASKS * len(shop.tasks) ** 0.5, _LEAST_HOT), _MOST_HOT)
+        self._begin(_FIRST_HEAT, _FIRST_SECONDS_PER_TASK * len(shop.tasks))
+        worth_of_wishes = float(np.ptp(shop.costs, axis=1)[1:].mean()) / self._unit if len(shop.costs) > 1 else 0
+        self._state.run["share_of_wishes"] = _SHARE_OF_WISHES * min(worth_of_wishes, 1)
+        self._is_anchored = _is_anchored(shop)
+        if self._is_anchored:
+            self._hot, self._state.order[:] = _HOT_IF_ANCHORED, order_of_favourites(shop)
+
+    @property
+    def seconds(self) -> float:
+        return self._reorders.seconds + self._reroutes.seconds
+
+    def adopt(self, plan: Found) -> None:
+        """A better plan from elsewhere. The anchors' order gets its turn first, since a start may have lost it."""
+        self.best = plan
+        if self.seconds or not self._is_anchored:
+            self._begin(_HEAT_TO_POLISH, _FIRST_SECONDS_PER_TASK * len(self._shop.tasks))
+
+    def work(self, seconds: float, share: float = 1) -> None:
+        """`share` is how much of the time that is left it can expect to get."""
+        shop, state, run = self._shop, self._state, self._state.run[0]
+        if self.seconds >= self._began + self._length:
+            self._begin(self._next_heat(), self._next_length(share * self._budget.remaining))
+        moves = self._reroutes if self._reroutes.seconds < self._share_of_rerouting * self.seconds else self._reorders
+        run["penalty"] = self._penalty * self._slot_cost
+        moves.run(min(seconds, self._length / _SLICES_PER_RUN), shop, state, self._unit * self._temperature())
+        overruns = (state.bookings["slot"] > shop.tasks["last"]).any()
+        penalty = self._penalty * _PENALTY_RISE if overruns else self._penalty / _PENALTY_FALL
+        self._penalty = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
+        if run["least"] < self.best.cost:
+            if (cost := cost_of(shop, state.trial, state.best)) < self.best.cost:
+                self.best = Found(cost, state.best.copy())
+            run["least"] = self.best.cost
+
+    def _temperature(self) -> float:
+        progress = (self.seconds - self._began) / self._length / (1 - _SHARE_OF_QUENCHING)
+        return float(self._heat * (_FROZEN / self._heat) ** progress) if progress < 1 else _QUENCHED
+
+    def _next_heat(self) -> float:
+        loss = float(self._state.run["cost"][0]) - self.best.cost
+        if loss > _LOSS_PER_TASK * self._unit * len(self._shop.tasks):
+            return max(self._heat / _COOLING, _FROZEN)
+        return float(min(self._heat * _HEATING, self._hot))
+
+    def _next_length(self, remaining: float) -> float:
+        longest = _MOST_SWEEPS_PER_TASK * len(self._shop.tasks) * self.seconds / self._reorders.count
+        length = min(2 * self._length, longest)
+        if remaining < length * (_STRETCH_IF_WATCHED if self._budget.may_end_early else _STRETCH):
+            return max(0.97 * remaining / max(round(remaining / longest), 1), 0.01)
+        return length
+
+    def _begin(self, heat: float, length: float) -> None:
+        self._heat, self._began, self._length = heat, self.seconds, length
+        if self.best.cost < FORBIDDEN:
+            start_from(self._shop, self._state, self.best)
+
+
+def _is_anchored(shop: Shop) -> bool:
+    """Whether most tasks have one slot that is cheaper than all their others, as when a plan is in force."""
+    cheap_slots = (shop.costs < shop.costs.max(axis=1, keepdims=True)).sum(axis=1)
+    return bool((cheap_slots[shop.tasks["costs"]] == 1).mean() > 0.5)
+
+
+def _usual_hold(shop: Shop) -> float:
+    holds = shop.tasks["hold"]
+    return float(np.where(holds > 0, holds, shop.steps.mean(axis=1)[np.maximum(-holds, 0)]).mean())
+
+
+def _cost_of_a_slot(shop: Shop) -> float:
+    """What it typically costs to finish one slot later, or to give a task its next best slot."""
+    columns = shop.finishes[shop.tasks["finishes"][shop.routes["way_out"]]]
+    rises = np.diff(np.take_along_axis(shop.finish_costs, columns, axis=1), axis=1)
+    least_rises = np.where(rises > 0, rises, FORBIDDEN).min(axis=1, initial=FORBIDDEN)
+    of_finishes, of_slots = least_rises[least_rises < FORBIDDEN], np.abs(np.diff(shop.costs, axis=1))
+    means = (float(each.sum()) / max(int(np.count_nonzero(each)), 1) for each in (of_finishes, of_slots / 4))
+    return max(means) or 1

@@ -1,0 +1,101 @@
+"""Room on a resource, 64 slots at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from ...compiled.kernels import inlined, kernel
+from ..shop import SPARE_WORDS, Records, Shop, Timeline
+
+_ALL = np.uint64(2**64 - 1)
+
+
+@inlined
+def later(shop: Shop, step: int, slot: int) -> int:
+    if step >= 0:
+        return slot + step
+    return slot + int(shop.steps[-step, min(slot, shop.steps.shape[1] - 1)])
+
+
+@inlined
+def end_of(timeline: Timeline) -> int:
+    return 64 * (len(timeline) - SPARE_WORDS)
+
+
+@inlined
+def _first_clear(bits: Timeline, lane: int, slot: int) -> int:
+    word = slot >> 6
+    clear = ~bits[np.uint64(word), np.uint64(lane)] & _ALL << np.uint64(slot & 63)
+    while not clear:
+        word += 1
+        clear = ~bits[np.uint64(word), np.uint64(lane)]
+    return 64 * word + np.int64(trailing_zeros(clear))  # type: ignore[return-value]
+
+
+@inlined
+def _first_set(bits: Timeline, lane: int, slot: int, stop: int) -> int:
+    """Or any slot from `stop` on, if there is none before."""
+    while slot < stop:
+        found = bits[np.uint64(slot >> 6), np.uint64(lane)] >> np.uint64(slot & 63)
+        if found:
+            return slot + np.int64(trailing_zeros(found))  # type: ignore[return-value]
+        slot = (slot | 63) + 1
+    return slot
+
+
+@inlined
+def first_fit(shop: Shop, timeline: Timeline, task: Records, slot: int) -> int:
+    """The first slot from this one on that the task may take, and that has room for as long as it stays."""
+    end = end_of(timeline)
+    while slot < end:
+        slot = _first_clear(timeline, task.lane, slot)
+        allowed = _first_clear(shop.barred, task.barred, slot) if task.barred else slot
+        if allowed > slot:
+            slot = allowed
+            continue
+        stop = min(later(shop, task.hold, slot), end)
+        full = _first_set(timeline, task.lane, slot, stop)
+        if full >= stop:
+            break
+        slot = full
+    return slot
+
+
+@inlined
+def _mask(slot: int, stop: int) -> np.uint64:
+    """The bits from `slot` up to `stop`, within the word of `slot`."""
+    return (_ALL << np.uint64(slot & 63)) & (_ALL >> np.uint64(max((slot | 63) + 1 - stop, 0)))
+
+
+@inlined
+def book(shop: Shop, timeline: Timeline, task: Records, slot: int) -> int:
+    """Returns the slot in which the task has left."""
+    leaves = later(shop, task.hold, slot)
+    stop = min(leaves, end_of(timeline))
+    while slot < stop and task.lanes:
+        word, mask, lane = np.uint64(slot >> 6), _mask(slot, stop), np.uint64(task.lane)
+        for _ in range(task.lanes - 1):
+            timeline[word, lane] |= timeline[word, lane + np.uint64(1)] & mask
+            lane += np.uint64(1)
+        timeline[word, lane] |= mask
+        slot = (slot | 63) + 1
+    return leaves
+
+
+@kernel
+def unbook(shop: Shop, timeline: Timeline, task: Records, slot: int) -> None:
+    stop = min(later(shop, task.hold, slot), end_of(timeline))
+    while slot < stop and task.lanes:
+        word, mask = slot >> 6, _mask(slot, stop)
+        for lane in range(np.int64(task.lane) + task.lanes - 1, np.int64(task.lane), -1):
+            timeline[word, lane] = timeline[word, lane] & ~mask | timeline[word, lane - 1] & mask
+        timeline[word, task.lane] &= ~mask
+        slot = (slot | 63) + 1
+
+
+@inlined
+def copy_slots(source: Timeline, target: Timeline, first: int, stop: int) -> None:
+    for word in range(np.uint64(first >> 6), np.uint64(min((stop >> 6) + 1, len(source)))):
+        for lane in range(np.uint64(source.shape[1])):
+            target[word, lane] = source[word, lane]

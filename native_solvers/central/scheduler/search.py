@@ -1,0 +1,49 @@
+"""The annealing and the branch and bound, by turns. Importing this imports numba."""
+
+from __future__ import annotations
+
+from ...model.constraints import FORBIDDEN
+from ...runtime.budget import Budget
+from .annealer import Annealer
+from .proving import Prover
+from .shop import Found, Shop
+
+_SECONDS_PER_SLICE = 0.025
+"""Longer slices lose less to Python between them, and make limits and Ctrl-C wait longer."""
+_TASKS_OF_A_QUICK_PROOF, _MOST_TASKS_TO_PROVE, _MOST_SHARE_OF_PROVING = 25, 100, 0.7
+"""The time that goes to a proof falls with the square of the size."""
+
+
+class Search:
+    """One thread works. Another may read `best` and `bound`, and set `offered` and `known_bound`."""
+
+    def __init__(self, shop: Shop, seed: int, budget: Budget) -> None:
+        self.offered: Found | None = None
+        self.known_bound = -FORBIDDEN
+        self._annealer = Annealer(shop, seed, budget)
+        self._prover = Prover(shop) if len(shop.tasks) <= _MOST_TASKS_TO_PROVE else None
+        share = min((_TASKS_OF_A_QUICK_PROOF / len(shop.tasks)) ** 2, _MOST_SHARE_OF_PROVING)
+        self._share_of_proving = share if self._prover else 0
+
+    @property
+    def best(self) -> Found:
+        return self._annealer.best
+
+    @property
+    def bound(self) -> float:
+        return self._prover.bound if self._prover else -FORBIDDEN
+
+    @property
+    def seconds(self) -> float:
+        return self._annealer.seconds + (self._prover.nodes.seconds if self._prover else 0)
+
+    def work(self, share_of_core: float = 1) -> None:
+        """For one slice of time."""
+        annealer, prover, offered = self._annealer, self._prover, self.offered
+        if offered and offered.cost < self.best.cost:
+            annealer.adopt(offered)
+        if prover and prover.nodes.seconds < self._share_of_proving * self.seconds:
+            if found := prover.work(_SECONDS_PER_SLICE, self.best.cost, self.known_bound):
+                annealer.best = found
+        else:
+            annealer.work(_SECONDS_PER_SLICE, share_of_core * (1 - self._share_of_proving))

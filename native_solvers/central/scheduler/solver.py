@@ -1,0 +1,122 @@
+"""`scheduler`: a central search for problems of a port's kind. It sees every agent's costs, and sends no messages.
+
+It reads the problem as a shop, anneals the order in which tasks are booked, and proves small shops by branch and
+bound. Its inner loops are compiled, and numba is imported only when they are first needed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ...algorithm import Algorithm, Known
+from ...model.constraints import FORBIDDEN
+from ...runtime.budget import Stop
+from ...runtime.result import STALLED, Metrics, Status
+from ..compiled.compiling import wait_for_kernels
+from .first_plan import book_in_turn
+from .queue_bound import queue_bound
+from .shop import Found
+from .to_shop import ShopReading
+
+if TYPE_CHECKING:
+    from .search import Search
+
+_LEAST_PATIENCE = 10
+"""Without a time limit, it ends after this many seconds or more, once the second half of them has gained nothing."""
+
+
+@dataclass
+class Scheduler(Algorithm):
+    name = "scheduler"
+    summary = "a central, compiled search for problems of a port's kind; it sends no messages"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.known: Known | None = self.start
+        self.search: Search | None = None
+        self._bound = -FORBIDDEN
+
+    def run(self) -> None:
+        budget = self.prepared.budget
+        self.read()
+        if (slots := book_in_turn(self.reading.shop, budget)) is not None:
+            positions = self.reading.positions_of(slots)
+            self.hear_of(Known(self.prepared.cost_of(self.prepared.assignment(positions)), positions.copy, self.name))
+        self.bound_quickly()
+        self.report_progress()
+        wait_for_kernels(self.name, budget)
+        search, improved = self.begin_search(), 0.0
+        while not self.is_proved:
+            budget.check()
+            search.work()
+            if self.collect():
+                improved = search.seconds
+                self.report_progress()
+            elif budget.deadline == math.inf and search.seconds > max(_LEAST_PATIENCE, 2 * improved):
+                raise Stop(Status.TIMEOUT, STALLED)
+
+    def read(self) -> None:
+        """Raises NotAShop."""
+        self.reading = ShopReading(self.prepared)
+
+    def bound_quickly(self) -> None:
+        self._bound = queue_bound(self.reading.shop, self.prepared.budget)
+
+    def begin_search(self) -> Search:
+        """Once the kernels are compiled."""
+        from .search import Search
+
+        self.prepared.has_kernels = True
+        self.search = Search(self.reading.shop, self.seed, self.prepared.budget)
+        self.hand_over()
+        return self.search
+
+    @property
+    def _least(self) -> float:
+        return self.known.cost if self.known else FORBIDDEN
+
+    @property
+    def is_proved(self) -> bool:
+        return self._bound >= self._least
+
+    def hear_of(self, plan: Known) -> None:
+        if plan.cost < self._least:
+            self.known = plan
+
+    def hand_over(self) -> None:
+        """The search gets the best plan that is known, unless it has that already."""
+        search, known = self.search, self.known
+        if (
+            search
+            and known
+            and known.cost < min(search.best.cost, search.offered.cost if search.offered else FORBIDDEN)
+        ):
+            search.offered = Found(known.cost, self.reading.slots_of(known.positions()))
+
+    def collect(self) -> bool:
+        """Take the search's plan and bound. Returns whether either is news."""
+        before = self.known, self._bound
+        if search := self.search:
+            # A proof rests on the plan that was best when it ended, so the bound is read first.
+            self._bound, found = max(self._bound, search.bound), search.best
+            self.hear_of(Known(found.cost, partial(self.reading.positions_of, found.slots), self.name))
+        return self.known is not before[0] or self._bound > before[1]
+
+    def best(self) -> Mapping[int, int] | None:
+        return self.known.positions() if self.known else None
+
+    def best_cost(self) -> float | None:
+        return self.known.cost if self.known else None
+
+    def lower_bound(self) -> float | None:
+        return bound if math.isfinite(bound := min(self._bound, self._least)) else None
+
+    def finder(self) -> str:
+        return self.known.finder if self.known else self.name
+
+    def metrics(self) -> Metrics:
+        return Metrics()

@@ -1,0 +1,179 @@
+"""What one node of a search knows: its own options, and what the choices before it do to them.
+
+A cluster is a few connected variables of one agent. Its options are their joint values, numbered from the cheapest.
+A set of options is an integer with one byte per option, so that hard constraints combine with `&`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from itertools import compress, product
+from operator import add, itemgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.constraints import FORBIDDEN, Costs, Integers
+from ...structure.prepared import Factor, Prepared, connected
+from .projections import Projection, Projector
+
+_MOST_OPTIONS = 512
+"""A larger cluster sends fewer messages, but does more work on each."""
+_BYTES_PER_OPTION = 250
+"""A single variable may have a million, each as Python objects."""
+_PREPARED_CELLS = 2**14
+"""Up to this size, one numpy call for all earlier values is cheaper than a call for each that comes."""
+_REMEMBERED_CELLS = 2**16
+"""Per projection: memory against working an effect out again."""
+
+Options = tuple[int, list[float]]
+"""The options that are still allowed, and the cost of each."""
+Effect = tuple[int, list[float] | None]
+"""The options that a projection allows, and what it adds to each, if anything."""
+EarlierValues = int | tuple[int, ...]
+Link = tuple[Callable[[Sequence[int]], EarlierValues], "_Effects"]
+"""A projection as it is used: how to pick its earlier values from a partial assignment, and their effects."""
+
+
+class Order(NamedTuple):
+    depth: Mapping[int, int]
+    """Each variable's cluster, counted from the start of the chain."""
+    position: Mapping[int, int]
+    """Each variable's place in a partial assignment."""
+
+
+def group_variables(prepared: Prepared, variables: list[int], factors: list[Factor]) -> list[list[int]]:
+    """The variables of each cluster of a connected part."""
+    agents = prepared.agents
+    private = (each.scope for each in factors if len({agents[variable] for variable in each.scope}) == 1)
+    groups: list[list[int]] = []
+    for joined in connected(variables, private):
+        options = math.inf
+        for variable in joined:
+            options *= prepared.sizes[variable]
+            if options > _MOST_OPTIONS:
+                groups.append([])
+                options = prepared.sizes[variable]
+            groups[-1].append(variable)
+    return groups
+
+
+class Cluster:
+    count: int
+    """Of its options."""
+    values: list[tuple[int, ...]]
+    """Of its variables, in each option."""
+    costs: list[float]
+    """Of each option on its own, in rising order from 0."""
+    lower_bound: float
+    """What has been taken off its costs to make the cheapest option free."""
+
+    def __init__(self, prepared: Prepared, variables: list[int], factors: list[Factor], order: Order) -> None:
+        self._prepared = prepared
+        self._order = order
+        self._effects: dict[Hashable, _Effects] = {}
+        self._links: dict[int, list[Link]] = {}
+        self._projector = Projector(order.depth, order.depth[variables[0]])
+        projections = list(filter(None, map(self._projector.project, factors)))
+        self._list_options(variables, [each for each in projections if not each.earlier])
+        self.everything: Options = int.from_bytes(b"\1" * self.count, "little"), self.costs
+        for projection in projections:
+            if projection.earlier:
+                self._link(projection)
+
+    def links(self) -> list[Link]:
+        """All that ties it to the clusters before it."""
+        return [link for links in self._links.values() for link in links]
+
+    def links_by_depth(self) -> dict[int, list[Link]]:
+        """The same by the depth from which each can be checked, with what part of a scope already implies."""
+        for projection in self._projector.early_checks():
+            self._link(projection)
+        return self._links
+
+    def narrow(self, options: Options, links: Sequence[Link], path: Sequence[int]) -> Options:
+        allowed, costs = options
+        for values_in, effects in links:
+            still_allowed, extra = effects[values_in(path)]
+            allowed &= still_allowed
+            if extra:
+                costs = list(map(add, costs, extra))
+        return allowed, costs
+
+    def cheapest_first(self, options: Options) -> Iterator[int]:
+        allowed, costs = options
+        numbers = compress(range(self.count), allowed.to_bytes(self.count, "little"))
+        return numbers if costs is self.costs else iter(sorted(numbers, key=costs.__getitem__))
+
+    def least_cost(self, options: Options) -> float:
+        allowed, costs = options
+        if not allowed:
+            return FORBIDDEN
+        if costs is self.costs:
+            # They are still in rising order, so the lowest byte that is set is the cheapest.
+            return costs[(allowed & -allowed).bit_length() >> 3]
+        return min(compress(costs, allowed.to_bytes(self.count, "little")))
+
+    def _list_options(self, variables: list[int], projections: list[Projection]) -> None:
+        prepared = self._prepared
+        shape = [prepared.sizes[variable] for variable in variables]
+        prepared.budget.reserve(_BYTES_PER_OPTION * math.prod(shape))
+        grid = np.unravel_index(np.arange(math.prod(shape)), shape)
+        column = dict(zip(variables, grid, strict=True))
+        costs = np.zeros(len(grid[0]))
+        for variable in variables:
+            if variable in prepared.unary:
+                costs += prepared.unary[variable][column[variable]]
+        for projection in projections:
+            costs += projection.table(None)[tuple([column[variable] for variable in projection.own])]
+        ranking = costs.argsort(kind="stable")[: np.count_nonzero(costs != FORBIDDEN)]
+        self.count = len(ranking)
+        least = float(costs[ranking[0]]) if self.count else 0
+        self.lower_bound = self._projector.constant + least
+        self.costs = (costs[ranking] - least).tolist()
+        self._column = {variable: values[ranking] for variable, values in column.items()}
+        self.values = list(zip(*[values.tolist() for values in self._column.values()], strict=True))
+
+    def _link(self, projection: Projection) -> None:
+        key = projection.key, *projection.own
+        if key not in self._effects:
+            shape = [self._prepared.sizes[variable] for variable in projection.earlier]
+            self._effects[key] = _Effects(projection, shape, [self._column[variable] for variable in projection.own])
+        values_in = itemgetter(*[self._order.position[variable] for variable in projection.earlier])
+        reached = max([self._order.depth[variable] for variable in projection.earlier])
+        self._links.setdefault(reached, []).append((values_in, self._effects[key]))
+
+
+class _Effects(dict[EarlierValues, Effect]):
+    """A projection's effect on the options, by the earlier values: all at once if they are few, else on demand."""
+
+    def __init__(self, projection: Projection, shape: list[int], columns: list[Integers]) -> None:
+        self._projection = projection
+        self._shape = shape
+        self._columns = columns
+        self._count = len(columns[0])
+
+    def __missing__(self, key: EarlierValues) -> Effect:
+        shape = self._shape
+        keys: Sequence[EarlierValues] = [key]
+        if len(shape) < 16 and math.prod(shape) * max(self._count, 64) <= _PREPARED_CELLS:
+            keys = list(product(*map(range, shape))) if len(shape) > 1 else range(shape[0])
+            table = self._projection.table(None)
+        else:
+            if len(self) * (self._count + len(shape)) > _REMEMBERED_CELLS:
+                self.clear()
+            table = self._projection.table([key] if isinstance(key, int) else key)
+        self.update(zip(keys, self._of_rows(table), strict=False))
+        return self[key]
+
+    def _of_rows(self, table: Costs) -> Iterator[Effect]:
+        chosen: Any = ..., *self._columns
+        costs, count = table[chosen], self._count
+        allowed = costs != FORBIDDEN
+        packed = allowed.tobytes()
+        rows = math.prod(costs.shape[:-1])
+        masks = [int.from_bytes(packed[row * count : (row + 1) * count], "little") for row in range(rows)]
+        if np.count_nonzero(costs[allowed]):
+            return zip(masks, costs.reshape(rows, count).tolist(), strict=True)
+        return ((mask, None) for mask in masks)

@@ -1,0 +1,1 @@
+"""The solver `minibucket`: annealing, and a search with inferred bounds."""

@@ -1,0 +1,79 @@
+"""The interface for a researcher's own algorithm: one object per variable, which reacts to messages."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ...runtime.parameters import Parameter
+from .knowledge import OwnConstraint, added_up
+
+if TYPE_CHECKING:
+    from .program import AgentNode
+
+
+class VariableAgent:
+    """Override `start` and `receive`. A run ends when no message is left, and gives the best state that it was in."""
+
+    # An older subclass may have its own use for `broadcast` and the later names, so we never set or read them.
+
+    parameters: ClassVar[Sequence[Parameter]] = ()
+
+    name: str
+    domain: Sequence[int]
+    neighbours: Sequence[str]
+    """The variables with which it shares a constraint."""
+    arguments: Mapping[str, Any]
+    """The value of each parameter."""
+    random: random.Random
+    """Its own, drawn from the run's seed."""
+    value: int | None = None
+    _node: AgentNode
+
+    def start(self) -> None:
+        """Called once, before any message arrives."""
+
+    def receive(self, sender: str, kind: str, payload: Any) -> None:
+        """Messages arrive in the order in which they were sent."""
+
+    def send(self, receiver: str, kind: str, payload: Any = None) -> None:
+        """To any variable. The payload is made of numbers, text and containers, and must not be changed later."""
+        self._node.send(receiver, kind, payload)
+
+    def cost(self, values: Mapping[str, int]) -> float:
+        """Of its own constraints whose variables all have a value here: to be minimised, and inf if forbidden."""
+        return self._node.cost(values)
+
+    def declare_optimal(self, cost: float) -> None:
+        """Claim a proof. All declared costs must add up to that of the answer; inf means that there is none."""
+        self._node.run.declared.append(cost)
+
+    def broadcast(self, kind: str, payload: Any = None) -> None:
+        """A message to each neighbour."""
+        for neighbour in self._node.neighbours:
+            self._node.send(neighbour, kind, payload)
+
+    def price(self, values: Mapping[str, int]) -> float:
+        """Like `cost`, but with a `penalty` for each broken constraint, as our local searches have it."""
+        return added_up(self._node.own_constraints(), values)[0]
+
+    def broken(self, values: Mapping[str, int]) -> int:
+        """How many of its hard constraints these values break."""
+        return added_up(self._node.own_constraints(), values)[1]
+
+    @cached_property
+    def constraints(self) -> Sequence[OwnConstraint]:
+        return tuple(self._node.own_constraints())
+
+    @cached_property
+    def domains(self) -> Mapping[str, Sequence[int]]:
+        """Its own and its neighbours'."""
+        return {name: self._node.run.domain_of(name) for name in (self._node.name, *self._node.neighbours)}
+
+    @cached_property
+    def penalty(self) -> float:
+        """It outweighs all soft costs together."""
+        knowledge = self._node.run.knowledge
+        return knowledge.penalty / knowledge.prepared.scale

@@ -1,0 +1,90 @@
+"""An agent's side of the protocol: it solves its own problem at the posted prices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, Node
+from ...structure.prepared import Factor, Prepared
+from ...structure.recognition import Recogniser
+from .bidders import SearchBidder, whole_horizon_bidder
+from .deadline_bidder import DeadlineBidder
+from .messages import BatchRequest, Offer, Offers, Reach, Request, Terms
+from .subproblems.deadlines import NoDeadline
+
+
+def _most_and_step(prepared: Prepared, variables: list[int], factors: list[Factor]) -> tuple[float, int]:
+    tables = [prepared.unary[variable] for variable in variables if variable in prepared.unary]
+    ranges = [factor.cost_range() for factor in factors]
+    upper_bound = sum(float(table.max()) for table in tables)
+    upper_bound += sum(high for _, high in ranges)
+    if not prepared.is_exact:
+        return upper_bound, 0
+    steps = [int(np.gcd.reduce(table.astype(np.int64))) for table in tables]
+    return upper_bound, 1 if any(map(any, ranges)) else math.gcd(*steps)
+
+
+class AgentNode(Node):
+    def __init__(
+        self,
+        network: Network,
+        prepared: Prepared,
+        variables: list[int],
+        shared: list[int],
+        factors: list[Factor],
+        recogniser: Recogniser,
+        agents: int,
+    ) -> None:
+        super().__init__(network, prepared.agents[variables[0]])
+        self.variables, self._shared, self._factors, self._prepared = variables, shared, factors, prepared
+        horizon = recogniser.horizon(variables, shared, factors)
+        whole = partial(whole_horizon_bidder, prepared, variables, shared, factors, horizon)
+        self._with_deadlines = None
+        with suppress(NoDeadline):
+            self._with_deadlines = horizon and DeadlineBidder(horizon, shared, agents, whole)
+        self._bidder = self._with_deadlines or whole()
+        self.has_schedule = not isinstance(self._bidder, SearchBidder)
+        widest = max((prepared.sizes[variable] for variable in shared), default=1)
+        reach = min(self._with_deadlines.reach, widest) if self._with_deadlines else widest
+        self._terms = Terms(*_most_and_step(prepared, variables, factors), reach, bool(self._with_deadlines))
+
+    def on_open(self, reply_to: Callable[[Terms], None]) -> None:
+        self.network.send("TERMS", reply_to, self._terms, 2 * COST_BYTES + 2 * INTEGER_BYTES)
+
+    def on_prices(self, message: tuple[Request, Callable[[Offer | Reach], None]]) -> None:
+        request, reply_to = message
+        offer = self._bidder.offer(request)
+        if isinstance(offer, Reach):
+            self.network.send("REACH", reply_to, offer, INTEGER_BYTES)
+            return
+        self.agent.checks += request.prices.size
+        numbers = (offer.lower_bound is not None) + (offer.positions is not None)
+        size = COST_BYTES * numbers + INTEGER_BYTES * (0 if offer.positions is None else len(offer.positions) + 1)
+        self.network.send("OFFER", reply_to, offer, size)
+
+    def on_plan(self, message: tuple[dict[int, int], Callable[[Offer], None]]) -> None:
+        """The values are known to be a solution, so only what has a cost is looked at."""
+        values, reply_to = message
+        unary = self._prepared.unary
+        cost = sum(float(unary[variable][values[variable]]) for variable in self.variables if variable in unary)
+        cost += sum(float(factor.table(values)) for factor in self._factors if any(factor.cost_range()))
+        positions = np.array([values[variable] for variable in self._shared], dtype=np.int64)
+        size = COST_BYTES + INTEGER_BYTES * (len(positions) + 1)
+        self.network.send("OFFER", reply_to, Offer(positions, cost, None, values.copy), size)
+
+    def on_batch(self, message: tuple[BatchRequest, Callable[[Offers | Reach], None]]) -> None:
+        request, reply_to = message
+        assert self._with_deadlines
+        offers = self._with_deadlines.offers(request)
+        if isinstance(offers, Reach):
+            self.network.send("REACH", reply_to, offers, INTEGER_BYTES)
+            return
+        count = len(offers.costs)
+        self.agent.checks += request.prices.size
+        size = count * (COST_BYTES + INTEGER_BYTES) + INTEGER_BYTES * offers.positions.size
+        self.network.send("OFFERS", reply_to, offers, size)

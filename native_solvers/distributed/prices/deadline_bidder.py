@@ -1,0 +1,136 @@
+"""How an agent that pays for finishing late makes an offer: it looks no further ahead than could pay.
+
+It finds the cheapest rotation that meets a deadline. Any other finishes later, and prices are never negative, so it
+costs at least the next finish plus each job's least cost. If that is no less, the rotation is the cheapest of all.
+Else the agent takes a later deadline, and asks for more prices if that needs them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.constraints import FORBIDDEN, Costs
+from ...structure.horizon import Horizon
+from ...structure.schedule import Solution
+from .bidders import PricedSchedule, ScheduleBidder, SearchBidder
+from .messages import BatchRequest, Offer, Offers, Reach, Request
+from .subproblems.deadlines import Deadlines, Level, NoDeadline
+from .subproblems.rotations import TooLarge
+
+
+class _Answer(NamedTuple):
+    """Of one deadline. The offer is true whichever that was, and only the choice of deadline is a matter of policy."""
+
+    offer: Offer
+    cost: float
+    """With the prices."""
+    enough: int
+    """The first deadline whose answer is sure to be final."""
+
+
+class DeadlineBidder:
+    def __init__(
+        self, horizon: Horizon, shared: list[int], agents: int, fallback: Callable[[], ScheduleBidder | SearchBidder]
+    ) -> None:
+        """Raises NoDeadline. The fallback is for prices at which no deadline that is small enough proves the answer."""
+        self._deadlines, self._shared, self._make_fallback = Deadlines(horizon, agents), shared, fallback
+        self._widest = max((horizon.prepared.sizes[variable] for variable in shared), default=0)
+        self._priced: PricedSchedule | None = None
+        self._usable = self._with_graphs = len(self._deadlines.cost_of_missing)
+        """How many deadlines are not known to be too large: for one set of prices, and for a batch."""
+        self._usual = 0
+        """The deadline that proved the last answer, or would have."""
+        self._roomy = 0
+        """The same for the typical answer in the last batch."""
+        first = self._deadlines.level(0)
+        if not first.has_kernel and not self._with_graph(0):
+            raise NoDeadline
+        self.reach = first.reach
+
+    @cached_property
+    def _fallback(self) -> ScheduleBidder | SearchBidder:
+        return self._make_fallback()
+
+    def offer(self, request: Request) -> Offer | Reach:
+        """Starts where the last answer was proved, and goes to later deadlines until this one is."""
+        number, answer = self._usual, None
+        while number < self._usable:
+            try:
+                level = self._deadlines.level(number)
+                if needed := self._lacking(level.reach, request.prices):
+                    self._usual = number
+                    return needed
+                answer = self._answer(number, level, request)
+            except (TooLarge, NoDeadline):
+                self._usable = number
+                break
+            if answer.enough <= number:
+                self._usual = self._usual if answer.offer.positions is None else answer.enough
+                return answer.offer
+            # A later deadline often has a cheaper rotation, so it is not worth going all the way at once.
+            stride = 1 if answer.cost == FORBIDDEN else 2
+            number = min(answer.enough, number + stride, max(self._usable - 1, number + 1))
+        self._usual = max(self._usable - 1, 0)
+        return self._lacking(self._widest, request.prices) or self._beyond_all_deadlines(request, answer)
+
+    def _answer(self, number: int, level: Level, request: Request) -> _Answer:
+        """The proof: nothing costs less than both the cheapest rotation in time, and what it costs to be late."""
+        priced, cost_of_missing = self._priced_at(level), self._deadlines.cost_of_missing
+        cost, slots = level.cheapest(priced.costs(request.prices, level.width))
+        offer = priced.offer(Solution(cost, slots, float(cost_of_missing[number])), request.cutoff)
+        return _Answer(offer, cost, int(cost_of_missing.searchsorted(min(cost, request.cutoff))))
+
+    def _priced_at(self, level: Level) -> PricedSchedule:
+        if self._priced is None or self._priced.schedule is not level.schedule:
+            self._priced = PricedSchedule(level.schedule, self._shared)
+        return self._priced
+
+    def _lacking(self, reach: int, prices: Costs) -> Reach | None:
+        reach = min(reach, self._widest)
+        return Reach(reach) if reach > prices.shape[1] else None
+
+    def _beyond_all_deadlines(self, request: Request, last: _Answer | None) -> Offer:
+        """The fallback's offer. If its search was cut short, the last deadline's offer or bound may be the better."""
+        offer = self._fallback.offer(request)
+        if offer.lower_bound is None or not last or last.offer.lower_bound is None:
+            return offer
+        bound = max(offer.lower_bound, last.offer.lower_bound)
+        if offer.positions is not None:
+            paid = request.prices[np.arange(len(offer.positions)), offer.positions].sum()
+            if offer.cost + paid < last.cost:
+                return offer._replace(lower_bound=bound)
+        return last.offer._replace(lower_bound=bound)
+
+    def _with_graph(self, wanted: int) -> Level | None:
+        """The latest deadline up to this one whose graph is small enough."""
+        while (number := min(wanted, self._with_graphs - 1)) >= 0:
+            try:
+                level = self._deadlines.level(number)
+                return level if level.graph else None
+            except (TooLarge, NoDeadline):
+                self._with_graphs = number
+        return None
+
+    def offers(self, request: BatchRequest) -> Offers | Reach:
+        jobs, reach, count = request.prices.shape
+        if not (level := self._with_graph(max(self._roomy + request.leeway, 0))):
+            return Offers(np.zeros((jobs, count), np.int64), np.full(count, FORBIDDEN), lambda _: dict)
+        if needed := self._lacking(level.reach, request.prices):
+            return needed
+        priced, schedule = self._priced_at(level), level.schedule
+        costs = np.repeat(schedule.costs[:, : level.width, None].astype(request.prices.dtype), count, axis=2)
+        costs[priced.rows] += request.prices.reshape(-1, count).take(priced.places(reach, level.width), axis=0)
+        least, slots = level.graph.cheapest_of_each(costs)
+        enough = int(self._deadlines.cost_of_missing.searchsorted(np.sort(least)[count // 2]))
+        self._roomy = min(enough, self._roomy + 1)
+        chosen = np.arange(len(slots))[:, None], slots
+        own = schedule.costs[chosen].sum(axis=0) + schedule.cost_of_finishing[chosen].max(axis=0)
+        return Offers(
+            schedule.positions[chosen][priced.rows],
+            np.where(least == FORBIDDEN, FORBIDDEN, own),
+            lambda number: partial(schedule.values, slots[:, number]),
+        )

@@ -1,0 +1,105 @@
+"""Finding plans with populations: whole ones from the bound's columns, and better parts of the best so far."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator, Sequence
+from functools import cached_property, partial
+from itertools import chain, repeat
+
+import numpy as np
+
+from ...model.constraints import FORBIDDEN, Costs
+from .finder import PlanFinder
+from .master import Column
+from .population import Population
+
+_FIRST_SWEEPS, _FIRST_SWEEPS_WITH_A_RIVAL, _LATER_SWEEPS = 24, 150, 300
+"""For a whole plan. The first comes soon, unless another solver has a fair one already, and later ones are better."""
+_LARGEST_GROUP, _SETTLED = 250, 200
+"""More agents go in groups through time, so that the work grows in proportion. The last of each group go again."""
+_LARGEST_NEIGHBOURHOOD = 60
+_LEAST_SHARE = 0.15
+"""The requests that go to parts of the best plan, for each that goes to a whole one."""
+_FIRST_PENALTY, _LAST_PENALTY, _TEMPERATURE = 0.4, 3, 25
+"""In typical prices. A higher temperature keeps the replicas more varied."""
+_WEIGHT_GAINED = 40
+"""By a cell that is overloaded all through a run. More fits sooner, and ends further from the bound."""
+_EXTRA_SWEEPS, _EXTRA_RISE = 12, 1.2
+"""For a group that does not fit in time."""
+
+Columns = dict[int, Column]
+
+
+class NeighbourhoodSearch(PlanFinder):
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng(abs(self.seed))
+
+    def sweeps(self) -> Iterator[None]:
+        """Never ends, and grows ever more patient."""
+        master, incumbent = self.master, self.incumbent
+        for sweeps in chain(
+            [_FIRST_SWEEPS_WITH_A_RIVAL if incumbent.has_rival else _FIRST_SWEEPS], repeat(_LATER_SWEEPS)
+        ):
+            before = master.requests
+            yield from self._construct(sweeps)
+            # Among many agents, a new whole plan is seldom better everywhere than one that was mended part by part.
+            share = _LEAST_SHARE if sweeps == _FIRST_SWEEPS else len(master.agents) / _LARGEST_NEIGHBOURHOOD
+            until = master.requests + share * (master.requests - before)
+            while incumbent.has_plan and master.requests < until:
+                yield from self._improve(incumbent.plan(), max(sweeps // 3, _FIRST_SWEEPS))
+
+    def _in_time(self, columns: Sequence[Column]) -> list[int]:
+        return sorted(self.master.agents, key=lambda agent: self.master.least_value(agent, columns[agent]))
+
+    def _construct(self, sweeps: int) -> Iterator[None]:
+        master, columns = self.master, dict(enumerate(self.latest.columns))
+        waiting, free = self._in_time(self.latest.columns), master.capacity.copy()
+        while waiting:
+            group = waiting[:_LARGEST_GROUP]
+            found = yield from self._anneal({agent: columns[agent] for agent in group}, free, sweeps, FORBIDDEN)
+            columns |= found or {}
+            settled = group if group == waiting else group[:_SETTLED]
+            for agent in settled:
+                if not found:
+                    column, _ = master.ask(agent, partial(master.quote, prices=self.latest.prices, free=free))
+                    if column is None:
+                        return
+                    columns[agent] = column
+                columns[agent].add_to(free, -1)
+            waiting = waiting[len(settled) :]
+        self.incumbent.offer(list(columns.values()))
+
+    def _improve(self, plan: Sequence[Column], sweeps: int) -> Iterator[None]:
+        """The neighbourhood lies around an agent that pays more than at the bound, and is close in time."""
+        master, rng, order = self.master, self._rng, self._in_time(plan)
+        regrets = np.array([max(plan[agent].cost - self.latest.columns[agent].cost, 0) for agent in order])
+        chances = regrets + (regrets.mean() or 1) / 4
+        centre = rng.choice(len(order), p=chances / chances.sum())
+        largest = min(_LARGEST_NEIGHBOURHOOD, 3 * len(order) // 4 + 1)
+        size = rng.integers(largest // 2 + 1, largest + 1)
+        distances = np.abs(np.arange(len(order)) - centre) * rng.uniform(0.5, 1, len(order))
+        own = {order[place]: plan[order[place]] for place in distances.argsort()[:size]}
+        free = master.capacity - master.load(plan) + master.load(list(own.values()))
+        if found := (yield from self._anneal(own, free, sweeps, sum(column.cost for column in own.values()))):
+            self.incumbent.offer([found.get(agent, column) for agent, column in enumerate(plan)])
+
+    def _anneal(self, columns: Columns, free: Costs, sweeps: int, most: float) -> Generator[None, None, Columns | None]:
+        """The cheapest columns found that fit and cost at most `most`."""
+        unit = self.latest.typical_price or self.incumbent.step or 1
+        population = Population(self.master, columns, free, self.latest.prices, self._rng)
+        penalty, fitted, best = unit * _FIRST_PENALTY, 0.0, None
+        for sweep in range(sweeps + _EXTRA_SWEEPS):
+            # Early deadlines are quick, and later ones leave more ways out.
+            leeway = (2 * sweep > sweeps) + (sweep > sweeps + _EXTRA_SWEEPS // 3) - 1
+            population.sweep(penalty, min(_WEIGHT_GAINED / sweeps, 4), leeway)
+            costs, fitting = population.costs()
+            if fitting.min() <= most and fitting.min() != FORBIDDEN:
+                best, most = population.columns(int(fitting.argmin())), fitting.min()
+            fitted += float(np.isfinite(fitting).mean())
+            yield
+            if fitted > sweeps / 20 or (2 * sweep > sweeps and costs.min() > most + unit):
+                break
+            population.select(penalty, unit * _TEMPERATURE)
+            penalty *= (_LAST_PENALTY / _FIRST_PENALTY) ** (1 / sweeps) if sweep < sweeps else _EXTRA_RISE
+        return best

@@ -1,0 +1,149 @@
+"""A group of agents' columns in several replicas, which answer each other under a penalty for overload.
+
+This is the descent of `repair.py`, for agents that answer many sets of prices for little more than the cost of one.
+Each replica has prices of its own. After each sweep the better replicas are copied over the worse, as in population
+annealing. A cell that stays overloaded gains weight, as in the breakout method, so that one stubborn conflict does not
+call for a penalty that freezes all the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model.constraints import FORBIDDEN, Costs, Integers
+from .master import Column, Master
+from .messages import Offers
+
+_REPLICAS = 20
+"""More select better, and make each sweep slower."""
+_PRICE_RISE, _PRICE_FALL = 0.3, 0.25
+"""For each unit of overload or of spare capacity, as a share of the penalty."""
+_FORGETTING = 0.01
+"""The share of the way by which prices return to the bound's after each sweep."""
+_NOISE = 0.06
+"""On each price, so that copies of one replica drift apart."""
+_DISCOUNT = 0.5
+"""How much of the penalty a cell with room takes off its price."""
+_RESTING = 0.8
+"""The chance that an agent whose column fits sits out a sweep, which leaves the time to those in conflict."""
+_SELECTED_PENALTY = 0.4
+"""How much of the penalty counts against a replica. More keeps those that fit soonest, and not the cheapest."""
+_MOST_SPARE_CAPACITY = 2**20
+"""More changes no price. The cell that stands for no cell has so much that its charge would overflow a float32."""
+
+_each = np.arange(_REPLICAS)
+
+
+def _copies(values: NDArray[np.generic]) -> NDArray[np.generic]:
+    return np.repeat(values[:, None], _REPLICAS, axis=1)
+
+
+class Population:
+    """Its tables are by cell and replica. An agent that competes with no other holds no cell, and so may a group."""
+
+    def __init__(
+        self, master: Master, columns: Mapping[int, Column], free: Costs, prices: Costs, rng: np.random.Generator
+    ) -> None:
+        """All replicas start from these columns, by agent, and these prices. They must fit into what is `free`."""
+        master.network.budget.reserve(32 * _REPLICAS * len(prices))
+        self._master, self._columns, self._rng = master, columns, rng
+        self._base = prices.astype(np.float32)[:, None]
+        self._bar = np.where(free < 1, FORBIDDEN, 0).astype(np.float32)[:, None]
+        self._weights = np.ones_like(self._base)
+        self._prices = _copies(prices).astype(np.float32)
+        self._posted = np.zeros_like(self._prices)
+        overload = np.maximum(master.load(list(columns.values())) - free, -_MOST_SPARE_CAPACITY)
+        self._overload = _copies(overload).astype(np.float32)
+        self._active = np.zeros(0, dtype=np.int64)
+        """The cells within the group's reach."""
+        self._cells: dict[int, Integers] = {a: _copies(column.cells).astype(np.int64) for a, column in columns.items()}
+        self._costs: dict[int, Costs] = {agent: np.full(_REPLICAS, column.cost) for agent, column in columns.items()}
+        self._offers: dict[int, list[Offers]] = {agent: [] for agent in columns}
+        self._held: dict[int, Integers] = {agent: np.full(_REPLICAS, -1) for agent in columns}
+        """Which of the agent's offers each replica holds, counted through its batches; -1 for its first column."""
+
+    def sweep(self, penalty: float, growth: float, leeway: int) -> None:
+        """Each agent answers the others' columns. Then prices follow the overload, and weights grow with it."""
+        is_active = np.zeros(len(self._prices), dtype=bool)
+        for agent in self._columns:
+            is_active[self._master.footprints[agent].cells] = is_active[self._cells[agent]] = True
+        active = self._active = is_active.nonzero()[0]
+        prices = self._prices[active]
+        noise = self._rng.standard_normal(prices.shape, dtype=np.float32) * _NOISE
+        self._posted[active] = prices + noise * (prices + penalty) + self._bar[active]
+        for agent in self._rng.permutation(list(self._columns)).tolist():
+            if not self._rests(agent):
+                self._answer(agent, penalty, leeway)
+
+        overload = np.maximum(self._overload[active], -2)
+        self._weights[active] += growth * (overload > 0).mean(axis=1, keepdims=True)
+        prices = np.maximum(prices + penalty * np.maximum(_PRICE_RISE * overload, _PRICE_FALL * overload), 0)
+        self._prices[active] = prices + _FORGETTING * (self._base[active] - prices)
+
+    def _rests(self, agent: int) -> bool:
+        if not self._offers[agent] or self._rng.random() >= _RESTING:
+            return False
+        in_conflict = np.count_nonzero(self._overload[self._cells[agent], _each].max(axis=0, initial=0) > 0)
+        return bool(in_conflict < _REPLICAS * self._rng.random())
+
+    def _answer(self, agent: int, penalty: float, leeway: int) -> None:
+        master = self._master
+
+        def quote(agent: int) -> Costs:
+            cells = master.footprints[agent].cells
+            charge = self._overload.take(cells, axis=0) + 0.5
+            charge *= np.where(charge > 0, penalty * self._weights.take(cells, axis=0), penalty * _DISCOUNT)
+            charge += self._posted.take(cells, axis=0)
+            total: Costs = np.maximum(charge, 0, out=charge).sum(axis=0)
+            return total
+
+        self._add_load(self._cells[agent], -1)
+        offers = master.ask_batch(agent, quote, leeway)
+        cells, has_offer = master.footprints[agent].cells, offers.costs != FORBIDDEN
+        offered = cells[:, np.arange(cells.shape[1])[:, None], offers.positions * has_offer].reshape(-1, _REPLICAS)
+        self._cells[agent] = offered if has_offer.all() else _either(has_offer, offered, self._cells[agent])
+        self._costs[agent] = np.where(has_offer, offers.costs, self._costs[agent])
+        self._held[agent] = np.where(has_offer, len(self._offers[agent]) * _REPLICAS + _each, self._held[agent])
+        self._offers[agent].append(offers)
+        self._add_load(self._cells[agent], 1)
+
+    def _add_load(self, cells: Integers, amount: int) -> None:
+        np.add.at(self._overload.reshape(-1), cells * _REPLICAS + _each, np.float32(amount))
+
+    def costs(self) -> tuple[Costs, Costs]:
+        """Of each replica: the group's, and the same but FORBIDDEN where the columns do not fit."""
+        costs: Costs = sum(self._costs.values(), np.zeros(_REPLICAS))
+        return costs, np.where(self._overload[self._active].max(axis=0, initial=0) > 0, FORBIDDEN, costs)
+
+    def select(self, penalty: float, temperature: float) -> None:
+        """Draw the next replicas from these, each with a weight of exp(-cost with penalties / temperature)."""
+        active = self._active
+        charges = self._base[active] + _SELECTED_PENALTY * penalty * self._weights[active]
+        merit = self.costs()[0] + (charges * np.maximum(self._overload[active], 0)).sum(axis=0)
+        weights = np.exp((merit.min() - merit) / temperature).cumsum()
+        kept = weights.searchsorted((_each + self._rng.random()) / _REPLICAS * weights[-1])
+        for table in self._prices, self._overload:
+            table[active] = table[active].take(kept, axis=1)
+        for agent in self._columns:
+            self._cells[agent] = self._cells[agent].take(kept, axis=1)
+            self._costs[agent], self._held[agent] = self._costs[agent][kept], self._held[agent][kept]
+
+    def columns(self, replica: int) -> dict[int, Column]:
+        columns = dict(self._columns)
+        for agent, held in self._held.items():
+            if held[replica] >= 0:
+                batch, number = divmod(int(held[replica]), _REPLICAS)
+                (positions, costs, handle), cells = self._offers[agent][batch], self._cells[agent][:, replica].copy()
+                columns[agent] = Column(positions[:, number], cells, None, float(costs[number]), False, handle(number))
+        return columns
+
+
+def _either(takes_first: NDArray[np.bool], first: Integers, second: Integers) -> Integers:
+    """By replica. The shorter is padded with no cell."""
+    cells = np.zeros((max(len(first), len(second)), _REPLICAS), dtype=np.int64)
+    cells[: len(first), takes_first] = first[:, takes_first]
+    cells[: len(second), ~takes_first] = second[:, ~takes_first]
+    return cells

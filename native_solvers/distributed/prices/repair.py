@@ -1,0 +1,126 @@
+"""Finding plans that fit, by repair.
+
+At the bound's prices the agents' columns nearly fit. A repair lets them answer each other in turn, under a penalty
+for overload that grows until none is left. A slow rise keeps close to the bound, and a quick one ends sooner.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.constraints import Costs
+from .bound import hold_round
+from .finder import PlanFinder
+from .master import Column, Master
+
+_PRICE_RISE = 0.3
+"""For each unit of overload, as a share of the penalty. More breaks deadlocks sooner, but strays from the bound."""
+_FIRST_SWEEPS, _MOST_SWEEPS, _MORE_PATIENCE = 4, 250, 1.5
+"""Each repair takes longer than the last: the first plan comes soon, and later ones are better."""
+_FIRM_SHARE_WHEN_CLOSE = 0.25
+_LOWEST_OPENING = 0.2
+"""The first penalty is drawn over this range, since the best one differs from port to port."""
+_SWEEPS_BETWEEN_BOUNDS = 5
+
+
+class PenaltySchedule(NamedTuple):
+    penalty_range: float
+    """The factor by which the penalty starts below the level that should make the columns fit."""
+    price_fall: float
+    """For each unit of spare capacity, as a share of the penalty."""
+    forgetting: float
+    """The share of the way by which prices return to the bound's after each sweep."""
+    resting: float
+    """The chance that an agent whose column fits sits out a sweep."""
+
+
+_GENTLE = PenaltySchedule(30, _PRICE_RISE, 0, 0)
+"""Finds the plan that meets the bound, where there is one."""
+_FIRM = PenaltySchedule(4, 0.1, 0.03, 0.6)
+"""Finds better plans where the bound is out of reach."""
+
+
+class Repair(PlanFinder):
+    """Agents take turns to answer the others' current columns, under a penalty that grows until the columns fit.
+
+    This is block-coordinate descent on the augmented Lagrangian: a cell's price rises with its overload and
+    falls with its spare capacity.
+    """
+
+    def sweeps(self) -> Iterator[None]:
+        """Never ends, and grows ever more patient. The penalty takes `length` sweeps to reach what should fit."""
+        rng, length, fitting_penalty = random.Random(self.seed), float(_FIRST_SWEEPS), 0.0
+        while True:
+            prices = base = self.latest.prices
+            descent = _Descent(self.master, self.latest.columns, rng)
+            schedule, penalty = self._opening(fitting_penalty, rng)
+            for _ in range(int(3 * length) + 20):
+                if descent.fits:
+                    fitting_penalty = penalty
+                    self.incumbent.offer(descent.columns)
+                    break
+                prices = descent.sweep(prices, penalty, schedule)
+                prices += schedule.forgetting * (base - prices)
+                penalty *= schedule.penalty_range ** (1 / length)
+                yield
+            length = min(length * _MORE_PATIENCE, _MOST_SWEEPS)
+            yield
+
+    def _opening(self, fitting_penalty: float, rng: random.Random) -> tuple[PenaltySchedule, float]:
+        incumbent, typical = self.incumbent, self.latest.typical_price
+        if fitting_penalty and (not incumbent.is_close(typical) or rng.random() < _FIRM_SHARE_WHEN_CLOSE):
+            return _FIRM, fitting_penalty / _FIRM.penalty_range
+        return _GENTLE, (typical or incumbent.step or 1) / _GENTLE.penalty_range * _LOWEST_OPENING ** rng.random()
+
+
+class FeasibilityPhase(PlanFinder):
+    """A repair under a penalty that drowns the agents' own costs, until the columns fit.
+
+    If not even fractions of columns can fit, the prices grow along a direction in which the bound has no end.
+    """
+
+    def sweeps(self) -> Iterator[None]:
+        master, incumbent = self.master, self.incumbent
+        descent = _Descent(master, self.latest.columns, random.Random(self.seed))
+        prices, penalty = np.zeros(len(master.capacity)), incumbent.upper_bound - incumbent.lower_bound
+        while not incumbent.offer(descent.columns):
+            for _ in range(_SWEEPS_BETWEEN_BOUNDS):
+                prices = prices if descent.fits else descent.sweep(prices, penalty, _GENTLE)
+                yield
+            incumbent.prove(hold_round(master, incumbent, prices, {}).bound)
+
+
+class _Descent:
+    """The agents' current columns, and by how much they overload each cell."""
+
+    def __init__(self, master: Master, columns: list[Column], rng: random.Random) -> None:
+        self.columns = list(columns)
+        self._master = master
+        self._agents = list(master.agents)
+        self._rng = rng
+        self._overload = master.load(columns) - master.capacity
+
+    @property
+    def fits(self) -> bool:
+        return bool(self._overload.max() <= 0)
+
+    def sweep(self, prices: Costs, penalty: float, schedule: PenaltySchedule) -> Costs:
+        """Each agent answers the others' columns. Returns the prices for the next sweep."""
+        master, columns, overload = self._master, self.columns, self._overload
+        self._rng.shuffle(self._agents)
+
+        def quote(agent: int) -> Costs:
+            return master.quote_with_penalty(agent, prices, overload, penalty)
+
+        for agent in self._agents:
+            if self._rng.random() < schedule.resting and overload.take(columns[agent].cells).max(initial=0) <= 0:
+                continue
+            columns[agent].add_to(overload, -1)
+            column, _ = master.ask(agent, quote)
+            columns[agent] = column or columns[agent]
+            columns[agent].add_to(overload)
+        return np.maximum(prices + penalty * np.where(overload > 0, _PRICE_RISE, schedule.price_fall) * overload, 0)

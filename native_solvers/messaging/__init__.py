@@ -1,0 +1,1 @@
+"""The simulated network on which agents exchange messages, and which counts them."""

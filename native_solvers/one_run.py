@@ -1,0 +1,45 @@
+"""One run of one algorithm, from its start to a result."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from .algorithm import Algorithm
+from .model.constraints import FORBIDDEN
+from .runtime.budget import STOPS, Declined, Stop, as_stop
+from .runtime.proof import conclude, why_no_solution, with_last_state
+from .runtime.result import INCOMPLETE, Result, Status
+
+
+class Outcome(NamedTuple):
+    result: Result
+    was_declined: bool
+    """Whether the algorithm found, before its real work, that the problem does not suit it."""
+
+
+def run(algorithm: Algorithm) -> Outcome:
+    prepared = algorithm.prepared
+    stop = None if algorithm.can_prove else Stop(Status.TIMEOUT, INCOMPLETE)
+    try:
+        if prepared.constant != FORBIDDEN:
+            algorithm.run()
+    except STOPS as error:
+        stop = as_stop(error)
+    best = algorithm.best()
+    assignment = None if best is None else prepared.assignment(best)
+    result = conclude(
+        prepared.problem,
+        algorithm.finder(),
+        assignment,
+        stopped=stop.status if stop else None,
+        believed=algorithm.believed(),
+        rounding=algorithm.rounding(),
+        bound=prepared.objective(algorithm.lower_bound()) if stop and algorithm.can_prove else None,
+        metrics=algorithm.metrics(),
+        detail=stop.detail if stop else None,
+    )
+    if result.detail == INCOMPLETE and result.assignment is None:
+        state = algorithm.nearest_miss() if assignment is None else assignment
+        result = replace(result, detail=why_no_solution(prepared.problem, state, algorithm.network.rounds))
+    return Outcome(with_last_state(result, prepared.problem, algorithm.last_state()), isinstance(stop, Declined))

@@ -1,0 +1,1 @@
+"""`auto`: which solvers run, and how two of them run side by side."""

@@ -1,0 +1,36 @@
+"""`auto`: which of our algorithms runs when."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from ..algorithm import Algorithm
+from ..distributed.dpop.protocol import Dpop
+from ..one_run import Outcome
+from ..runtime.budget import INTERRUPTED
+from ..runtime.result import Result
+from ..structure.prepared import Prepared
+from .duet import Duet
+from .tandem import Tandem
+
+AUTO = "auto"
+
+_QUICK_DPOP_CELLS, _QUICK_DPOP_CELLS_PER_VARIABLE = 10**6, 10**4
+"""Tables of this size take about as long as anything else needs to get started."""
+_SHARE_FOR_QUICK_DPOP = 0.3
+
+
+def choose_and_run(
+    prepared: Prepared, run: Callable[[Callable[..., Algorithm]], Outcome], threads: int | None
+) -> Result:
+    """DPOP if it is narrow, `prices` with `scheduler` if it is of their kind, and else `minibucket` with `edac`."""
+    budget = prepared.budget
+    # Measuring the width of a huge graph must not take all the time there is.
+    with budget.at_most(budget.remaining * _SHARE_FOR_QUICK_DPOP):
+        cells = max(_QUICK_DPOP_CELLS, _QUICK_DPOP_CELLS_PER_VARIABLE * len(prepared.sizes))
+        result, _ = run(partial(Dpop, most_cells=cells))
+    if result.status.is_proved or result.status.has_solution or result.detail == INTERRUPTED:
+        return result
+    result, declined = run(partial(Tandem, threads=threads))
+    return run(partial(Duet, threads=threads)).result if declined else result

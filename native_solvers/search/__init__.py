@@ -1,1 +1,0 @@
-"""Branch and bound along a chain of agents."""

@@ -1,0 +1,161 @@
+"""The constraints between agents, as cells of limited capacity that values use up."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ..model.constraints import Constraint, Costs, Integers
+from ..model.global_constraints import AllDifferent, Cumulative, Task, WeightedSum
+from ..model.problem import EXACT_IN_FLOAT64
+from ..runtime.budget import Declined
+from ..runtime.result import Status
+from .footprint import LONGEST_LISTED_RUN, Footprint, Use, footprint_of
+from .prepared import Factor, Prepared, union
+
+_MOST_CELLS = 2_000_000
+_CAPACITY_OF_NO_CELL = 1e30
+
+
+class NotACapacityProblem(Declined):
+    def __init__(self, reason: str) -> None:
+        super().__init__(
+            Status.ERROR,
+            "prices needs agents that are tied only by capacity constraints (cumulative with fixed sizes and "
+            f"<le/>, weightedSum other than <ne/>, allDifferent), but {reason}",
+        )
+
+
+def split_factors(prepared: Prepared) -> tuple[dict[str, list[Factor]], list[Constraint]]:
+    """Each agent's private factors, and the constraints that tie agents together."""
+    private: dict[str, list[Factor]] = {agent: [] for agent in prepared.agents}
+    shared = []
+    for factor in prepared.factors:
+        owners = {prepared.agents[variable] for variable in factor.variables}
+        if len(owners) == 1:
+            private[owners.pop()].append(factor)
+        elif _is_capacity(factor.constraint):
+            shared.append(factor.constraint)
+        else:
+            raise NotACapacityProblem(f"{factor.constraint.name} ties {' and '.join(sorted(owners)[:2])}")
+    return private, shared
+
+
+def _is_capacity(constraint: Constraint) -> bool:
+    match constraint:
+        case Cumulative(tasks=tasks, comparison="le", limit=int()):
+            return all(isinstance(size, int) for task in tasks for size in task[1:])
+        case WeightedSum(comparison=comparison):
+            return comparison != "ne"
+    return isinstance(constraint, AllDifferent)
+
+
+class Capacities:
+    def __init__(self, prepared: Prepared, shared: list[Constraint]) -> None:
+        self._prepared = prepared
+        self._capacity: list[Costs] = [np.array([_CAPACITY_OF_NO_CELL])]
+        self._count = 1
+        self.is_plain = True
+        """Whether every footprint is sure to list its values' cells, with amounts of 1."""
+        self._uses: dict[str, list[Callable[[int], Use]]] = defaultdict(list)
+        """By variable: its use of each constraint, for a given number of its first values."""
+        self.groups: list[slice] = []
+        """The cells of each constraint."""
+        for constraint in shared:
+            prepared.budget.check()
+            first = self._count
+            if isinstance(constraint, WeightedSum):
+                self._add_sum(constraint)
+            elif isinstance(constraint, Cumulative):
+                self._add_tasks(constraint.name, constraint.tasks, int(constraint.limit))
+            elif isinstance(constraint, AllDifferent):
+                self._add_tasks(constraint.name, tuple(Task(item, 1, 1) for item in constraint.items), 1)
+            self.groups.append(slice(first, self._count))
+        self.capacity = np.concatenate(self._capacity)
+
+    def shared(self, variables: list[int]) -> list[int]:
+        """Those that use any capacity."""
+        return [variable for variable in variables if self._prepared.problem.variables[variable].name in self._uses]
+
+    def footprint(self, shared: list[int], reach: int) -> Footprint:
+        """Of the first `reach` values of each variable."""
+        prepared = self._prepared
+        uses = {each: [use(reach) for use in self._uses[prepared.problem.variables[each].name]] for each in shared}
+        return footprint_of(uses, [min(prepared.sizes[variable], reach) for variable in shared], prepared.budget)
+
+    def _new_cells(self, capacity: Costs) -> Integers:
+        self._capacity.append(capacity)
+        self._count += len(capacity)
+        return np.arange(self._count - len(capacity), self._count)
+
+    def _domain(self, name: str) -> Integers:
+        return self._prepared.domains[self._prepared.number[name]]
+
+    def _add_tasks(self, name: str, tasks: tuple[Task, ...], limit: int) -> None:
+        """A cell for each instant at which the tasks could overload it."""
+        moving = [(s, self._domain(s), int(d), int(h)) for s, d, h in tasks if isinstance(s, str) and d and h]
+        fixed = [(s, s + int(d), int(h)) for s, d, h in tasks if isinstance(s, int)]
+        # The load can only peak where a task starts.
+        starts = [*(domain for _, domain, _, _ in moving), np.array([0, *(start for start, _, _ in fixed)])]
+        instants = union(starts, self._prepared.budget)
+        if len(instants) > _MOST_CELLS:
+            raise NotACapacityProblem(f"{name} has more than {_MOST_CELLS:,} instants")
+        capacity = np.full(len(instants), float(limit))
+        for start, end, height in fixed:
+            capacity[slice(*instants.searchsorted([start, end]))] -= height
+        binding = capacity < sum(height for _, _, _, height in moving)
+        instants = instants[binding]
+        counted = set(instants.tolist())
+        unit = _unit(max((height for _, _, _, height in moving), default=1))
+        cells = self._new_cells(capacity[binding] / unit)
+        for variable, domain, duration, height in moving:
+            self._prepared.budget.check()
+            self.is_plain &= height == unit and duration <= LONGEST_LISTED_RUN
+            use = partial(_use_of_task, cells, height / unit, instants, domain, duration)
+            if int(domain[0]) in counted or use(len(domain)).longest:
+                self._uses[variable].append(use)
+
+    def _add_sum(self, constraint: WeightedSum) -> None:
+        """A cell for each direction in which it is bounded."""
+        self.is_plain = False
+        weights: dict[str, int] = defaultdict(int)
+        limit = constraint.limit
+        for weight, term in constraint.summands:
+            if isinstance(term, str):
+                weights[term] += weight
+            else:
+                limit -= weight * term
+        comparison = constraint.comparison
+        for sign in {"eq": (1, -1), "le": (1,), "lt": (1,), "ge": (-1,), "gt": (-1,)}[comparison]:
+            self._prepared.budget.reserve(5 * sum(self._domain(name).nbytes for name in weights))
+            amounts = [sign * weight * self._domain(name) for name, weight in weights.items()]
+            capacity = sign * limit - (comparison in ("lt", "gt")) - sum(int(each.min()) for each in amounts)
+            spreads = [int(each.max()) - int(each.min()) for each in amounts]
+            if sum(spreads) >= EXACT_IN_FLOAT64:
+                raise NotACapacityProblem(f"{constraint.name} can pass 2^53, where its sums would not be exact")
+            unit = _unit(max(spreads, default=1))
+            cell = self._new_cells(np.array([min(capacity, sum(spreads)) / unit]))
+            for variable, amount in zip(weights, amounts, strict=True):
+                self._uses[variable].append(partial(_use_of_sum, cell, (amount - amount.min()) / unit))
+
+
+def _use_of_task(
+    cells: Integers, height: float, instants: Integers, domain: Integers, duration: int, reach: int
+) -> Use:
+    first, stop = instants.searchsorted(domain[:reach]), instants.searchsorted(domain[:reach] + duration)
+    cells = cells[first[0] : stop[-1] + 1]
+    return Use(cells, np.full(len(cells), height), first - first[0], stop - first[0])
+
+
+def _use_of_sum(cell: Integers, amounts: Costs, reach: int) -> Use:
+    amounts = amounts[:reach]
+    first = np.arange(len(amounts))
+    return Use(cell.repeat(len(amounts)), amounts, first, first + (amounts > 0))
+
+
+def _unit(largest: int) -> float:
+    """Amounts are counted in this, so that one step size suits all cells. Dividing by a power of two is exact."""
+    return float(1 << max(largest.bit_length() - 1, 0))
