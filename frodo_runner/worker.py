@@ -11,8 +11,8 @@ from typing import Any
 
 import jpype
 
-from .history import Histories
 from .process import exit_at_once, serve
+from .value_history import Histories
 
 _UNCAUGHT_EXIT_CODE = 70
 

@@ -11,10 +11,11 @@ import vrpp_xcsp
 from tests.samples import ROOT
 
 ORDER = {
-    "native_solvers": "model runtime structure messaging algorithm one_run distributed central portfolio registry solving",
-    "frodo_runner": "installation agents process runner history worker",
-    "vrpp_xcsp": "common options port sheets xcsp formats solvers conversion plans port_forms replanning conflicts "
-    "layers api experiments cli __main__",
+    "native_solvers": "model runtime structure messaging algorithm one_run distributed central portfolio "
+    "registry solving",
+    "frodo_runner": "installation agents process runner value_history worker",
+    "vrpp_xcsp": "common port plans xcsp formats layers solvers replanning conflicts planning sheets handouts "
+    "api experiments cli __main__",
 }
 """Each part of a package may import only those before it."""
 

@@ -12,15 +12,16 @@ if TYPE_CHECKING:
     from .common.errors import InputError
     from .experiments.notebook import Batch, run_batch
     from .formats.reading import read_problem
-    from .options import Translation
-    from .plans.chart import draw_chart
+    from .handouts.chart import draw_chart
+    from .handouts.plan_writer import write_plan
+    from .handouts.timetable import Selection
     from .plans.checker import check
-    from .plans.files import read_plan, write_plan
+    from .plans.files import read_plan
     from .plans.model import Plan
-    from .plans.timetable import Selection
     from .port.generator import generate
     from .port.model import Port
-    from .port_forms import read_port, write_port
+    from .port.translation import Translation
+    from .sheets.port_forms import read_port, write_port
     from .solvers.settings import Settings
     from .xcsp.families import generate_problem
     from .xcsp.problems import write_problem
@@ -32,13 +33,14 @@ _HOMES = {
     ".common.errors": ("InputError",),
     ".experiments.notebook": ("Batch", "run_batch"),
     ".formats.reading": ("read_problem",),
-    ".options": ("Translation",),
-    ".plans.chart": ("draw_chart",),
+    ".port.translation": ("Translation",),
+    ".handouts.chart": ("draw_chart",),
     ".plans.checker": ("check",),
-    ".plans.files": ("read_plan", "write_plan"),
+    ".plans.files": ("read_plan",),
+    ".handouts.plan_writer": ("write_plan",),
     ".plans.model": ("Plan",),
-    ".plans.timetable": ("Selection",),
-    ".port_forms": ("read_port", "write_port"),
+    ".handouts.timetable": ("Selection",),
+    ".sheets.port_forms": ("read_port", "write_port"),
     ".port.generator": ("generate",),
     ".port.model": ("Port",),
     ".solvers.settings": ("Settings",),

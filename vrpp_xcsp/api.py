@@ -9,15 +9,15 @@ from native_solvers import Problem, Result, VariableAgent
 from .common.errors import InputError
 from .common.files import PathLike
 from .formats.reading import open_problem
-from .options import Translation
+from .port.translation import Translation
 from .solvers.registry import settings_for_each, solve_text
 from .solvers.settings import Settings
 from .xcsp.solution import Solution, read_solution
 
 if TYPE_CHECKING:
-    from .layers.planner import Planner
-    from .plans.given_times import HowLong, When
+    from .planning.planner import Planner
     from .plans.model import Plan
+    from .port.given_times import HowLong, When
     from .port.model import Port
     from .replanning.remainder import Remainder
 
@@ -37,7 +37,7 @@ def translate(
     With a `plan` in force, they hold what `replan` would solve.
     """
     from .layers.feedback import lower_layers, verified_slots
-    from .layers.replanner import upper_layer_left, upper_layer_of
+    from .planning.replanner import upper_layer_left, upper_layer_of
 
     if plan is not None:
         upper = upper_layer_left(_remainder(port, plan, options, now, change_cost, freeze))
@@ -78,7 +78,7 @@ def plan(
 
     A `partial` plan leaves out as few calls as it can, where not all of them fit.
     """
-    from .layers.replanner import planner_of
+    from .planning.replanner import planner_of
 
     for_each = settings_for_each([upper, lower], settings or Settings())
     given = read_solution(solution) if solution else None
@@ -104,7 +104,7 @@ def replan(
     Times and durations are whole steps or, for a port with a clock, as they are written in a sheet.
     By default `now` is the present.
     """
-    from .layers.replanner import Replanner
+    from .planning.replanner import Replanner
 
     for_each = settings_for_each([upper, lower], settings or Settings())
     given = read_solution(solution) if solution else None
@@ -113,7 +113,7 @@ def replan(
 
 
 def _run(planner: Planner, upper: str | Solution, lower: str, partial: bool) -> Plan:
-    from .layers.partial import plan_partially
+    from .planning.partial import plan_partially
 
     if not partial:
         return planner.plan(upper, lower)

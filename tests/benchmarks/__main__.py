@@ -18,7 +18,7 @@ from tests.benchmarks import (
     solvers,
     time_in_port,
 )
-from vrpp_xcsp.experiments.batch.machine import machine, versions
+from vrpp_xcsp.experiments.batch.provenance import machine, versions
 
 SECTIONS = {
     "frodo": solvers.against_frodo,

@@ -8,8 +8,8 @@ from statistics import median
 
 from tests.benchmarks.measuring import header, in_new_process, row, spread
 from tests.samples import ROOT, TRAPS
-from vrpp_xcsp.experiments.batch.grid import Grid
 from vrpp_xcsp.experiments.batch.running import run_batch
+from vrpp_xcsp.experiments.batch.runs import Grid
 
 LONG_RUNS = """
 repetitions = 12

@@ -12,7 +12,7 @@ from tests.benchmarks.measuring import header, in_new_process, row, spread
 from tests.native_solvers.central.edac.kinds import frequencies, warehouses
 from tests.samples import DCOPS, FORMATS, answers
 from vrpp_xcsp import Settings, solve
-from vrpp_xcsp.conversion import convert
+from vrpp_xcsp.formats.converting import convert
 from vrpp_xcsp.formats.kinds import Format
 from vrpp_xcsp.formats.reading import open_file, open_problem, read_problem
 from vrpp_xcsp.solvers.registry import why_missing

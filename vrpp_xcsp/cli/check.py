@@ -11,7 +11,7 @@ import vrpp_xcsp
 from ..common.errors import count
 from ..common.text import printable
 from ..formats.reading import holds_problem, open_problem
-from ..options import Model
+from ..port.translation import Model
 from ..xcsp.reader import XcspFile
 from ..xcsp.scoring import score
 from ..xcsp.solution import read_solution
@@ -62,8 +62,8 @@ def _check_solution(file: XcspFile, solution: Path, as_json: bool) -> list[str]:
 
 
 def _check_plan(port: Path, plan: Path, model: Model | None, stated: dict[str, object], as_json: bool) -> list[str]:
+    from ..handouts.timetable import title_of
     from ..plans.identity import relabelled
-    from ..plans.timetable import title_of
 
     planned = vrpp_xcsp.read_plan(plan).model_copy(update=stated)
     content = shared.port_of(port, planned)

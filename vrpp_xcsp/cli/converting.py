@@ -42,7 +42,7 @@ def convert(port: Path, output: Path | None, colours: int | None, as_is: bool, a
 
 
 def _convert_problem(source: Path, output: Path | None, colours: int | None, as_is: bool, as_json: bool) -> None:
-    from ..conversion import convert, format_to_write
+    from ..formats.converting import convert, format_to_write
 
     chosen = format_to_write(output) if output else Format.XCSP
     if as_is and chosen is not Format.XCSP:
@@ -62,7 +62,7 @@ def _convert_problem(source: Path, output: Path | None, colours: int | None, as_
 
 def _convert_port(source: Path, output: Path | None, as_json: bool) -> None:
     from ..port.files import format_port
-    from ..port_forms import read_and_explain
+    from ..sheets.port_forms import read_and_explain
 
     content, reading = read_and_explain(source)
     if output is None:

@@ -12,7 +12,7 @@ from native_solvers import Status
 
 from ..common.errors import count
 from ..common.text import printable
-from ..options import Translation
+from ..port.translation import Translation
 from ..solvers.settings import Settings
 from . import options as shared
 from .output import FAILED, FAULT_FOUND, LIMIT_REACHED, show, tell
@@ -97,8 +97,8 @@ def batch(
     **overrides: object,
 ) -> None:
     """Run an experiment file: a grid of instances, solvers and repetitions."""
-    from ..experiments.batch.grid import Grid
     from ..experiments.batch.running import run_batch
+    from ..experiments.batch.runs import Grid
 
     if not (output or dry_run):
         raise click.UsageError("give the batch folder with -o")

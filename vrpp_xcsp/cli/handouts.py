@@ -20,8 +20,8 @@ from . import options as shared
 from .output import deliver, show, tell
 
 if TYPE_CHECKING:
+    from ..handouts.timetable import Selection
     from ..plans.model import Plan
-    from ..plans.timetable import Selection
     from ..port.model import Port
 
 
@@ -56,7 +56,7 @@ class Handouts:
 
     def check_selection(self, port: Port) -> None:
         """Before any time goes into solving."""
-        from ..plans.timetable import Timetable
+        from ..handouts.timetable import Timetable
 
         Timetable(port, vrpp_xcsp.Plan(status=vrpp_xcsp.Status.TIMEOUT), self._selection)
 
@@ -65,10 +65,10 @@ class Handouts:
 
         `against` another plan, their differences are shown in place of this one's tables.
         """
-        from ..plans.comparison import Comparison
-        from ..plans.display import change_lines, left_out_lines, solver_lines, summary_lines, table_lines
+        from ..handouts.comparison import Comparison
+        from ..handouts.display import change_lines, left_out_lines, solver_lines, summary_lines, table_lines
+        from ..handouts.timetable import Timetable
         from ..plans.files import HANDOUTS
-        from ..plans.timetable import Timetable
 
         def display() -> None:
             timetable = Timetable(port, plan, self._selection)

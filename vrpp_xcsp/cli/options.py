@@ -15,7 +15,7 @@ import click
 import vrpp_xcsp
 
 from ..common.errors import log
-from ..options import CHOICES, Translation
+from ..port.translation import CHOICES, Translation
 from ..solvers.registry import SOLVERS, check_solver, is_frodo
 from ..solvers.settings import Settings
 

@@ -16,7 +16,7 @@ import vrpp_xcsp
 from native_solvers.runtime import interrupts
 
 from ..common.errors import InputError, count, log
-from ..options import Translation
+from ..port.translation import Translation
 from ..solvers.settings import Settings
 from . import options as shared
 from .handouts import Handouts, handouts

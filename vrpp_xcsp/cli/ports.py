@@ -11,8 +11,8 @@ import vrpp_xcsp
 
 from ..common.errors import log
 from ..common.files import write_text, write_texts
-from ..options import Translation
 from ..port.presets import PRESETS
+from ..port.translation import Translation
 from ..xcsp.families import FAMILIES, generate_xcsp
 from . import options as shared
 from .output import say, show

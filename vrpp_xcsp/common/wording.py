@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from itertools import islice
+from itertools import groupby, islice
 from typing import Protocol
 
 from .text import printable
+
+_MOST_LISTED = 12
+_MOST_RUNS_OF_ROWS = 60
+_SHORTEST_RUN = 4
 
 
 class Outcome(Protocol):
@@ -54,3 +58,22 @@ def compact(value: float) -> str:
         if abs(rounded) >= unit:
             return f"{rounded / unit:g}{suffix}"
     return f"{rounded:g}"
+
+
+def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def rows_named(numbers: Iterable[int], most: int = _MOST_LISTED) -> str:
+    numbers = sorted(set(numbers))
+    return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers, most)}"
+
+
+def all_rows_named(numbers: Iterable[int]) -> str:
+    """Such as `rows 2 to 40, 43`."""
+    numbers = sorted(set(numbers))
+    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    parts = [part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) >= _SHORTEST_RUN else run)]
+    return f"row{'s' if len(numbers) > 1 else ''} {listed(parts, _MOST_RUNS_OF_ROWS)}"

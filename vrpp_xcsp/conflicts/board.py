@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from ..options import Model
 from ..port.commitments import Commitments
 from ..port.model import CallKey, Port
 from ..port.rules import Slots, Steps, first_slot_after, last_held, legs_of, possible_slots
+from ..port.translation import Model
 
 Booked = dict[int, int]
 """By the number of a call, its slot."""

@@ -8,9 +8,9 @@ from functools import cache
 from native_solvers import Budget
 
 from .board import Calls
+from .branch_and_bound import can_all_fit
 from .conflict import Conflict
 from .crowds import crowds
-from .search import can_all_fit
 
 _NODES, _NODES_FOR_A_VESSEL = 300, 3000
 """For one question. A small conflict needs few, and a question that needs more seldom leads to one."""

@@ -15,7 +15,7 @@ import numpy as np
 from native_solvers import Budget
 
 from .board import Board, Calls, members
-from .search import Fit
+from .branch_and_bound import Fit
 
 _MOST_VARIABLES, _MOST_ENTRIES = 6000, 300_000
 """HiGHS cannot be interrupted, and past these sizes it is slow to look at the time."""

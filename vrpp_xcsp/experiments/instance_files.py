@@ -11,7 +11,7 @@ from ..common.file_kinds import WORKBOOK_SUFFIXES, is_handout
 from ..common.files import read_text
 from ..formats.kinds import Format, by_name
 from ..formats.reading import open_file
-from ..sheets.files.finding import holds_calls
+from ..sheets.files.table_sources import holds_calls
 
 
 def is_port(path: Path) -> bool:

@@ -15,7 +15,7 @@ from ..common.files import PathLike
 from ..solvers.trace import COLUMNS as TRACE_COLUMNS
 from .batch import running
 from .batch.folder import COLUMNS, BatchFolder
-from .batch.grid import Grid
+from .batch.runs import Grid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

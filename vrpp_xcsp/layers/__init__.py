@@ -1,1 +1,1 @@
-"""The two layers as XCSP, and the planner that joins them."""
+"""The paper's translation: a port as an upper layer of XCSP, and its solution as a lower layer for each vessel."""

@@ -13,8 +13,8 @@ from native_solvers.model.constraints import Term
 
 from ..common import limits
 from ..common.errors import InputError
-from ..options import Translation
 from ..port.model import Call, Port, Vessel
+from ..port.translation import Translation
 from ..xcsp.expressions import expression
 from ..xcsp.solution import FINGERPRINT
 from ..xcsp.tables import TooLargeForTables, tabulate

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ..common.errors import InputError, quoted
-from ..options import Translation
 from ..port.model import Port
 from ..port.rules import Slots, leaving_after
+from ..port.translation import Translation
 from ..xcsp.solution import Solution
 from .lower import LowerLayer
 from .names import Names

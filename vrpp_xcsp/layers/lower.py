@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..options import Model, Translation
 from ..plans.model import PlannedCall, Rotation
 from ..port.model import Call, Port, Vessel
 from ..port.rules import sailing_in
+from ..port.translation import Model, Translation
 from .builder import Builder, Layer
 from .names import Names
 

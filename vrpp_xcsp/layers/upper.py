@@ -12,10 +12,10 @@ import numpy as np
 
 from native_solvers import FORBIDDEN, AllDifferent, Budget, Relation, Table
 
-from ..options import Objective, Translation
 from ..port.commitments import Commitments
 from ..port.model import Call, Port, Vessel
 from ..port.rules import Leg, leaving_after, legs_of, possible_slots
+from ..port.translation import Objective, Translation
 from .berths import berth_constraints
 from .builder import Builder, Layer
 from .names import Names

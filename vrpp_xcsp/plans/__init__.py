@@ -1,1 +1,1 @@
-"""A plan, its checker, its figures and its chart."""
+"""A plan, its file, its checker and its figures."""

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
+from ..common.typed.words import name_key
 from ..port.model import Call, Port, Vessel
-from ..sheets.cells.words import name_key
 from .model import LeftOut, Plan, PlannedCall, Rotation
 
 _SLIGHT, _OTHER_HANDLING, _UNLIKELY, _NEW_CALL, _OTHER_CALL = 2, 4, 10, 13, 14

@@ -12,8 +12,8 @@ from native_solvers import Status
 
 from ..common.errors import InputError, quoted
 from ..common.schemas import Name, Schema
-from ..options import Model, Objective, Translation
 from ..port.from_sheet import TimeAlone
+from ..port.translation import Model, Objective, Translation
 
 AnyStatus = Annotated[Status, Field(strict=False)]
 Step = Annotated[int, Field(ge=-(10**9), le=10**9)]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from ..options import Model
 from ..port.model import Port, Vessel
+from ..port.translation import Model
 from .model import Plan, PlannedCall, Position, Rotation
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..options import Objective
 from .model import CallKey, Port, Vessel
 from .rules import Slots, Steps, objective_of, worth_of_leaving
+from .translation import Objective
 
 
 class Anchor(NamedTuple):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..options import Objective
 from .commitments import Commitments
 from .model import Port
 from .rules import Slots, first_slot_after, held_slots, legs_of, possible_slots, with_a_berth
+from .translation import Objective
 
 
 def compacted(port: Port, slots: Slots, objective: Objective, commitments: Commitments) -> Slots:

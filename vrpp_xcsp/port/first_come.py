@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..options import Model
 from .commitments import Anchor, Commitments
 from .model import Port, Vessel
 from .rules import (
@@ -22,6 +21,7 @@ from .rules import (
     time_in_port,
     with_a_berth,
 )
+from .translation import Model
 
 _MOST_TRIES = 300
 """For a vessel with windows or an order, which may have to pass over the call that it can start soonest."""

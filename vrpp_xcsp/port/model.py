@@ -18,9 +18,9 @@ from ..common import limits
 from ..common.errors import InputError, count, nearest, quoted
 from ..common.identifiers import digest
 from ..common.schemas import Name, Schema
-from ..options import Model, Objective
 from .clock import Clock
 from .from_sheet import FromSheet, Grid
+from .translation import Model, Objective
 
 
 def _moment(value: object) -> object:

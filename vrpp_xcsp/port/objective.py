@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..common.errors import count, log
 from ..common.wording import in_a_row
-from ..options import Objective
 from .model import Port
+from .translation import Objective
 
 _MOST_NAMED = 3
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..options import Model, Objective
 from .model import Call, OpenCall, Port, Vessel
+from .translation import Model, Objective
 
 Steps = NDArray[np.int64]
 """A time or a slot for each of the slots 1 to P, at positions 0 to P-1."""

@@ -11,10 +11,10 @@ from typing import TypeVar
 from ..common import limits
 from ..common.errors import InputError
 from ..common.schemas import Schema
-from ..plans.given_times import When, step_at
+from ..common.typed.values import DAY, is_time_of_day
 from ..plans.model import MARGIN, Plan, Rotation
+from ..port.given_times import When, step_at
 from ..port.model import Port
-from ..sheets.cells.values import DAY, is_time_of_day
 
 S = TypeVar("S", bound=Schema)
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from math import inf
 
 from ..common.like_warnings import warn_about
-from ..options import Model
 from ..plans.model import Position
 from ..plans.position import sailed_on, sailing
 from ..port.model import Call, CallKey, Port, Vessel
+from ..port.translation import Model
 from .bookings import Booking
 from .matching import Match
 from .quays import Berthing

@@ -10,8 +10,8 @@ from ..plans.position import coming_of, last_known, position_of
 from ..port.model import Port, Vessel
 from .bookings import Booking, bookings_of
 from .clocks import PlanClock
-from .names import rotations_by_vessel, with_the_ports_terminals
 from .recall import recalled
+from .renaming import rotations_by_vessel, with_the_ports_terminals
 from .slips import warn_of_slips
 
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..common.like_warnings import warn_about
-from ..options import Model
 from ..plans.position import sailing
 from ..port.model import Call, Port
+from ..port.translation import Model
 from .bookings import Booking
 from .contradictions import warn_of_contradictions
 from .facts import actual_end, fit_in_turn, fit_undated, take_dated, warn_of_undated

@@ -15,12 +15,12 @@ import numpy as np
 from ..common import limits
 from ..common.errors import InputError, without_warnings
 from ..common.like_warnings import like_warnings_merged
-from ..options import Objective, Translation
-from ..plans.given_times import HowLong, When, steps_in
 from ..plans.model import FROZEN_FACTOR, Change, Plan, Rotation
 from ..port.commitments import Anchor, Commitments
+from ..port.given_times import HowLong, When, steps_in
 from ..port.model import CallKey, Port, Terminal, Vessel
 from ..port.rules import worth_of_leaving
+from ..port.translation import Objective, Translation
 from .bookings import Booking
 from .clocks import PlanClock
 from .history import History

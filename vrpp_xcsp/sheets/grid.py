@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..common import limits
 from ..common.errors import InputError, log, quoted
-from .report import listed
+from ..common.wording import listed
 
 HEADER_WITHIN_ROWS = 30
 NOT_COMPUTED = object()

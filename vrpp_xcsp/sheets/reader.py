@@ -7,12 +7,12 @@ from pathlib import Path
 from ..common.errors import log, quoted
 from ..common.like_warnings import like_warnings_merged
 from ..port.model import Port
-from .files.finding import load_grids
+from .files.table_sources import load_grids
 from .port.calls import read_calls
-from .port.conversion import Conversion
 from .port.dating import Dating
 from .port.draft import InForce, PortDraft
 from .port.finished import warn_of_passed_over
+from .port.from_draft import Conversion
 from .port.places import warn_of_closed_places
 from .port.sailing import read_legs, square_as_legs
 from .port.settings import Settings

@@ -4,16 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import NamedTuple
 
 from ..common.errors import log
-
-_MOST_LISTED = 12
-_MOST_RUNS_OF_ROWS = 60
-_SHORTEST_RUN = 4
+from ..common.wording import all_rows_named, listed
 
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
@@ -79,22 +74,3 @@ class Report:
         for (place, sentence), times in self._days.items():
             readings = listed(f"{reading} in row {number}" for number, reading in sorted(times))
             log.warning("%s: %s", place, sentence % readings)
-
-
-def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
-    texts = [str(item) for item in items]
-    more = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + more
-
-
-def rows_named(numbers: Iterable[int], most: int = _MOST_LISTED) -> str:
-    numbers = sorted(set(numbers))
-    return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers, most)}"
-
-
-def all_rows_named(numbers: Iterable[int]) -> str:
-    """Such as `rows 2 to 40, 43`."""
-    numbers = sorted(set(numbers))
-    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
-    parts = [part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) >= _SHORTEST_RUN else run)]
-    return f"row{'s' if len(numbers) > 1 else ''} {listed(parts, _MOST_RUNS_OF_ROWS)}"

@@ -12,11 +12,12 @@ from typing import Any
 from ..common.csv_cells import csv_text
 from ..common.errors import InputError, quoted
 from ..common.files import write_texts
+from ..common.time_zones import comes_twice
+from ..common.typed.words import name_key
 from ..common.workbooks import new_workbook, put, save_workbook
-from ..port.clock import Clock, comes_twice
+from ..port.clock import Clock
 from ..port.closures import closures_of
 from ..port.model import Call, Port, Vessel
-from .cells.words import name_key
 from .grid import is_filled
 from .tables.layout import CALLS, CLOSURES, MOVE_COLUMNS, SAILING, SETTINGS, TERMINALS
 

@@ -52,7 +52,7 @@ def test_no_run_is_lost_for_want_of_standard_error(tmp_path, redirection):
 
 
 def test_a_fault_in_showing_a_plan_costs_neither_its_file_nor_its_chart(vrpp, tmp_path, monkeypatch):
-    monkeypatch.setattr("vrpp_xcsp.plans.display.summary_lines", fail)
+    monkeypatch.setattr("vrpp_xcsp.handouts.display.summary_lines", fail)
     output = vrpp("plan", PORT, "-o", "plan.json", "--chart", "plan.svg", code=5)
     assert output == "Error: ZeroDivisionError: two lines (unforeseen; --traceback shows where)\n"
     assert sorted(file.name for file in tmp_path.iterdir()) == ["plan.json", "plan.svg"]

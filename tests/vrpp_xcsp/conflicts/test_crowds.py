@@ -12,9 +12,9 @@ from tests.samples import thorough
 from vrpp_xcsp import Port, plan
 from vrpp_xcsp.conflicts.board import Calls
 from vrpp_xcsp.conflicts.conflict import worst_apart
-from vrpp_xcsp.conflicts.fewest import Fewest
 from vrpp_xcsp.conflicts.finding import Finder
-from vrpp_xcsp.layers import planner
+from vrpp_xcsp.conflicts.minimum_omission import Fewest
+from vrpp_xcsp.planning import planner
 
 PORTS = int(os.environ.get("VRPP_RANDOM_PORTS", 100))
 

@@ -11,11 +11,11 @@ from tests.oracles import fewest_left_out, fits_berths, rotations, without
 from tests.strategies import overbooked_port, with_clashes
 from vrpp_xcsp import generate
 from vrpp_xcsp.conflicts.board import Board, Calls
-from vrpp_xcsp.conflicts.fewest import Fewest
+from vrpp_xcsp.conflicts.branch_and_bound import most_that_fit
 from vrpp_xcsp.conflicts.finding import Finder
+from vrpp_xcsp.conflicts.minimum_omission import Fewest
 from vrpp_xcsp.conflicts.programme import solve_programme
-from vrpp_xcsp.conflicts.repair import Repair, book_greedily
-from vrpp_xcsp.conflicts.search import most_that_fit
+from vrpp_xcsp.conflicts.ruin_and_recreate import Repair, book_greedily
 
 SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 60)))
 

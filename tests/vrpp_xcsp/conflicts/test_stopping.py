@@ -8,10 +8,10 @@ import pytest
 from native_solvers import Budget
 from tests.vrpp_xcsp.conflicts.test_crowds import quay
 from vrpp_xcsp import Settings, check, plan, read_port
-from vrpp_xcsp.conflicts import search
+from vrpp_xcsp.conflicts import branch_and_bound as search
 from vrpp_xcsp.conflicts.board import Board, Calls
 from vrpp_xcsp.conflicts.conflict import Conflict
-from vrpp_xcsp.conflicts.wording import Wording
+from vrpp_xcsp.conflicts.explaining import Wording
 
 HALF_FIT = quay(400, 1, [{"service": 2}] * 400)
 

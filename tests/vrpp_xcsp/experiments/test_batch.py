@@ -17,9 +17,9 @@ from vrpp_xcsp import InputError, Settings, Translation, check, read_plan, read_
 from vrpp_xcsp.experiments.batch import supervisor
 from vrpp_xcsp.experiments.batch.contenders import Contender
 from vrpp_xcsp.experiments.batch.folder import BatchFolder
-from vrpp_xcsp.experiments.batch.grid import Grid
 from vrpp_xcsp.experiments.batch.pools import local_pool
 from vrpp_xcsp.experiments.batch.running import run_batch
+from vrpp_xcsp.experiments.batch.runs import Grid
 from vrpp_xcsp.experiments.batch.worker import Finished, Task
 
 LONG = """

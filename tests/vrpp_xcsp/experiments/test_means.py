@@ -9,8 +9,8 @@ from scipy import stats
 from vrpp_xcsp import InputError, run_batch
 from vrpp_xcsp.experiments.batch.folder import case_of
 from vrpp_xcsp.experiments.report.curves import draw_curves, mean_curve
-from vrpp_xcsp.experiments.report.markup import terminal_table
 from vrpp_xcsp.experiments.report.summaries import summaries
+from vrpp_xcsp.experiments.report.table_formats import terminal_table
 
 
 def run(instance, objective, solver="a", **others):

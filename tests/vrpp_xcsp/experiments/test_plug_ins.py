@@ -15,7 +15,7 @@ from vrpp_xcsp.experiments.batch.contenders import contenders
 from vrpp_xcsp.experiments.batch.sources import classpath_digest, source_digest
 from vrpp_xcsp.experiments.batch.supervisor import Supervisor
 from vrpp_xcsp.experiments.batch.worker import Task, execute
-from vrpp_xcsp.options import Translation
+from vrpp_xcsp.port.translation import Translation
 from vrpp_xcsp.solvers.registry import SOLVERS, find_solver
 from vrpp_xcsp.solvers.settings import Settings
 

@@ -22,8 +22,8 @@ from tests.strategies import EXACT_COSTS, INEXACT_COSTS, capacity_problem, probl
 from tests.vrpp_xcsp.formats.samples import WCSP, WHEEL, YAML, YAML_ANSWER, read
 from tests.vrpp_xcsp.formats.test_wcsp import least, toulbar2s_optimum
 from vrpp_xcsp import Settings, Translation, solve
-from vrpp_xcsp.conversion import convert
 from vrpp_xcsp.experiments.crosscheck.random_problems import random_problem
+from vrpp_xcsp.formats.converting import convert
 from vrpp_xcsp.formats.kinds import Format
 from vrpp_xcsp.solvers.frodo.command import frodo_command, joined_for_windows
 from vrpp_xcsp.xcsp.tables import tabulate

@@ -11,7 +11,7 @@ from tests.samples import examples
 from tests.strategies import seeds
 from tests.vrpp_xcsp.formats.samples import WCSP, read
 from vrpp_xcsp import InputError
-from vrpp_xcsp.formats.wcsp import words
+from vrpp_xcsp.formats.wcsp import tokens as words
 
 
 def least(problem):

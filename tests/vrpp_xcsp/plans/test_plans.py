@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from tests.samples import DATA, FAULTS, PORTS, changed, port_data, sample_port
 from vrpp_xcsp import Plan, Port, Translation, check, draw_chart, plan, read_plan
-from vrpp_xcsp.plans.chart import Chart
-from vrpp_xcsp.plans.timetable import Timetable
+from vrpp_xcsp.handouts.chart import Chart
+from vrpp_xcsp.handouts.timetable import Timetable
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from tests.oracles import edges
 from tests.samples import port_data
 from tests.strategies import random_port, with_rules
 from vrpp_xcsp import Port, Settings, Translation, plan, read_port
-from vrpp_xcsp.layers.planner import Planner
+from vrpp_xcsp.planning.planner import Planner
 
 SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 40)))
 

@@ -23,7 +23,7 @@ from tests.vrpp_xcsp.sheets.edited_workbooks import (
 )
 from tests.vrpp_xcsp.sheets.marked_workbooks import FOLDER, at
 from vrpp_xcsp import InputError
-from vrpp_xcsp.sheets.files.finding import holds_calls, load_grids
+from vrpp_xcsp.sheets.files.table_sources import holds_calls, load_grids
 from vrpp_xcsp.sheets.tables.layout import CALLS
 
 PAGE = "<html><body><h1>Terminal Noord</h1>{}</body></html>".format("".join(map(as_html, TABLES.values())))

@@ -3,7 +3,7 @@
 import pytest
 
 from vrpp_xcsp import InputError
-from vrpp_xcsp.sheets.report import all_rows_named
+from vrpp_xcsp.common.wording import all_rows_named
 
 
 def barges(headings, cells, number=30):

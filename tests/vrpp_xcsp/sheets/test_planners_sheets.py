@@ -9,8 +9,8 @@ from openpyxl.styles import Font
 from tests.samples import SHEETS, answers
 from tests.vrpp_xcsp.sheets.tables import CLEAN, calls_with
 from vrpp_xcsp import InputError, read_port
+from vrpp_xcsp.common.typed import words
 from vrpp_xcsp.port.files import format_port
-from vrpp_xcsp.sheets.cells import words
 from vrpp_xcsp.sheets.tables.column_names import recognise
 from vrpp_xcsp.sheets.tables.layout import LAYOUTS, SETTING
 

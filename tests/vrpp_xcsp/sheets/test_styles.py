@@ -20,8 +20,8 @@ from tests.vrpp_xcsp.sheets.edited_workbooks import (
 from tests.vrpp_xcsp.sheets.formatted_workbooks import FOLDER as FORMATTED
 from tests.vrpp_xcsp.sheets.marked_workbooks import at
 from vrpp_xcsp import InputError
-from vrpp_xcsp.sheets.files.finding import load_grids
 from vrpp_xcsp.sheets.files.stored_cells import FONT_IS_LOST, FORMAT_IS_LOST
+from vrpp_xcsp.sheets.files.table_sources import load_grids
 from vrpp_xcsp.sheets.tables.layout import CALLS
 
 STYLES, SHEET = "xl/styles.xml", "xl/worksheets/sheet1.xml"

@@ -25,7 +25,7 @@ from tests.samples import (
 )
 from tests.strategies import problems
 from vrpp_xcsp import InputError, Translation, plan, solve
-from vrpp_xcsp.solvers.frodo.departures import Text
+from vrpp_xcsp.formats.frodo.departures import Text
 from vrpp_xcsp.xcsp.reader import read_xcsp
 from vrpp_xcsp.xcsp.tables import tabulate
 from vrpp_xcsp.xcsp.writer import write_xcsp

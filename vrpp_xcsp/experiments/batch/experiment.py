@@ -14,7 +14,7 @@ from native_solvers import Problem
 from ...common.errors import InputError
 from ...common.files import read_text
 from ...common.schemas import Name, Schema, validate
-from ...options import Encoding, Model, Objective, Sense
+from ...port.translation import Encoding, Model, Objective, Sense
 from ...solvers.registry import find_solver, is_frodo
 
 T = TypeVar("T")

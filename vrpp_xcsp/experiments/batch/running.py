@@ -16,9 +16,9 @@ from ...common.errors import InputError, log
 from ...common.files import write_text
 from .cluster import cluster_pool
 from .folder import BatchFolder
-from .grid import Grid, Instance, Run
-from .machine import machine, versions
 from .pools import Pool, local_pool
+from .provenance import machine, versions
+from .runs import Grid, Instance, Run
 from .worker import Finished, Task
 
 _SECONDS_BETWEEN_LOOKS = 1

@@ -16,17 +16,17 @@ from native_solvers.runtime.trace import Trace
 
 from ...common.errors import InputError
 from ...common.identifiers import digest
-from ...layers.partial import plan_partially
-from ...layers.replanner import planner_of
-from ...options import Translation
+from ...planning.partial import plan_partially
+from ...planning.replanner import planner_of
 from ...plans.files import format_plan
 from ...port.files import parse_port
+from ...port.translation import Translation
 from ...solvers.registry import solve_text
 from ...solvers.settings import Settings
 from ...solvers.trace import format_trace
 from ...xcsp.solution import format_solution
 from .contenders import Contender, Outdated
-from .machine import versions
+from .provenance import versions
 
 MEASURES = (
     *("messages", "bytes", "simulated_ms", "wall_ms", "internal_messages", "nccc", "rounds"),

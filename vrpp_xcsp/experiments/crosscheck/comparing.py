@@ -19,9 +19,9 @@ from ...common.identifiers import digest, identifiers
 from ...common.text import aligned
 from ...formats.reading import open_file
 from ...layers.feedback import lower_layers, slots_of
-from ...layers.replanner import upper_layer_of
-from ...options import Translation
-from ...port_forms import read_port
+from ...planning.replanner import upper_layer_of
+from ...port.translation import Translation
+from ...sheets.port_forms import read_port
 from ...solvers.registry import TOULBAR2, check_solver, settings_for_each, solve_text, why_missing
 from ...solvers.settings import Settings
 from ...xcsp.writer import write_xcsp

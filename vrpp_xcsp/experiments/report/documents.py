@@ -22,7 +22,6 @@ from ...common.plotting import chart_style, save_chart
 from ...common.text import printable
 from ..batch.folder import BatchFolder, Row, Traces
 from .curves import AXES, MOST_CASES, cases_with_curves, curves_figure, draw_curves, is_satisfaction
-from .markup import for_html, for_latex, for_markdown, html_table, latex_table, markdown_table, terminal_table
 from .means import Mean
 from .plots import figures
 from .summaries import (
@@ -36,6 +35,7 @@ from .summaries import (
     solver_of,
     summaries,
 )
+from .table_formats import for_html, for_latex, for_markdown, html_table, latex_table, markdown_table, terminal_table
 
 _METHOD = (
     "A mean is over the runs with a solution, and has Student's 95% interval. "

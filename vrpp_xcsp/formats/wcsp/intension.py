@@ -12,7 +12,7 @@ from native_solvers.model.expression import Expression
 from ...common import limits
 from ...common.errors import quoted
 from ...xcsp.expressions import parse_expression
-from .words import Words
+from .tokens import Words
 
 _COMPARISONS = {">=": (1, 0), ">": (1, 1), "<=": (-1, 0), "<": (-1, 1)}
 """Each keyword's side, and what it adds to its constant."""

@@ -15,7 +15,7 @@ from ...common import limits
 from ...common.errors import count
 from ..costs import constant_table
 from .intension import read_intension
-from .words import Words
+from .tokens import Words
 
 _BY_KEYWORD = -1
 """In place of a default cost."""

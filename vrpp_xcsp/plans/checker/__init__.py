@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...options import Model
 from ...port.model import Port
+from ...port.translation import Model
 from ..model import Plan
 from .case import Case
 from .claims import false_claims

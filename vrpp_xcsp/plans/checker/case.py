@@ -10,8 +10,8 @@ from datetime import datetime
 
 import numpy as np
 
-from ...options import Model
 from ...port.model import Call, Port, Terminal, Vessel
+from ...port.translation import Model
 from ..identity import relabelled
 from ..model import Plan, PlannedCall, Position, Rotation
 from ..position import as_it_came, last_known, position_of

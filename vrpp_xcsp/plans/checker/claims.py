@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from ...options import Model
 from ...port.first_come import Baseline, baseline
 from ...port.model import Port
+from ...port.translation import Model
 from ..model import LayerResult, Plan, Summary
 
 Show = Callable[[int], str]

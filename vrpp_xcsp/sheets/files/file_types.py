@@ -9,7 +9,7 @@ from enum import Enum
 
 from ...common import limits
 from ...common.file_kinds import binary_kind, other_kind
-from .markup import Unreadable
+from .xml_parts import Unreadable
 
 
 class FileType(Enum):

@@ -18,7 +18,7 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from ..cells import words
+from ...common.typed import words
 from ..grid import Noted
 
 GENERAL = "General"

@@ -20,7 +20,7 @@ from typing import IO, Any
 from lxml import etree
 
 from ..grid import NOT_COMPUTED, Arrangement, Grid, is_error, refuse_past_limit
-from . import markup
+from . import xml_parts
 from .number_formats import EPOCH_1900, GENERAL, is_general
 from .ods_styles import OFFICE, TABLE, TEXT, Styles
 from .stored_cells import ANY_TIME, Block, Run, Stored, Style, cell_of, days_in, failure, grid_of
@@ -38,7 +38,7 @@ def ods_sheets(path: Path, data: bytes) -> list[Sheet]:
         try:
             with archive.open("styles.xml") as xml:
                 document.read(xml)
-        except (etree.XMLSyntaxError, markup.Unreadable, zipfile.BadZipFile, zlib.error):
+        except (etree.XMLSyntaxError, xml_parts.Unreadable, zipfile.BadZipFile, zlib.error):
             pass  # Each cell whose style is then lacking gets a warning.
     with archive.open("content.xml") as xml:
         document.read(xml)
@@ -95,7 +95,7 @@ class _Document:
             ("end", f"{TABLE}table-column"): self._read_column,
             ("end", f"{TABLE}table-row"): self._read_row,
         }
-        for event, element in markup.events(xml, [tag for _, tag in steps]):
+        for event, element in xml_parts.events(xml, [tag for _, tag in steps]):
             # A chart in a flat file has styles and a table of its own, and so has a link to another program.
             is_embedded = next(element.iterancestors("{*}frame", f"{TABLE}dde-link"), None) is not None
             if not is_embedded and (step := steps.get((event, element.tag))):
@@ -127,7 +127,7 @@ class _Document:
             if len(cell) or cell.get(f"{OFFICE}value-type") or cell.get(f"{TABLE}formula"):
                 style = cell.get(f"{TABLE}style-name") or row.get(f"{TABLE}default-cell-style-name")
                 self._read_cell(cell, style, numbers, positions)
-        markup.drop(row)
+        xml_parts.drop(row)
 
     def _read_cell(self, element: Any, own_style: str | None, numbers: range, positions: range) -> None:
         table = self._tables[-1]
@@ -160,7 +160,7 @@ class _Document:
             has_zone = re.search(r"T.*[-+Z]", text) and kind == "date"
             stored, style = [Run(text)] if has_zone else days_in(text, self._epoch), style.or_format(ANY_TIME)
         elif kind == "boolean":
-            stored = markup.is_true(element.get(f"{OFFICE}boolean-value"))
+            stored = xml_parts.is_true(element.get(f"{OFFICE}boolean-value"))
         elif (text := element.get(f"{OFFICE}string-value")) and text != shown:
             stored = [Run(text)]
         return cell_of(stored, style, self._epoch)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from . import markup
+from . import xml_parts
 from .number_formats import GENERAL, is_general
 from .stored_cells import Style
 
@@ -94,7 +94,7 @@ def _section(style: Any) -> str:
     is_elapsed = style.get(f"{NUMBER}truncate-on-overflow") == "false"
     codes = []
     for part in style.iterchildren(f"{NUMBER}*"):
-        name = markup.name_of(part)
+        name = xml_parts.name_of(part)
         if name == "text":
             pieces = (part.text or "").split("%") if style.tag == f"{NUMBER}percentage-style" else [part.text or ""]
             codes.append("%".join(map(_quoted, pieces)))
@@ -112,7 +112,7 @@ def _section(style: Any) -> str:
 
 
 def _digits(part: Any) -> str:
-    given = markup.attributes_of(part)
+    given = xml_parts.attributes_of(part)
     if part.tag != f"{NUMBER}number":
         return f"0{_quoted(given.get('integer-fraction-delimiter', ' '))}?/?"
     within = {

@@ -11,8 +11,8 @@ from itertools import islice, pairwise
 from typing import Any
 
 from ...common.errors import log, quoted
+from ...common.wording import all_rows_named
 from ..grid import HEADER_WITHIN_ROWS, Grid
-from ..report import all_rows_named
 from ..tables.column_names import recognise
 from ..tables.layout import Layout
 

@@ -9,7 +9,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ..cells.values import is_bare_number
+from ...common.typed.values import is_bare_number
 from ..grid import Arrangement, Grid, Noted, Struck, is_error, refuse_past_limit
 from .number_formats import GENERAL, SHOWS_NOTHING, is_general, number_meant, text_meant
 

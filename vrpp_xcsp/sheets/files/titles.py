@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...common.errors import InputError, log, quoted
-from ..cells import words
+from ...common.typed import words
 from ..grid import Grid
 from ..tables.header import find_header
 from ..tables.layout import CALLS, LAYOUTS, Layout

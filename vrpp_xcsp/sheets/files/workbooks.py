@@ -16,8 +16,8 @@ from ...common.files import decode, read_bytes
 from ..tables.layout import CALLS
 from .delimited import delimited_grid, kind_of_text
 from .file_types import FileType, type_of, why_damaged, why_not_text
-from .markup import Unreadable
 from .titles import Sheet, layout_named
+from .xml_parts import Unreadable
 
 
 @contextmanager

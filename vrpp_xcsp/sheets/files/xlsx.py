@@ -20,12 +20,12 @@ from urllib.parse import unquote
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from ..grid import NOT_COMPUTED, Arrangement, Grid, Noted
-from . import markup
-from .markup import is_true
+from . import xml_parts
 from .number_formats import EPOCH_1900, EPOCH_1904
 from .stored_cells import ANY_TIME, Block, Run, Stored, cell_of, days_in, failure, grid_of
 from .titles import Sheet, sheet_place
 from .xlsx_styles import Styles, is_struck
+from .xml_parts import is_true
 
 NEVER_COMPUTED = "a formula that may never have been computed, so it is read as 0 or empty; open and save the workbook"
 
@@ -55,7 +55,7 @@ class _Workbook:
         self._epoch, self._has_1900_leap_day, self._computes_on_opening = EPOCH_1900, True, False
         self.sheets: list[tuple[str, str, bool]] = []
         for element in self._elements(main, "workbookPr", "calcPr", "sheet"):
-            self._read_setting_or_sheet(markup.name_of(element), markup.attributes_of(element))
+            self._read_setting_or_sheet(xml_parts.name_of(element), xml_parts.attributes_of(element))
 
     def grid(self, part: str, is_hidden: bool, place: str) -> Grid:
         arrangement = Arrangement(is_hidden)
@@ -75,7 +75,7 @@ class _Workbook:
 
     def _elements(self, part: str, *names: str) -> Iterator[Any]:
         with self._open(part) as xml:
-            yield from markup.elements(xml, *names)
+            yield from xml_parts.elements(xml, *names)
 
     def _links_of(self, part: str) -> dict[str, _Link]:
         folder, name = posixpath.split(part)
@@ -109,8 +109,8 @@ class _Workbook:
         number, position = 0, -1
         with self._open(part) as xml:
             tags = [f"{{*}}{name}" for name in ("row", "c", "col", "mergeCell", "cfRule")]
-            for event, element in markup.events(xml, tags):
-                name = markup.name_of(element)
+            for event, element in xml_parts.events(xml, tags):
+                name = xml_parts.name_of(element)
                 if event == "start":
                     if name == "row":
                         number, position = int(float(element.get("r", number + 1))), -1
@@ -124,7 +124,7 @@ class _Workbook:
                         yield Block(cell, number, position)
                 else:
                     self._arrange(name, element, arrangement)
-                markup.drop(element)
+                xml_parts.drop(element)
 
     def _arrange(self, name: str, element: Any, arrangement: Arrangement) -> None:
         if name == "mergeCell":
@@ -136,7 +136,7 @@ class _Workbook:
             arrangement.hidden_columns.append(range(int(element.get("min")) - 1, int(element.get("max"))))
 
     def _cell(self, element: Any) -> Any:
-        children = {markup.name_of(child): child for child in element}
+        children = {xml_parts.name_of(child): child for child in element}
         kind, style = element.get("t", "n"), self._styles.of_cell(element.get("s"))
         text = (children["v"].text if "v" in children else None) or ""
         stored: Stored
@@ -176,7 +176,7 @@ def _number_or_text(text: str) -> Stored:
 def _runs_in(string: Any) -> list[Run]:
     runs = []
     for part in string.iterchildren("{*}t", "{*}r"):
-        if markup.name_of(part) == "t":
+        if xml_parts.name_of(part) == "t":
             runs.append(Run(_unescaped(part.text or "")))
         else:
             runs.append(Run(_unescaped(part.findtext("{*}t") or ""), is_struck(part.find("{*}rPr"))))

@@ -9,7 +9,7 @@ from typing import Any
 from lxml import etree
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 
-from . import markup
+from . import xml_parts
 from .number_formats import GENERAL, is_general
 from .stored_cells import LOST_STYLE, Style
 
@@ -56,16 +56,16 @@ class Styles:
     def _read(self, xml: bytes) -> None:
         try:
             self._read_lists(xml)
-        except (etree.XMLSyntaxError, markup.Unreadable):
+        except (etree.XMLSyntaxError, xml_parts.Unreadable):
             self._is_damaged = True
-            with suppress(etree.XMLSyntaxError, markup.Unreadable):
+            with suppress(etree.XMLSyntaxError, xml_parts.Unreadable):
                 self._read_lists(xml, recover=True)
 
     def _read_lists(self, xml: bytes, recover: bool = False) -> None:
         tags = [f"{{*}}{name}" for name in ("numFmts", "fonts", "cellXfs", "dxfs")]
-        for event, element in markup.events(io.BytesIO(xml), tags, recover):
+        for event, element in xml_parts.events(io.BytesIO(xml), tags, recover):
             if event == "end":
-                self._lists.setdefault(markup.name_of(element), list(element))
+                self._lists.setdefault(xml_parts.name_of(element), list(element))
 
     def _item(self, list_name: str, index: str | None) -> Any:
         items, at = self._lists.get(list_name, []), _index(index)
@@ -84,7 +84,7 @@ def is_struck(font: Any) -> bool | None:
     """None if there is no font."""
     if font is None:
         return None
-    return any(markup.is_true(strike.get("val", "true")) for strike in font.iter("{*}strike"))
+    return any(xml_parts.is_true(strike.get("val", "true")) for strike in font.iter("{*}strike"))
 
 
 def _index(text: str | None) -> int | None:

@@ -11,11 +11,11 @@ from typing import Any
 
 from ...common.files import decode
 from ..grid import NOT_COMPUTED, Arrangement, refuse_past_limit
-from . import markup
-from .markup import attributes_of, is_true
+from . import xml_parts
 from .number_formats import EPOCH_1900, EPOCH_1904, GENERAL
 from .stored_cells import ANY_TIME, LOST_STYLE, Block, Run, Stored, Style, cell_of, days_in, failure, grid_of
 from .titles import Sheet, may_hold_table, sheet_place
+from .xml_parts import attributes_of, is_true
 
 _NAMED_FORMATS = {
     **dict.fromkeys(("General Date", "Long Date", "Medium Date", "Short Date"), "yyyy-mm-dd"),
@@ -56,8 +56,8 @@ class _Workbook:
             ("end", "Visible"): self._read_visibility,
             ("end", "Format"): self._read_conditional_format,
         }
-        for event, element in markup.events(io.BytesIO(xml), [f"{{*}}{name}" for _, name in steps]):
-            if step := steps.get((event, markup.name_of(element))):
+        for event, element in xml_parts.events(io.BytesIO(xml), [f"{{*}}{name}" for _, name in steps]):
+            if step := steps.get((event, xml_parts.name_of(element))):
                 step(element)
         return self._sheets
 
@@ -113,7 +113,7 @@ class _Workbook:
             if (cell := self._cell(element.find("{*}Data"), style, "Formula" in given)) is not None:
                 self._blocks.append(Block(cell, number, columns.start - 1))
                 refuse_past_limit(self._sheets[-1].place, number, len(self._blocks))
-        markup.drop(row)
+        xml_parts.drop(row)
 
     def _cell(self, data: Any, style: Style, has_formula: bool) -> Any:
         kind = None if data is None else attributes_of(data).get("Type")
@@ -144,5 +144,5 @@ def _next(before: range, given: dict[str, str], further: str) -> range:
 def _runs(element: Any, is_struck: bool | None = None) -> Iterator[Run]:
     yield Run(element.text or "", is_struck)
     for part in element:
-        yield from _runs(part, markup.name_of(part) == "S" or is_struck)
+        yield from _runs(part, xml_parts.name_of(part) == "S" or is_struck)
         yield Run(part.tail or "", is_struck)

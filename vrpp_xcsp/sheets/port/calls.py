@@ -6,18 +6,18 @@ from datetime import timedelta
 from functools import partial
 
 from ...common.errors import quoted
-from ..cells import values
-from ..cells.words import name_key
+from ...common.typed import values
+from ...common.typed.words import name_key
 from ..tables.layout import MOVE_COLUMNS
 from ..tables.row import Row
 from .days import Of, accept_date, moment
-from .deadlines import has_gate_cut_offs
 from .draft import CallDraft, PortDraft, VesselDraft
 from .facts import read_facts
 from .finished import leave_out_distant
-from .labels import read_labels
+from .missed_deadlines import has_gate_cut_offs
 from .order import name_calls, order_calls
 from .plausibility import doubt_handling, doubt_vessels
+from .remarks import read_labels
 from .visits import read_visits, tell_apart
 from .windows import read_window
 

@@ -13,7 +13,7 @@ from datetime import datetime, timedelta
 from math import ceil, floor
 from typing import NamedTuple
 
-from ..cells.values import DAY, HOUR
+from ...common.typed.values import DAY, HOUR
 
 NEAR = 6 * HOUR
 """How far an actual time may lie from the planned one to be on its day. Wider would put a call that was made far

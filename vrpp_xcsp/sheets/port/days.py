@@ -10,9 +10,9 @@ from math import ceil
 from typing import Any
 
 from ...common.errors import quoted
-from ..cells import values
-from ..cells.dates import Calendar
-from ..cells.words import name_key
+from ...common.typed import values
+from ...common.typed.dates import Calendar
+from ...common.typed.words import name_key
 from ..grid import is_filled
 from ..tables.header import Column
 from ..tables.row import Row

@@ -8,10 +8,10 @@ from datetime import date, datetime, timedelta, tzinfo
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ...common.errors import nearest, quoted
-from ..cells import values
-from ..cells.dates import Calendar
-from ..cells.opening_hours import Week
-from ..cells.words import name_key
+from ...common.typed import values
+from ...common.typed.dates import Calendar
+from ...common.typed.opening_hours import Week
+from ...common.typed.words import name_key
 from ..tables.row import Row
 from .dating import Dating, Known, Subject
 

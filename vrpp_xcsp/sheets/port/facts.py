@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import datetime
 
-from ..cells.words import name_key
+from ...common.typed.words import name_key
 from ..tables.row import Row
 from .days import Of, moment
 from .draft import Facts, PortDraft, VesselDraft

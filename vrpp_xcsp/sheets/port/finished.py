@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 
 from ...common import limits
 from ...common.errors import log
-from ..cells.values import DAY
-from ..report import all_rows_named
+from ...common.typed.values import DAY
+from ...common.wording import all_rows_named
 from ..tables.row import Row
 from .draft import CallDraft, PortDraft, VesselDraft
-from .spacing import named_times
+from .time_grid import named_times
 
 _LONGEST_MARGIN = 7 * DAY
 

@@ -10,8 +10,8 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from ...common.errors import nearest, quoted
-from ..cells import values
-from ..cells.words import name_key
+from ...common.typed import values
+from ...common.typed.words import name_key
 from .draft import CallDraft, VesselDraft
 
 

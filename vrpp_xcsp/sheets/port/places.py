@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from ...common.errors import log, nearest, quoted
-from ..cells import values
-from ..cells.opening_hours import open_share
-from ..cells.words import name_key
-from ..report import all_rows_named
+from ...common.typed import values
+from ...common.typed.opening_hours import open_share
+from ...common.typed.words import name_key
+from ...common.wording import all_rows_named
 from .draft import PortDraft
 
 _HOW_TO_STATE_A_LOCK = (

@@ -9,8 +9,8 @@ from datetime import timedelta
 from itertools import combinations
 
 from ...common.errors import log, quoted
-from ..cells import values, words
-from ..report import all_rows_named, listed
+from ...common.typed import values, words
+from ...common.wording import all_rows_named, listed
 from ..tables.row import Row
 from .draft import VesselDraft
 

@@ -12,15 +12,15 @@ import numpy as np
 from ...common import limits
 from ...common.errors import quoted
 from ...common.like_warnings import warn_about
-from ...port.clock import instant
+from ...common.time_zones import instant
+from ...common.typed.opening_hours import open_share
+from ...common.typed.values import DAY, MINUTE
 from ...port.model import quickest
-from ..cells.opening_hours import open_share
-from ..cells.values import DAY, MINUTE
 from ..report import Faults
-from .deadlines import Deadlines
 from .draft import CallDraft, Given, PortDraft, TerminalDraft, VesselDraft
-from .spacing import named_times
+from .missed_deadlines import Deadlines
 from .steps import Steps
+from .time_grid import named_times
 
 _NO_ROUTE = limits.LARGEST_TIME
 

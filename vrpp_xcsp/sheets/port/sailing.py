@@ -7,10 +7,11 @@ from itertools import islice
 from typing import Any
 
 from ...common.errors import log, nearest, quoted
-from ..cells import values, words
-from ..cells.words import name_key
+from ...common.typed import values, words
+from ...common.typed.words import name_key
+from ...common.wording import listed
 from ..grid import HEADER_WITHIN_ROWS, Grid, is_comment, is_filled
-from ..report import Report, listed
+from ..report import Report
 from ..tables.column_names import Heading
 from ..tables.header import Column
 from ..tables.layout import SAILING

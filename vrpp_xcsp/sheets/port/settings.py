@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 from ...common.errors import nearest, quoted
-from ...port.clock import find_zone
-from ..cells import values
-from ..cells.dates import Calendar, date_order, evident_order
+from ...common.time_zones import find_zone
+from ...common.typed import values
+from ...common.typed.dates import Calendar, date_order, evident_order
 from ..tables.column_names import recognise
 from ..tables.header import Column
 from ..tables.layout import SETTING, Kind, Layout

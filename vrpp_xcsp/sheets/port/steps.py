@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 
 from .draft import CallDraft, PortDraft, VesselDraft
-from .spacing import start_of
+from .time_grid import start_of
 
 
 class Steps:

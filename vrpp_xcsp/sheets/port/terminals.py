@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import partial
 
 from ...common.errors import quoted
-from ..cells import values
-from ..cells.opening_hours import Rule, Week, opening_rules, week_of
-from ..cells.words import name_key
+from ...common.typed import values
+from ...common.typed.opening_hours import Rule, Week, opening_rules, week_of
+from ...common.typed.words import name_key
 from ..grid import is_filled
 from ..tables.row import Row
 from .days import Of, accept_date, carry_dates_down, moment, time_between

@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 from ...common.errors import quoted
+from ...common.typed import values
+from ...common.typed.words import name_key
 from ...common.wording import in_a_row
-from ..cells import values
-from ..cells.words import name_key
 from ..tables.row import Row
 from .days import Of, carry_dates_down, moment
 from .draft import Given, PortDraft, VesselDraft

@@ -5,8 +5,8 @@ from __future__ import annotations
 from datetime import date, datetime
 
 from ...common.errors import quoted
-from ..cells import words
-from ..cells.dates import Calendar, has_a_time
+from ...common.typed import words
+from ...common.typed.dates import Calendar, has_a_time
 from ..tables.row import Row
 from .days import Of, holds_a_period, moment, period
 from .draft import PortDraft, VesselDraft, Window

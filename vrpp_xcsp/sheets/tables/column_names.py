@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import timedelta, timezone
 from functools import lru_cache
 
-from ..cells import words
-from ..cells.opening_hours import EVERY_DAY, take_days
+from ...common.typed import words
+from ...common.typed.opening_hours import EVERY_DAY, take_days
 from .layout import TERMINALS, Kind, Layout
 
 _LONGEST = 120

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from itertools import islice, pairwise, zip_longest
 from typing import Any
 
-from ..cells import words
-from ..cells.dates import has_a_time
-from ..cells.values import is_bare_number, is_time_of_day, work
+from ...common.typed import words
+from ...common.typed.dates import has_a_time
+from ...common.typed.values import is_bare_number, is_time_of_day, work
 from ..grid import HEADER_WITHIN_ROWS, Grid, is_filled, letter
 from .column_names import Heading
 from .layout import CALLS, MOVE_COLUMNS, SETTINGS, Kind, Layout

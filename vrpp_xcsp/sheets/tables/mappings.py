@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from ...common.errors import nearest, quoted
-from ..cells import words
+from ...common.typed import words
 from .column_names import Heading, recognise
 from .layout import LAYOUTS, SETTINGS, Layout
 

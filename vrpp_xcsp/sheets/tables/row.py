@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 
 from ...common.errors import quoted
 from ...common.like_warnings import warn_about
-from ..cells import words
-from ..cells.opening_hours import EVERY_DAY
+from ...common.typed import words
+from ...common.typed.opening_hours import EVERY_DAY
+from ...common.wording import all_rows_named
 from ..grid import is_error, is_filled
-from ..report import Report, all_rows_named
+from ..report import Report
 from .column_names import Heading
 from .header import Column
 from .layout import NEVER_REFUSED

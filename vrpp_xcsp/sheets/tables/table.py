@@ -8,11 +8,12 @@ from datetime import date
 from typing import Any
 
 from ...common.errors import log, nearest, quoted
-from ..cells import words
-from ..cells.dates import has_a_time
-from ..cells.opening_hours import EVERY_DAY, WEEKDAYS
+from ...common.typed import words
+from ...common.typed.dates import has_a_time
+from ...common.typed.opening_hours import EVERY_DAY, WEEKDAYS
+from ...common.wording import all_rows_named, listed
 from ..grid import Grid, is_comment, is_filled, letter
-from ..report import Report, all_rows_named, listed
+from ..report import Report
 from .column_names import Heading
 from .header import Column, Header
 from .layout import CALLS, SETTINGS, TERMINALS, Kind, Layout

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from frodo_runner import FrodoError, find_installation
 
-from ...options import Translation
+from ...port.translation import Translation
 
 
 def frodo_command(problem: Path, options: Translation) -> str:

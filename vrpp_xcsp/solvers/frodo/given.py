@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from frodo_runner import FrodoError, Needs
 from native_solvers import Budget, Constraint, Problem, Table
 
+from ...formats.frodo.departures import Text
+from ...formats.frodo.hazards import JAVA_INTEGERS, constraint_hazard, has_clashing_constants, hazards, slowness
+from ...formats.frodo.rewrite import rescaled, tidied, without_constants
 from ...xcsp.markup import without_declaration
 from ...xcsp.reader import XcspFile
 from ...xcsp.tables import TooLargeForTables, tabulate
 from ...xcsp.writer import write_xcsp
-from .departures import Text
-from .hazards import JAVA_INTEGERS, constraint_hazard, has_clashing_constants, hazards, slowness
-from .rewrite import rescaled, tidied, without_constants
 
 
 @dataclass(frozen=True)

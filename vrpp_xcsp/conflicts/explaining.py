@@ -1,0 +1,294 @@
+"""Conflicts in a planner's terms: with the times as they were typed, and the rows that hold them."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, islice, takewhile
+from typing import NamedTuple
+
+from native_solvers import Budget
+
+from ..common.errors import count
+from ..common.wording import in_a_row, rows_named
+from ..port.closures import closures_of
+from ..port.model import Call, Port, Vessel
+from ..port.rules import sailing_in, sailing_out
+from .board import Board, Calls, highest, lowest, span
+from .branch_and_bound import can_all_fit, most_that_fit
+from .conflict import Conflict
+
+_NODES, _MOST_CALLS_TO_SEARCH = 1000, 40
+_MOST_IN_DETAIL, _MOST_ROWS, _MOST_CLOSURES = 8, 60, 3
+
+
+class Lying(NamedTuple):
+    """A past call. To the open ones it is a berth that is closed."""
+
+    vessel: str
+    call: Call
+    start: int
+    end: int
+
+
+def _typed(owner: Call | Vessel, key: str) -> float:
+    cell = owner.from_sheet.cells.get(key)
+    return cell.steps if cell else getattr(owner, key)
+
+
+def _rows(calls: Iterable[Call]) -> str:
+    numbers = [each.from_sheet.row for each in calls if each.from_sheet.row]
+    return f" ({rows_named(numbers, _MOST_ROWS)})" if numbers else ""
+
+
+@dataclass
+class Wording:
+    calls: Calls
+    whole: Port
+    """With its past."""
+    past: Sequence[Lying] = ()
+
+    def __post_init__(self) -> None:
+        self._port, self._time = self.calls.port, self.whole.clock.time
+        self._ready = {vessel.name: vessel.ready for vessel in self.whole.vessels}
+
+    def conflict(self, conflict: Conflict, budget: Budget) -> str:
+        """Without time for a search it is still true, but less precise."""
+        calls, group = self.calls, conflict.calls
+        if len(group) == 1:
+            return self._without_a_slot(group[0])
+        if len({calls.rotation[each] for each in group}) == 1:
+            text = self._of_a_vessel(group, budget)
+        elif len({calls.terminal[each] for each in group}) == 1:
+            text = self._of_a_terminal(conflict, budget)
+        else:
+            text = self._of_several(group)
+        return text + self._closed(group)
+
+    def in_the_way(self, board: Board, left_out: Iterable[int]) -> dict[int, str]:
+        """For calls of which no conflict is known: what is in the way of each in this plan."""
+        calls, line_ups = self.calls, defaultdict[str, list[int]](list)
+        for call in sorted(board.booked, key=lambda each: (board.booked[each], each)):
+            line_ups[calls.terminal[call]].append(call)
+        ends = {
+            terminal: list(accumulate((calls.last_held(each, board.booked[each]) for each in line_up), max))
+            for terminal, line_up in line_ups.items()
+        }
+
+        def rivals(terminal: str, held: int) -> Iterator[int]:
+            line_up = line_ups[terminal]
+            later = islice(line_up, bisect_left(ends.get(terminal, []), lowest(held)), None)
+            near = takewhile(lambda each: board.booked[each] <= highest(held), later)
+            return (each for each in near if calls.holding(each, board.booked[each]) & held)
+
+        return {
+            call: self._no_room(board, call, rivals) if calls.domain[call] else self._without_a_slot(call)
+            for call in left_out
+        }
+
+    def _no_room(self, board: Board, call: int, rivals: Callable[[str, int], Iterator[int]]) -> str:
+        calls = self.calls
+        subject = self._who(call)
+        slots = calls.domain[call]
+        own = [each for each in calls.rotation[call] if each in board.booked]
+        for other in own:
+            slots &= calls.leaves_free(other, board.booked[other], call)
+        if not slots:
+            others = f"{in_a_row(calls.call[each].name for each in own)}{_rows(calls.call[each] for each in own)}"
+            return (
+                f"{subject} finds no time for this call {self._between(call)}: in this plan the vessel is at {others}"
+            )
+        terminal = calls.terminal[call]
+        names = in_a_row(map(self._who, rivals(terminal, calls.footprint(call, slots))), _MOST_IN_DETAIL)
+        edges = self._port.edges[terminal]
+        period = (
+            f"from {self._time(edges[lowest(slots)])} to {self._time(edges[highest(slots)] + calls.call[call].service)}"
+        )
+        return f"{subject} finds no berth when it can be there, {period}: in this plan {terminal} serves {names}"
+
+    def _who(self, call: int) -> str:
+        return self.calls.vessel[call].name + _rows([self.calls.call[call]])
+
+    def _length(self, call: Call) -> str:
+        clock = self.whole.clock
+        return clock.duration(_typed(call, "service")) if clock.step_minutes else count(call.service, "step")
+
+    def _without_a_slot(self, call: int) -> str:
+        own = self.calls.call[call]
+        return (
+            f"{self.calls.vessel[call].name} cannot be served at {own.name} even alone{_rows([own])}: "
+            f"no open period fits its call of {self._length(own)} {self._between(call)}{self._closed([call])}"
+        )
+
+    def _between(self, number: int) -> str:
+        """What keeps the call from starting sooner, and from ending later."""
+        port, time, vessel, call = self._port, self._time, self.calls.vessel[number], self.calls.call[number]
+        way_in, way_out = sailing_in(port, vessel, call.terminal), sailing_out(port, vessel, call.terminal)
+        if call.earliest is not None and call.earliest > vessel.ready + way_in:
+            since = f"the start of its window ({time(_typed(call, 'earliest'))})"
+        elif vessel.ready != self._ready[vessel.name]:
+            since = f"the soonest that it can now be there ({time(vessel.ready + way_in)})"
+        else:
+            since = f"its ready time ({self._own(vessel, 'ready', call)})"
+            since += f" with the sailing from {vessel.entry}" * bool(way_in)
+        due = vessel.hard_due
+        if call.latest is not None and (due is None or call.latest <= due - way_out):
+            until = f"the end of its window ({time(_typed(call, 'latest'))})"
+        elif due is not None:
+            until = f"its due time ({self._own(vessel, 'due', call)})"
+            until += f" less the sailing to {vessel.exit}" * bool(way_out)
+        else:
+            until = f"the last slot ({time(port.edges[call.terminal][-1])})"
+        return f"between {since} and {until}"
+
+    def _own(self, vessel: Vessel, key: str, beside: Call | None = None) -> str:
+        """One of the vessel's times, with its row unless that is the call's."""
+        cell = vessel.from_sheet.cells.get(key)
+        is_elsewhere = cell and cell.row != (beside and beside.from_sheet.row)
+        return self._time(_typed(vessel, key)) + (f", row {cell.row}" if cell and is_elsewhere else "")
+
+    def _of_a_vessel(self, group: Sequence[int], budget: Budget) -> str:
+        """By the first kind of rule without which its calls fit."""
+        whole, own = self.calls.vessel[group[0]], [self.calls.call[each] for each in group]
+        vessel = whole.with_only(own).model_copy(update={"due": None})
+
+        def fits(**changes: object) -> bool:
+            if not budget.remaining:
+                return False
+            changed = vessel.model_copy(update={"calls": [call.model_copy(update=changes) for call in vessel.calls]})
+            calls = Calls(self._port.with_vessels([changed]), self.calls.model)
+            return bool(can_all_fit(calls, calls.all, _NODES, budget))
+
+        order = _order(vessel)
+        windows = "; ".join(f"{call.name}{window}" for call in own if (window := self._window(call)))
+        if whole.hard_due is not None and fits():
+            failure = f"make its due time ({self._own(whole, 'due')}) even alone, with its calls at "
+            failure += in_a_row(call.name + self._window(call) for call in own) + f" ({order})" * bool(order)
+        elif order and fits(after=[]):
+            within = f" within their windows ({windows})" * bool(windows)
+            failure = f"keep the order of its calls ({order}){within} even alone"
+        elif windows and fits(after=[], earliest=None, latest=None):
+            failure = f"make the windows of its calls ({windows}) even alone"
+        elif not budget.remaining:
+            failure = f"make all of its calls at {in_a_row(call.name + self._window(call) for call in own)} even alone"
+        else:
+            which = f"its {len(own)} calls" if len(own) == len(whole.calls) else f"{len(own)} of its calls"
+            failure = f"fit {which} into the port's {count(self._port.slots, 'slot')} even alone"
+        is_as_given = whole.ready == self._ready[whole.name]
+        since = f"is ready at {self._own(whole, 'ready')}" if is_as_given else f"can go on at {self._time(whole.ready)}"
+        return f"{whole.name} cannot {failure}{_rows(own)}; it {since}" + f" from {whole.entry}" * bool(whole.entry)
+
+    def _window(self, call: Call) -> str:
+        ends = ("from", "earliest", call.earliest), ("until", "latest", call.latest)
+        return "".join(f" {word} {self._time(_typed(call, key))}" for word, key, end in ends if end is not None)
+
+    def _of_a_terminal(self, conflict: Conflict, budget: Budget) -> str:
+        calls, group = self.calls, conflict.calls
+        terminal, room = calls.terminal[group[0]], len(group) - conflict.excess
+        is_exact = self._can_book(room, group, budget)
+        is_all_day = all(calls.domain[each] == span(1, self._port.slots) for each in group)
+        when = "" if is_all_day else f" {self._period(group)},"
+        return (
+            f"{terminal} has {count(len(group), 'call')}{when} and room for {'at most ' * (not is_exact)}{room:,}: "
+            + self._listed(group, lambda each: calls.vessel[each].name)
+        )
+
+    def _can_book(self, number: int, group: Sequence[int], budget: Budget) -> bool:
+        """True only if a booking of so many of these calls was found."""
+        calls = self.calls
+        for urgency in lambda each: highest(calls.domain[each]), lambda each: calls.call[each].service:
+            if budget.remaining:
+                (board := Board(calls)).put_back(sorted(group, key=urgency))
+                if len(board.booked) == number:
+                    return True
+        if len(group) > _MOST_CALLS_TO_SEARCH or not budget.remaining:
+            return False
+        return len(most_that_fit(Board(calls), group, 2 * len(group), budget=budget).booked) == number
+
+    def _of_several(self, group: Sequence[int]) -> str:
+        calls = self.calls
+        rotations = dict.fromkeys(calls.rotation[each] for each in group)
+        vessels = [calls.vessel[own[0]].with_only([calls.call[c] for c in group if c in own]) for own in rotations]
+        orders = "".join(f"; {vessel.name} calls at {order}" for vessel in vessels if (order := _order(vessel)))
+        names = in_a_row((each.name for each in vessels), _MOST_IN_DETAIL)
+        listed = self._listed(group, lambda each: " at ".join(calls.key[each]))
+        return (
+            f"{names} cannot all be served {self._period(group)}, even with no other vessel in port: {listed}{orders}"
+        )
+
+    def _listed(self, group: Sequence[int], name: Callable[[int], str]) -> str:
+        calls = self.calls
+        if len(group) > _MOST_IN_DETAIL:
+            return in_a_row(map(name, group), 3 * _MOST_IN_DETAIL) + _rows(calls.call[each] for each in group)
+        return "; ".join(f"{name(each)}{_rows([calls.call[each]])}{self._terms(each)}" for each in group)
+
+    def _terms(self, number: int) -> str:
+        vessel, call = self.calls.vessel[number], self.calls.call[number]
+        there = vessel.ready + sailing_in(self._port, vessel, call.terminal)
+        terms = f" for {self._length(call)}{self._window(call)}"
+        if there > max(call.earliest or 0, self._port.edges[call.terminal][0]):
+            terms += f", there at {self._time(there)} at the soonest"
+        return terms + (f", due at {self._own(vessel, 'due', call)}" if vessel.hard_due is not None else "")
+
+    def _bounds(self, number: int) -> tuple[int, int]:
+        """From its first start to its last end or, if it has no slot, as its rules have them."""
+        port, vessel, call = self._port, self.calls.vessel[number], self.calls.call[number]
+        edges = port.edges[call.terminal]
+        if slots := self.calls.domain[number]:
+            return edges[lowest(slots)], edges[highest(slots)] + call.service
+        ends = edges[-1] + call.service, call.latest, vessel.hard_due
+        since = max(vessel.ready + sailing_in(port, vessel, call.terminal), call.earliest or 0)
+        return since, min(each for each in ends if each is not None)
+
+    def _period(self, group: Sequence[int]) -> str:
+        starts, ends = zip(*map(self._bounds, group), strict=True)
+        return f"from {self._time(min(starts))} to {self._time(max(ends))}"
+
+    def _closed(self, group: Sequence[int]) -> str:
+        """What takes berths away where these calls could else be."""
+        periods = defaultdict[str, list[tuple[int, int]]](list)
+        for number in group:
+            call, (since, until) = self.calls.call[number], self._bounds(number)
+            since, until = min(since, call.earliest or since), max(until, call.latest or until)
+            if until - since >= call.service:
+                periods[call.terminal].append((since, until))
+        texts = (text for terminal, own in periods.items() for text in self._taken(terminal, _joined(own)))
+        return "".join(f"; {text}" for text in islice(texts, _MOST_CLOSURES))
+
+    def _taken(self, terminal: str, periods: Sequence[tuple[int, int]]) -> Iterator[str]:
+        def meets(start: int, end: int) -> bool:
+            return any(start < until and since < end for since, until in periods)
+
+        time = self._time
+        for each in self.past:
+            if each.call.terminal == terminal and meets(each.start, each.end):
+                yield f"{each.vessel}{_rows([each.call])} lies at {terminal} until {time(each.end)}"
+        typed = self.whole.terminals[self.whole.terminal_number[terminal]].from_sheet
+        for closure in closures_of(self.whole, terminal):
+            if meets(closure.start, closure.end):
+                rows = [each.row for each in typed.closures if each.start < closure.end and closure.start < each.end]
+                source = (
+                    f" (closures, {rows_named(rows)})" if rows else f" (terminals, row {typed.row})" * bool(typed.row)
+                )
+                state = "is closed" if closure.is_whole else f"has {closure.words}"
+                yield f"{terminal} {state} from {time(closure.start)} to {time(closure.end)}{source}"
+
+
+def _joined(periods: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Periods that overlap become one."""
+    found: list[tuple[int, int]] = []
+    for since, until in sorted(periods):
+        if found and since < found[-1][1]:
+            found[-1] = found[-1][0], max(found[-1][1], until)
+        else:
+            found.append((since, until))
+    return found
+
+
+def _order(vessel: Vessel) -> str:
+    """Without what follows from the rest."""
+    before = vessel.predecessors()
+    direct = {name: own.difference(*(before[each] for each in own)) for name, own in before.items()}
+    return "; ".join(f"{name} after {in_a_row(sorted(own))}" for name, own in direct.items() if own)

@@ -1,0 +1,272 @@
+"""What if: how a plan differs from another, which may be of the port as it stood before a change."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..common.errors import InputError, count
+from ..common.text import aligned, printable
+from ..common.wording import gap, in_a_row
+from ..plans.figures import with_summary
+from ..plans.model import Plan, Rotation
+from ..plans.position import coming_of, sailing
+from ..plans.waits import CAUSES
+from ..port.clock import Clock
+from ..port.model import CallKey, Port, Vessel
+from ..port.rules import lateness
+from .timetable import Timetable
+
+_MOST_NAMED = 6
+_COUNTS = "vessels", "calls", "left_out"
+_LABELS = {"time_in_port": "In port", "left_out": "Left out"}
+
+
+@dataclass(frozen=True)
+class _Stay:
+    calls: int
+    time_in_port: int
+    waiting: int | None
+    late: int
+    leaves: str
+
+
+class _Berthing(NamedTuple):
+    """Its times count from the port's start, since the two plans may count from different starts."""
+
+    terminal: str
+    start: int
+    departure: int
+
+
+class _Side:
+    """A plan's own figures, since the port may have changed. Durations are in minutes, if steps have a length."""
+
+    def __init__(self, port: Port, plan: Plan, name: str) -> None:
+        if not plan.is_made:
+            raise InputError(f"{name}: holds no calls to compare; its status is {plan.status}")
+        self.name, self.plan, self._port = name, plan, port
+        self._minutes = plan.step_minutes or port.step_minutes or 1
+        self.leans_on_the_port = False
+        self.stays = {each.name: self._stay(each) for each in plan.vessels if each.calls}
+        self.calls = {(each.name, call.name): call for each in plan.vessels for call in each.calls}
+        parts = ("time_in_port", "handling", "sailing", "waiting")
+        self.totals: dict[str, int | None] = {
+            "vessels": len(self.stays),
+            "calls": len(self.calls),
+            "left_out": len(plan.left_out or []),
+            **{part: self._length(getattr(plan.summary, part, None)) for part in parts},
+            "time_in_port": sum(each.time_in_port for each in self.stays.values()),
+            "late": sum(each.late for each in self.stays.values()),
+        }
+
+    def _length(self, steps: int | None) -> int | None:
+        return None if steps is None else steps * self._minutes
+
+    def waiting(self, key: str) -> dict[str, int] | None:
+        parts = getattr(self.plan.summary, key, None)
+        return None if parts is None else {name: steps * self._minutes for name, steps in parts.items()}
+
+    def berthing(self, key: CallKey) -> _Berthing | None:
+        if (call := self.calls.get(key)) is None:
+            return None
+        return _Berthing(call.terminal, *map(self._since_the_ports_start, (call.start, call.departure)))
+
+    def in_words(self, key: CallKey) -> dict[str, str] | None:
+        if (call := self.calls.get(key)) is None:
+            return None
+        return {"terminal": call.terminal, "start": self._time(call.start), "departure": self._time(call.departure)}
+
+    def _since_the_ports_start(self, step: int) -> int:
+        """By the clock on the wall, unless both know their time zone."""
+        start, moment = self._port.clock.moment(0), self.plan.moment(step)
+        if not (start and moment):
+            return step * self._minutes
+        if not (start.tzinfo and moment.tzinfo):
+            start, moment = start.replace(tzinfo=None), moment.replace(tzinfo=None)
+        return (moment - start) // timedelta(minutes=1)
+
+    def _stay(self, rotation: Rotation) -> _Stay:
+        if rotation.ready is None or rotation.leaves is None:
+            rotation = self._completed(rotation)
+        ready, leaves, waiting = rotation.ready or 0, rotation.leaves or 0, rotation.waiting
+        if waiting is None and rotation.calls[0].idle is not None:
+            waiting = sum(call.idle or 0 for call in rotation.calls)
+        stay, late = (steps * self._minutes for steps in (leaves - ready, rotation.late or 0))
+        return _Stay(len(rotation.calls), stay, self._length(waiting), late, self._time(leaves))
+
+    def _completed(self, rotation: Rotation) -> Rotation:
+        """A plan of an earlier release lacks some figures, which then follow from its calls and the port."""
+        port, first, last = self._port, rotation.calls[0], rotation.calls[-1]
+        vessel = next((each for each in port.vessels if each.name == rotation.name), None)
+        # A vessel that is gone is taken to have come straight to its first call.
+        vessel = vessel or Vessel.model_construct(name=rotation.name, ready=first.arrival, calls=[])
+        update = {"ready": coming_of(port, self.plan, vessel, rotation).since}
+        self.leans_on_the_port |= rotation.ready is None and first.reachable is None
+        if rotation.leaves is None:
+            leaves = last.departure + sailing(port, last.terminal, vessel.exit)
+            update |= {"leaves": leaves, "late": int(lateness(vessel, np.array(leaves)))}
+        return rotation.model_copy(update=update)
+
+    def _time(self, step: int) -> str:
+        clock, moment = self._port.clock, self.plan.moment(step)
+        if moment and moment.tzinfo and clock.origin and clock.zone:
+            return Clock(clock.origin, 1, clock.zone).time((moment - clock.origin) / timedelta(minutes=1))
+        return f"{moment:%a %d %H:%M}" if moment else clock.time(step)
+
+
+class Comparison:
+    """Each difference is this plan's figure less the other's."""
+
+    def __init__(self, timetable: Timetable, other: Plan) -> None:
+        port, plan = timetable.port, timetable.plan
+        if other.step_minutes and not port.step_minutes:
+            raise InputError(
+                f"{other.source}: its steps are {other.step_minutes} min long, and the port's have no length"
+            )
+        self._this = _Side(port, with_summary(port, plan), plan.source)
+        self._other = _Side(port, other, other.source)
+        self._clock = Clock(None, 1 if port.step_minutes else None)
+        self._names = [name for name in {**self._this.stays, **self._other.stays} if timetable.selects_vessel(name)]
+        self._names.sort(key=lambda name: -abs(self._change(name, "time_in_port") or 0))
+        rank, calls = {name: at for at, name in enumerate(self._names)}, {**self._this.calls, **self._other.calls}
+        differing = (key for key in calls if key[0] in rank and self._this.berthing(key) != self._other.berthing(key))
+        self._calls = sorted(differing, key=lambda key: rank[key[0]])
+        """Those that differ, in the order of their vessels."""
+
+    def _shift(self, key: CallKey, time: str) -> int | None:
+        return _less(*(getattr(side.berthing(key), time, None) for side in (self._this, self._other)))
+
+    def _change(self, name: str, key: str) -> int | None:
+        return _less(*(getattr(side.stays.get(name), key, None) for side in (self._this, self._other)))
+
+    def _pairs(self, key: str) -> dict[str, tuple[int | None, int | None]]:
+        this, other = self._this.waiting(key), self._other.waiting(key)
+        if this is None or other is None:
+            return {}
+        pairs = {name: (this.get(name, 0), other.get(name, 0)) for name in {**this, **other}}
+        return dict(sorted(pairs.items(), key=lambda item: -abs(item[1][0] - item[1][1])))
+
+    def to_dict(self) -> dict[str, Any]:
+        def compared(pairs: Mapping[str, tuple[int | None, int | None]]) -> dict[str, Any]:
+            return {key: {"plan": a, "against": b, "difference": _less(a, b)} for key, (a, b) in pairs.items()}
+
+        def vessel(name: str) -> dict[str, Any]:
+            this, other = (side.stays.get(name) for side in (self._this, self._other))
+            difference = {key: self._change(name, key) for key in ("calls", "time_in_port", "waiting", "late")}
+            return {
+                "name": name,
+                "plan": this and asdict(this),
+                "against": other and asdict(other),
+                "difference": difference,
+            }
+
+        def call(key: CallKey) -> dict[str, Any]:
+            return {
+                "vessel": key[0],
+                "call": key[1],
+                "plan": self._this.in_words(key),
+                "against": self._other.in_words(key),
+                "difference": {time: self._shift(key, time) for time in ("start", "departure")},
+            }
+
+        return {
+            "unit": "minutes" if self._clock.step_minutes else "steps",
+            "totals": compared({key: (value, self._other.totals[key]) for key, value in self._this.totals.items()}),
+            **{key: compared(self._pairs(key)) for key in ("waiting_by_cause", "waiting_by_terminal")},
+            "vessels": list(map(vessel, self._names)),
+            "calls": list(map(call, self._calls)),
+            "notes": list(self._notes()),
+        }
+
+    def lines(self, by_vessel: bool) -> Iterator[str]:
+        this, other = self._this, self._other
+        yield printable(f"{this.name} against {other.name}, in {self._clock.unit}")
+        rows = [["", "This plan", "The other", "Difference"]]
+        for key, value in this.totals.items():
+            if value or other.totals[key]:
+                rows.append(self._row(_LABELS.get(key, key.capitalize()), value, other.totals[key], key in _COUNTS))
+        for cause, (a, b) in self._pairs("waiting_by_cause").items():
+            rows += [self._row(f"Waiting: {CAUSES[cause].name if cause in CAUSES else cause}", a, b)] * (a != b)
+        for terminal, (a, b) in self._pairs("waiting_by_terminal").items():
+            rows += [self._row(f"Waiting at {terminal}", a, b)] * (a != b)
+        yield from (f"  {line}" for line in aligned(rows))
+        if by_vessel:
+            yield ""
+            yield from self._vessel_lines()
+        if self._calls:
+            vessels = count(len({vessel for vessel, _ in self._calls}), "vessel")
+            yield from ("", f"The plans differ in {count(len(self._calls), 'call')} of {vessels}")
+            yield from self._call_lines() if by_vessel else ()
+        if notes := list(self._notes()):
+            yield from ("", *map(printable, notes))
+
+    def _shown(self, value: int | None, is_count: bool = False, is_signed: bool = False) -> str:
+        if value is None:
+            return "-"
+        return "+" * (is_signed and value > 0) + (str(value) if is_count else self._clock.duration(value))
+
+    def _row(self, label: str, this: int | None, other: int | None, is_count: bool = False) -> list[str]:
+        difference = self._shown(_less(this, other), is_count, is_signed=True)
+        return [printable(label), self._shown(this, is_count), self._shown(other, is_count), difference]
+
+    def _vessel_lines(self) -> Iterator[str]:
+        rows = [["Vessel", "In port", "The other", "Difference", "Waiting", "Late", "Calls", "Leaves", "The other"]]
+        with_other_calls = {vessel for vessel, _ in self._calls}
+        for name in self._names:
+            this, other = self._this.stays.get(name), self._other.stays.get(name)
+            if name not in with_other_calls and _are_alike(this, other):
+                continue
+            calls = (this.calls if this else 0) - (other.calls if other else 0)
+            rows.append(
+                [
+                    *self._row(name, this.time_in_port if this else None, other.time_in_port if other else None),
+                    *(self._shown(self._change(name, key), is_signed=True) for key in ("waiting", "late")),
+                    self._shown(calls, is_count=True, is_signed=True),
+                    *(each.leaves if each else "-" for each in (this, other)),
+                ]
+            )
+        if len(rows) > 1:
+            yield from (f"  {line}" for line in aligned(rows))
+        if same := len(self._names) - len(rows) + 1:
+            yield f"  {count(same, 'vessel')} with no difference"
+
+    def _call_lines(self) -> Iterator[str]:
+        rows = [["Vessel", "Call", "Starts", "The other", "Difference", "Ends", "The other"]]
+        for key in self._calls:
+            both = [side.in_words(key) or {} for side in (self._this, self._other)]
+            terminals = list(dict.fromkeys(each["terminal"] for each in both if each))
+            name = key[1] + (f" (at {terminals[0]}; the other at {terminals[1]})" if terminals[1:] else "")
+            starts, ends = ([each.get(time, "-") for each in both] for time in ("start", "departure"))
+            shift = self._shown(self._shift(key, "start"), is_signed=True)
+            rows.append([printable(key[0]), printable(name), *starts, shift, *ends])
+        yield from (f"  {line}" for line in aligned(rows))
+
+    def _notes(self) -> Iterator[str]:
+        """What the difference does not show."""
+        for side, rival in (self._this, self._other), (self._other, self._this):
+            if only := [" at ".join(each) for each in side.calls if each not in rival.calls]:
+                yield f"Only {side.name} has {in_a_row(only, _MOST_NAMED)}, so the totals are not of the same work"
+        if self._other.leans_on_the_port:
+            yield f"{self._other.name} does not record when its vessels were ready, so that is taken from the port"
+        for side in self._this, self._other:
+            upper = side.plan.upper
+            if upper and upper.status != "optimal" and upper.objective is not None:
+                settled = side.plan.settled or 0
+                how_far = "" if upper.bound is None else f", with a gap of {gap(upper.objective, upper.bound, settled)}"
+                yield f"{side.name} is not proved the best{how_far}, so a small difference may be chance"
+
+
+def _are_alike(this: _Stay | None, other: _Stay | None) -> bool:
+    """A plan of an earlier release may not know its waiting."""
+    if not (this and other):
+        return False
+    return this == replace(other, waiting=this.waiting if other.waiting is None else other.waiting)
+
+
+def _less(this: int | None, other: int | None) -> int | None:
+    return None if this is None or other is None else this - other

@@ -1,0 +1,281 @@
+"""A plan as people read it: what the tables, the workbook, the page and the chart all show, or a part of it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from ..common.errors import InputError, nearest, quoted
+from ..common.typed.words import name_key
+from ..plans.figures import Stay, Voyage, Waiting, voyages
+from ..plans.identity import relabelled
+from ..plans.model import Change, LeftOut, Plan, PlannedCall
+from ..port.closures import Closure, closures_of
+from ..port.given_times import When, step_at
+from ..port.model import Call, Port, Vessel
+from .reasons import PlainReasons
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """The calls of these vessels, at these terminals, that are under way at some time between the two."""
+
+    vessels: Sequence[str] = ()
+    terminals: Sequence[str] = ()
+    since: When | None = None
+    until: When | None = None
+
+
+@dataclass(frozen=True)
+class Stop:
+    """One call, with all that is shown of it."""
+
+    vessel: str
+    terminal: str
+    call: str | None
+    slot: int
+    sailing: int
+    reachable: int
+    idle: int
+    start: int
+    departure: int
+    earliest: int | None
+    latest: int | None
+    is_past: bool
+    """It has begun, so that no replanning can move it."""
+    is_in_progress: bool
+    change: Change | None
+    waits_for: str | None
+    voyage: str | None
+    containers: str | None
+    remarks: str | None
+
+    @property
+    def title(self) -> str:
+        return title_of(self.terminal, self.call)
+
+    @property
+    def state(self) -> str | None:
+        """`moved`, `new`, `in progress` or `past`."""
+        if self.change:
+            return self.change.kind
+        return "in progress" if self.is_in_progress else "past" if self.is_past else None
+
+
+def _containers(call: Call) -> str | None:
+    counts = ("moves", call.moves), ("to discharge", call.discharge), ("to load", call.load)
+    return _on_one_line(", ".join(f"{number} {what}" for what, number in counts if number))
+
+
+def _on_one_line(text: str | None) -> str | None:
+    return " ".join((text or "").split()) or None
+
+
+def title_of(terminal: str, call: str | None) -> str:
+    return call or terminal if terminal in (call or terminal) else f"{terminal} ({call})"
+
+
+@dataclass(frozen=True)
+class Visit:
+    vessel: Vessel
+    stops: list[Stop]
+    """Those that are selected."""
+    stay: Stay
+    way_out: int
+    leaves: int
+    late: int
+    has_earlier_calls: bool
+    """Past ones that the port no longer has. They count in its stay."""
+
+
+class Timetable:
+    def __init__(self, port: Port, plan: Plan, selection: Selection | None = None) -> None:
+        plan = relabelled(port, plan)
+        self.port, self.plan, self.clock = port, plan, port.clock
+        selection = selection or Selection()
+        self._vessels = _named(
+            "--vessel", selection.vessels, [*(v.name for v in port.vessels), *(c.vessel for c in plan.changes or [])]
+        )
+        self._terminals = _named("--terminal", selection.terminals, port.terminal_number)
+        self.since, self.until = (
+            None if when is None else step_at(port.clock, when, option)
+            for option, when in (("--from", selection.since), ("--until", selection.until))
+        )
+        if self.since is not None and self.until is not None and self.until <= self.since:
+            raise InputError(
+                f"--until: {self.clock.time(self.until)} is not after --from, {self.clock.time(self.since)}"
+            )
+        self.chosen_vessels = sorted(self._vessels) if selection.vessels else []
+        self.chosen_terminals = sorted(self._terminals) if selection.terminals else []
+        self.as_of = _latest_actual_time(port) if plan.now is None else plan.now
+        """The last moment of which the plan knows what happened."""
+        self.is_by_terminal = bool(selection.terminals and not selection.vessels)
+        self._changes = {(each.vessel, each.name): each for each in plan.changes or [] if each.start is not None}
+        found = voyages(port.without(plan.left_out_keys), plan)
+        self._whole, self.waiting = list(map(self._visit, found)), Waiting(found)
+        narrowed = (replace(each, stops=list(filter(self._selects, each.stops))) for each in self._whole)
+        self.visits = [visit for visit in narrowed if visit.stops]
+        self.changes = [each for each in plan.changes or [] if self._selects_change(each)]
+        self.left_out = [
+            each for each in plan.left_out or [] if each.vessel in self._vessels and each.terminal in self._terminals
+        ]
+        self.plain_reason = PlainReasons(port)
+        if self.chosen_vessels or self.chosen_terminals:
+            self.left_out = [e.model_copy(update={"reason": self.plain_reason(e.reason)}) for e in self.left_out]
+
+    def _visit(self, voyage: Voyage) -> Visit:
+        vessel, rotation = voyage.vessel, voyage.rotation
+        calls = {call.name: call for call in vessel.calls}
+        stops = [
+            Stop(
+                *(vessel.name, each.terminal, each.call, each.slot, leg, each.reachable or 0, each.idle or 0),
+                *(each.start, each.departure, calls[each.name].earliest, calls[each.name].latest),
+                is_past=self.plan.is_past(each),
+                is_in_progress=self._is_in_progress(each, calls[each.name]),
+                change=self._changes.get((vessel.name, each.name)),
+                waits_for=each.waits_for,
+                voyage=_on_one_line(calls[each.name].voyage),
+                containers=_containers(calls[each.name]),
+                remarks=_on_one_line(calls[each.name].note),
+            )
+            for each, leg in zip(rotation.calls, voyage.legs, strict=True)
+        ]
+        return Visit(
+            vessel, stops, voyage.stay, voyage.way_out, rotation.leaves or 0, rotation.late or 0, bool(rotation.earlier)
+        )
+
+    def _is_in_progress(self, planned: PlannedCall, call: Call) -> bool:
+        is_over = call.done or self.as_of is None or planned.departure <= self.as_of
+        return self.plan.is_past(planned) and not is_over
+
+    def count_in_progress(self) -> int:
+        """Of the whole plan."""
+        return sum(stop.is_in_progress for visit in self._whole for stop in visit.stops)
+
+    def _is_in_time(self, start: int, end: int) -> bool:
+        return (self.since is None or end > self.since) and (self.until is None or start < self.until)
+
+    def selects_vessel(self, name: str) -> bool:
+        return name in self._vessels or not self.chosen_vessels
+
+    def _selects(self, stop: Stop) -> bool:
+        return (
+            stop.vessel in self._vessels
+            and stop.terminal in self._terminals
+            and self._is_in_time(stop.start, stop.departure)
+        )
+
+    def _selects_change(self, change: Change) -> bool:
+        is_named = change.terminal in self._terminals or change.terminal not in self.port.terminal_number
+        times = [time for time in (change.was, change.start) if time is not None]
+        return change.vessel in self._vessels and is_named and any(self._is_in_time(each, each + 1) for each in times)
+
+    def rotations(self) -> Iterator[tuple[str, Visit | None, list[LeftOut]]]:
+        """Each vessel's name, its visit, and its calls that are left out. If all of them are, it has no visit."""
+        visits, left_out = {visit.vessel.name: visit for visit in self.visits}, defaultdict(list)
+        for each in self.left_out:
+            left_out[each.vessel].append(each)
+        return ((name, visits.get(name), left_out.get(name, [])) for name in {**visits, **left_out})
+
+    def line_ups(self) -> dict[str, list[Stop]]:
+        """By terminal, in the order of time. Only terminals with a selected call, be it one that is left out."""
+        found: dict[str, list[Stop]] = {name: [] for name in self.port.terminal_number}
+        for stop in sorted((stop for visit in self.visits for stop in visit.stops), key=lambda stop: stop.start):
+            found[stop.terminal].append(stop)
+        with_left_out = {each.terminal for each in self.left_out}
+        return {name: stops for name, stops in found.items() if stops or name in with_left_out}
+
+    def closures(self, terminal: str) -> list[Closure]:
+        """Those that touch the time which is shown."""
+        first, last = self.span()
+        return [each for each in closures_of(self.port, terminal) if each.end > first and each.start < last]
+
+    def line_up(self, terminal: str, stops: list[Stop]) -> list[Stop | Closure | LeftOut]:
+        """With the closures among the calls, and then the calls that are left out."""
+        entries: list[Stop | Closure] = [*self.closures(terminal), *stops]
+        left_out = (each for each in self.left_out if each.terminal == terminal)
+        return [*sorted(entries, key=lambda each: each.start), *left_out]
+
+    def span(self) -> tuple[int, int]:
+        """From the first ready time to the last leaving, within the selected times."""
+        first = min((min(visit.vessel.ready, visit.stops[0].start) for visit in self.visits), default=0)
+        last = max((visit.leaves for visit in self.visits), default=first) + 1
+        first = first if self.since is None else max(first, self.since)
+        last = last if self.until is None else min(last, self.until)
+        return first, max(last, first + 1)
+
+    def berths(self) -> dict[str, list[Berth]]:
+        """By terminal. There are none for a lock or a bridge, and no more than there are vessels."""
+        stops = [stop for visit in self._whole for stop in visit.stops]
+        line_ups, is_whole = (
+            self.line_ups(),
+            len(self.visits) == len(self._whole) and len(self._terminals) == len(self.port.terminals),
+        )
+        return {
+            name: list(self._berths_of(name, [stop for stop in stops if stop.terminal == name]))
+            for name, berths in self.port.berths.items()
+            if name in line_ups or (is_whole and any(berths))
+        }
+
+    def _berths_of(self, terminal: str, stops: list[Stop]) -> Iterator[Berth]:
+        capacity = self.port.berths[terminal]
+        edges = [*self.port.edges[terminal][1:], max(self.span()[1], self.port.edges[terminal][-1])]
+        rows = max(min(max(capacity), len(self._whole)), 1)
+        for number, pieces in enumerate(_onto_berths(edges[:-1], capacity, rows, stops)):
+            states = [room <= number for room in capacity]
+            runs = ((is_closed, list(run)) for is_closed, run in groupby(range(len(states)), states.__getitem__))
+            closed = [(edges[slots[0]], edges[slots[-1] + 1]) for is_closed, slots in runs if is_closed]
+            yield Berth([piece for piece in pieces if self._selects(piece.stop)], closed)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A call, or the part of it that is at one berth."""
+
+    stop: Stop
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Berth:
+    pieces: list[Piece]
+    closed: list[tuple[int, int]]
+
+
+def _onto_berths(starts: Sequence[int], capacity: Sequence[int], rows: int, stops: list[Stop]) -> list[list[Piece]]:
+    """The model only counts berths. A call keeps its row unless that row closes, and then moves to a free one."""
+    berths: list[list[Piece]] = [[] for _ in range(rows)]
+    waiting = [Piece(stop, stop.start, stop.departure) for stop in sorted(stops, key=lambda s: (-s.start, s.departure))]
+
+    def free_at(moment: int, among: list[list[Piece]]) -> list[Piece] | None:
+        return next((each for each in among if not each or each[-1].end <= moment), None)
+
+    for now, room in zip(starts, capacity, strict=True):
+        for pieces in berths[room:]:
+            if pieces and pieces[-1].end > now and (other := free_at(now, berths[:room])) is not None:
+                other.append(replace(pieces[-1], start=now))
+                pieces[-1] = replace(pieces[-1], end=now)
+        while waiting and waiting[-1].start <= now:
+            # Past calls may overlap, since they are held to no rule.
+            if (berth := free_at(waiting[-1].start, berths)) is None:
+                berths.append(berth := [])
+            berth.append(waiting.pop())
+    return berths
+
+
+def _latest_actual_time(port: Port) -> int | None:
+    times = (time for vessel in port.vessels for call in vessel.calls for time in (call.started, call.finished))
+    return max((time for time in times if time is not None), default=None)
+
+
+def _named(option: str, wanted: Sequence[str], known: Collection[str]) -> set[str]:
+    """All, if none is wanted. Case and spacing count only where they tell two apart."""
+    found = set()
+    for name in [wanted] if isinstance(wanted, str) else wanted:
+        if not (matches := [name] if name in known else [each for each in known if name_key(each) == name_key(name)]):
+            raise InputError(f"{option}: the port has no {option[2:]} {quoted(name)}{nearest(name, known)}")
+        found.update(matches)
+    return found or set(known)

@@ -1,0 +1,116 @@
+"""Find a port's tables in a workbook, or in a folder with a file for each."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ...common.errors import InputError, log, without_warnings
+from ...common.file_kinds import WORKBOOK_SUFFIXES, is_handout
+from ...common.typed import words
+from ...common.wording import listed
+from ..grid import Grid, letter
+from ..tables.header import find_header
+from ..tables.layout import CALLS, Kind, Layout
+from ..tables.mappings import Mappings
+from . import workbooks
+from .number_formats import SHOWS_A_PART
+from .titles import Sheet, layout_named, tables_among
+
+_CSV_SUFFIXES = (".csv", ".tsv")
+
+
+def load_grids(path: Path) -> dict[Layout, Grid]:
+    """A folder stands for its tables' files or, if none of them is the calls, for its one workbook."""
+    grids = _grids_in_folder(path) if path.is_dir() else _grids_in_workbook(path)
+    for layout, grid in grids.items():
+        _warn_of_formats(grid, layout)
+    return grids
+
+
+def holds_calls(folder: Path) -> bool:
+    """Whether it is a port's folder, with a file for each table."""
+    return any(map(_names_calls, _tables_and_workbooks(folder)[0]))
+
+
+def _grids_in_workbook(path: Path) -> dict[Layout, Grid]:
+    with workbooks.opened(path) as sheets:
+        return tables_among(sheets)
+
+
+def _grids_in_folder(folder: Path) -> dict[Layout, Grid]:
+    tables, books = _tables_and_workbooks(folder)
+    if len(tables) == 1 and not books and len(_tables_in(tables[0])) > 1:
+        tables, books = [], tables
+    if any(map(_names_calls, tables)) or not books:
+        _warn_of_ignored(books, "the folder's CSV files are read")
+        return tables_among([Sheet(str(file), file.stem, _grid_in_file) for file in tables])
+    book, *others = [each for each in books if each.suffix.lower() == ".xlsx"] or books
+    if others:
+        raise InputError(f"{folder}: holds several workbooks, {listed(each.name for each in books)}; name one of them")
+    _warn_of_ignored([each for each in tables + books if each != book], f"{book.name} is read")
+    return _grids_in_workbook(book)
+
+
+def _tables_and_workbooks(folder: Path) -> tuple[list[Path], list[Path]]:
+    """An export such as `calls.xls` stands in for a CSV file, unless a workbook beside it may be the whole port."""
+    tables, books = _files(folder, *_CSV_SUFFIXES), _files(folder, *WORKBOOK_SUFFIXES)
+    given = {layout_named(file.stem) for file in tables}
+    named = [book for book in books if words.meaning("table", book.stem) and layout_named(book.stem) not in given]
+    exports = [book for book in named if _tables_in(book) <= {layout_named(book.stem)}]
+    if len(tables + books) > 1 and (CALLS in given or exports == books):
+        return tables + exports, [book for book in books if book not in exports]
+    return tables, books
+
+
+def _tables_in(file: Path) -> set[Layout]:
+    """By the titles of its sheets. What is wrong with the file is said when it is read."""
+    try:
+        with without_warnings(), workbooks.opened(file, is_whole_port=False) as sheets:
+            return {layout for sheet in sheets if (layout := layout_named(sheet.title))}
+    except InputError:
+        return set()
+
+
+def _grid_in_file(place: str) -> Grid:
+    """Of several sheets, it is the one that is named for the file's table, or else the first."""
+    path = Path(place)
+    with workbooks.opened(path, is_whole_port=False) as sheets:
+        if not sheets:
+            raise InputError(f"{path}: has no sheet")
+        own = next((sheet for sheet in sheets if layout_named(sheet.title) is layout_named(path.stem)), sheets[0])
+        for other in sheets:
+            if other is not own:
+                log.warning("%s is ignored, since %s is read", other.place, own.place)
+        return own.read(place)
+
+
+def _names_calls(file: Path) -> bool:
+    return layout_named(file.stem) is CALLS
+
+
+def _files(folder: Path, *suffixes: str) -> list[Path]:
+    """Without the handouts of plans, which are often written beside their port."""
+    named = (file for file in sorted(folder.glob("[!.~]*")) if file.suffix.lower() in suffixes)
+    return [file for file in named if not is_handout(file)]
+
+
+def _warn_of_ignored(files: list[Path], reason: str) -> None:
+    for file in files:
+        log.warning("%s is ignored, since %s", file, reason)
+
+
+def _warn_of_formats(grid: Grid, layout: Layout) -> None:
+    for warning, cells in grid.noted.items():
+        if warning == SHOWS_A_PART:
+            # As a time of day, 26:00 is the 02:00 that it shows. Only a duration differs from what is seen.
+            columns = find_header(grid, layout, Mappings()).columns
+            kinds = {column.position: layout.columns[column.name] for column in columns if column.name}
+            cells = [cell for cell in cells if kinds.get(cell[1], Kind.DURATION) in (Kind.DURATION, Kind.MOVES)]
+        if cells:
+            log.warning("%s, %s: %s", grid.place, listed(f"{letter(at)}{number}" for number, at in cells), warning)
+    if grid.has_conditional_formats:
+        log.warning(
+            "%s: conditional formatting may strike cells through or change their number format, but it is not "
+            "applied; the cells are read as they are without it",
+            grid.place,
+        )

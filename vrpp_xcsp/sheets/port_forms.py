@@ -1,0 +1,89 @@
+"""Read and write a port in the form that its path names: JSON, a workbook, or a folder of CSV files."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from pathlib import Path
+
+from ..common.errors import InputError, log, quoted
+from ..common.file_kinds import WORKBOOK_SUFFIXES
+from ..common.files import PathLike, read_text, write_text
+from ..plans.files import as_plan
+from ..plans.model import Plan
+from ..port.files import format_port, parse_port
+from ..port.model import Port
+
+
+def read_port(
+    path: PathLike,
+    *,
+    late_cost: int | None = None,
+    plan: Plan | PathLike | None = None,
+    partial: bool = False,
+    now: str | datetime | None = None,
+) -> Port:
+    """Read a JSON file, a workbook, or a folder of CSV files.
+
+    A `late_cost` goes to each vessel that has none. Sheets that give no end then get slots past the due times.
+    Give the `plan` that the port is to be replanned from, or that came of it. Sheets that have lost rows then get
+    their days and their slots from it. Give the `now` of that replanning too, so that a time which was typed since
+    without a date is read as of then. For a `partial` plan, a due time or a cut-off may be past before its vessel
+    is ready, which is else refused as a slip.
+    """
+    return read_and_explain(path, late_cost, None if plan is None else as_plan(plan), partial, now)[0]
+
+
+def read_and_explain(
+    path: PathLike,
+    late_cost: int | None = None,
+    plan: Plan | None = None,
+    partial: bool = False,
+    now: str | datetime | None = None,
+) -> tuple[Port, list[str]]:
+    """The port and, for sheets, a line on how each column was read."""
+    path = Path(path)
+    reading: list[str] = []
+    partial = partial or bool(plan and plan.left_out)
+    if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
+        from .in_force import in_force
+        from .reader import read_sheets
+
+        port, reading = read_sheets(path, late_cost, in_force(plan, now) if plan else None, partial)
+    elif path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError(f"{path}: a port is several CSV files; give the folder that holds them")
+    elif path.suffix.lower() in (".xlsb", ".numbers"):
+        raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")
+    else:
+        port = parse_port(read_text(path), str(path), partial or late_cost is not None)
+    _warn_of_shortcuts(port, path)
+    return port.with_late_cost(late_cost), reading
+
+
+def _warn_of_shortcuts(port: Port, path: Path) -> None:
+    shortcuts = [
+        (origin.name, destination.name, direct, quickest)
+        for origin, row, quickest_row in zip(port.terminals, port.travel, port.quickest_travel, strict=True)
+        for destination, direct, quickest in zip(port.terminals, row, quickest_row, strict=True)
+        if quickest < direct
+    ]
+    if shortcuts:
+        start, end, direct, quickest = shortcuts[0]
+        others = f" (and {len(shortcuts) - 1} more legs like it)" if len(shortcuts) > 1 else ""
+        log.warning(
+            "%s: sailing from %s to %s takes %s directly but %s by way of other terminals%s; "
+            "the sailable model uses the quicker time",
+            *(path, quoted(start), quoted(end), port.clock.duration(direct), port.clock.duration(quickest), others),
+        )
+
+
+def write_port(port: Port, path: PathLike) -> None:
+    """Write a workbook for `.xlsx`, a folder of CSV files for a path without a suffix, and else JSON."""
+    path = Path(path)
+    if path.suffix.lower() == ".xlsx" or not (path.suffix or path.exists()) or path.is_dir():
+        from .writer import write_sheets
+
+        write_sheets(port, path)
+    elif path.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
+        raise InputError(f"{path}: a port is written as .json, as .xlsx, or as a folder of CSV files")
+    else:
+        write_text(path, format_port(port))
