@@ -18,7 +18,7 @@ def test_the_readmes_python_example_prints_what_it_says(monkeypatch, capsys):
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*# (.*)", example) != []
 
 
-OWN_ALGORITHM = (ROOT / "docs" / "own-algorithm.md").read_text(encoding="utf-8")
+OWN_ALGORITHM = (ROOT / "docs" / "researchers" / "own-algorithm.md").read_text(encoding="utf-8")
 LISTINGS = re.findall(r"```python\n(.*?)```", OWN_ALGORITHM, re.DOTALL)
 
 
@@ -65,7 +65,7 @@ def test_its_package_installs_and_runs_by_name(vrpp, plug_ins, tmp_path):
 
 def test_the_planners_day_runs_as_it_is_written(vrpp, tmp_path):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
-    page = (ROOT / "docs" / "day.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "planners" / "day.md").read_text(encoding="utf-8")
     commands, shown = ("".join(re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL)) for kind in ("sh", "text"))
     said = "".join(vrpp(*shlex.split(line)[1:]) for line in commands.splitlines())
     assert set(shown.splitlines()) <= set(said.splitlines())

@@ -1,4 +1,4 @@
-"""The largest input that is accepted. docs/formats.md lists the same figures."""
+"""The largest input that is accepted. docs/reference/formats.md lists the same figures."""
 
 FILE_BYTES = 400 * 2**20
 UNPACKED_BYTES = 200 * 2**20

@@ -1,4 +1,4 @@
-"""What FRODO 2.18.1 gets wrong, fails on, or cannot finish. docs/frodo.md describes each case.
+"""What FRODO 2.18.1 gets wrong, fails on, or cannot finish. docs/researchers/frodo.md describes each case.
 
 Its JaCoP parser is trusted only with what random problems have shown it to get right.
 """
