@@ -13,9 +13,6 @@ from .runtime.parameters import Parameter, Value, resolve
 from .runtime.result import Metrics, Progress
 from .structure.prepared import Prepared
 
-START = "start"
-"""The finder of a solution that a run was given."""
-
 
 class Known(NamedTuple):
     """A solution that one algorithm can take from another."""

@@ -5,22 +5,40 @@ from __future__ import annotations
 from functools import cache
 
 from .algorithm import Algorithm
-from .central.compiled.compiling import log
 from .central.edac.solver import Edac
 from .central.scheduler.solver import Scheduler
 from .distributed.afb import AFB
 from .distributed.dpop.protocol import Dpop
 from .distributed.local.annealing import Annealing
-from .distributed.local.dsa import DSA
+from .distributed.local.dsa import DSA, PROBABILITY
 from .distributed.local.gdba import GDBA
 from .distributed.local.maxsum import MaxSum, SplitMaxSum
 from .distributed.local.mgm import MGM
-from .distributed.local.mgm2 import MGM2
+from .distributed.local.mgm2 import MGM2, OFFER_PROBABILITY
+from .distributed.local.rounds import rounds_parameter
 from .distributed.minibucket.solver import MiniBucket
 from .distributed.plug_ins import loading
+from .distributed.plug_ins.loading import entry_points
 from .distributed.plug_ins.variable_agent import VariableAgent
 from .distributed.prices.solver import Prices
 from .distributed.syncbb import SyncBB
+from .portfolio.auto import AUTO
+from .runtime.notices import NoticeKind, notify
+
+# What `vrpp_xcsp` uses. It is not promised to other programs.
+__all__ = [
+    "ALGORITHMS",
+    "AUTO",
+    "OFFER_PROBABILITY",
+    "OURS",
+    "PROBABILITY",
+    "Algorithm",
+    "Choice",
+    "added_names",
+    "entry_points",
+    "find_algorithm",
+    "rounds_parameter",
+]
 
 _INCOMPLETE = DSA, MGM, MGM2, GDBA, MaxSum, SplitMaxSum, Annealing
 ALGORITHMS: dict[str, type[Algorithm]] = {
@@ -51,12 +69,16 @@ def _by_name(name: str) -> type[Algorithm]:
     point = loading.entry_points().get(name)
     if point and name in added_names():
         if name in ALGORITHMS:
-            log.warning("%s is the plug-in %s here; our own is %s%s", name, point.value, OURS, name)
+            notify(NoticeKind.ASSUMED, name, f"{name} is the plug-in {point.value} here; our own is {OURS}{name}")
         return loading.load(name, point)
     if name not in ALGORITHMS:
         raise ValueError(
             f"unknown algorithm {name!r}; choose from auto, {', '.join({**ALGORITHMS, **loading.entry_points()})}"
         )
     if point:
-        log.warning("%s is our own solver; to run the plug-in %s, give it another name", name, point.value)
+        notify(
+            NoticeKind.ASSUMED,
+            name,
+            f"{name} is our own solver; to run the plug-in {point.value}, give it another name",
+        )
     return ALGORITHMS[name]

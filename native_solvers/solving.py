@@ -6,14 +6,14 @@ import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from .algorithm import START, Algorithm, Known
+from .algorithm import Algorithm, Known
 from .model.problem import Assignment, Problem
 from .one_run import Outcome, run
 from .portfolio.auto import AUTO, choose_and_run
 from .registry import Choice, find_algorithm
 from .runtime.budget import STOPS, Budget, as_stop
 from .runtime.parameters import Value, resolve
-from .runtime.result import Progress, Result
+from .runtime.result import START, Progress, Result
 from .runtime.trace import Trace
 from .structure.prepared import Prepared
 

@@ -17,7 +17,7 @@ from native_solvers.central.compiled.compiling import compile_now
 from native_solvers.distributed.plug_ins import loading
 from tests.samples import HAS_NUMBA, MISSING_SOLVERS
 from vrpp_xcsp.cli import main
-from vrpp_xcsp.common.errors import log
+from vrpp_xcsp.common.notices import log
 from vrpp_xcsp.solvers.registry import SOLVERS, why_missing
 
 settings.register_profile(

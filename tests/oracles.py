@@ -7,7 +7,7 @@ from functools import cache
 from itertools import combinations, count, islice, pairwise, permutations, product
 
 from native_solvers import AllDifferent, Cumulative, Element, Formula, Table, WeightedSum
-from native_solvers.model.expression import Parameter
+from native_solvers.model.expression import Argument
 
 OPERATORS = {
     **{
@@ -31,7 +31,7 @@ OPERATORS = {
 def formula_cost(formula, value):
     stack = []
     for step in formula.expression.steps:
-        if isinstance(step, Parameter):
+        if isinstance(step, Argument):
             stack.append(value(formula.arguments[step.position]))
         elif isinstance(step, str):
             arity = 1 if step in ("neg", "abs", "not") else 3 if step == "if" else 2

@@ -25,11 +25,11 @@ ARITY = {
 LARGEST_VALUE = 2**62
 
 
-class Parameter(NamedTuple):
+class Argument(NamedTuple):
     position: int
 
 
-Step = int | bool | Parameter | str
+Step = int | bool | Argument | str
 """A constant, a parameter, or the name of an operator that takes its operands from the stack."""
 
 
@@ -44,7 +44,7 @@ class Expression:
             if isinstance(step, str):
                 count = ARITY[step]
                 stack[-count:] = [apply(step, *stack[-count:])]
-            elif isinstance(step, Parameter):
+            elif isinstance(step, Argument):
                 stack.append(arguments[step.position])
             else:
                 stack.append(constant(step))
@@ -52,7 +52,7 @@ class Expression:
 
     @cached_property
     def parameter_count(self) -> int:
-        return 1 + max((step.position for step in self.steps if isinstance(step, Parameter)), default=-1)
+        return 1 + max((step.position for step in self.steps if isinstance(step, Argument)), default=-1)
 
     @cached_property
     def operators(self) -> frozenset[str]:

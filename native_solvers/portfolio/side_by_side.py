@@ -12,9 +12,10 @@ from concurrent.futures import ThreadPoolExecutor
 from time import perf_counter
 
 from ..central.compiled.cache_folders import CannotCompile
-from ..central.compiled.compiling import BYTES_FOR_NUMBA, compiling, log
+from ..central.compiled.compiling import BYTES_FOR_NUMBA, compiling
 from ..runtime.budget import Budget
 from ..runtime.machine import usable_cores
+from ..runtime.notices import NoticeKind, notify
 
 _SECONDS_WORTH_LOADING = 1.25
 """With less time left, the second that numba takes to load is better spent on the solver that is running."""
@@ -38,7 +39,7 @@ def kernels_in_time(joiner: str, running: str, budget: Budget) -> Generator[None
             while not compilation.is_done():
                 yield
     except CannotCompile as error:
-        log.warning("`%s` goes on alone, since `%s` cannot be compiled: %s", running, joiner, error)
+        notify(NoticeKind.FALLBACK, joiner, f"`{running}` goes on alone, since `{joiner}` cannot be compiled: {error}")
         return False
     return True
 

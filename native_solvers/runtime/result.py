@@ -13,6 +13,8 @@ from ..model.problem import Assignment
 
 INCOMPLETE = "an incomplete algorithm proves nothing"
 """How the detail ends, of such a run that came to its own end."""
+START = "start"
+"""The finder of a solution that a run was given."""
 STALLED = "more time is unlikely to help"
 EFFORTS = ("wall_ms", "rounds", "messages", "algorithm_messages", "nccc")
 """The measures that a trace follows."""

@@ -12,9 +12,10 @@ import numpy as np
 
 from ..model.constraints import FORBIDDEN, Column, Costs, Integers
 from ..model.global_constraints import AllDifferent
+from ..model.graph import connected
 from ..model.violations import costs_and_violations
 from ..runtime.budget import Budget
-from .prepared import Factor, Prepared, connected
+from .prepared import Factor, Prepared
 
 _LARGEST_TABLE = 2**20
 _CELLS_IN_ALL = 2**25

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model.constraints import FORBIDDEN, Column, Constraint, Costs, Integers
+from ..model.graph import connected
 from ..model.problem import Assignment, Problem
 from ..runtime.budget import Budget
 
@@ -175,22 +176,6 @@ def _shared_arrays(domains: Iterable[Sequence[int]], budget: Budget) -> list[Int
             arrays[id(domain)] = np.asarray(values, dtype=np.int64)
         result.append(arrays[id(domain)])
     return result
-
-
-def connected(items: Iterable[int], links: Iterable[Sequence[int]]) -> list[list[int]]:
-    """The items in groups, such that each link lies within one group."""
-    group_of = {item: [item] for item in items}
-    for link in links:
-        group = group_of[link[0]]
-        for item in link:
-            other = group_of[item]
-            if other is not group:
-                if len(other) > len(group):
-                    group, other = other, group
-                group += other
-                for member in other:
-                    group_of[member] = group
-    return [sorted(group) for group in {id(group): group for group in group_of.values()}.values()]
 
 
 def union(domains: Iterable[Integers], budget: Budget) -> Integers:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import click
 
-from native_solvers.central.compiled.cache_folders import CannotCompile
-from native_solvers.central.compiled.compiling import compile_now
+from native_solvers.central import CannotCompile, compile_now
 
 from ..common.text import printable
 from .output import FAILED, say, tell

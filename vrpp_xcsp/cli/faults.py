@@ -17,11 +17,13 @@ from typing import Any, NoReturn
 
 import click
 
-from native_solvers.central.compiled.compiling import log as solvers_log
+from native_solvers.runtime import log as solvers_log
 
-from ..common.errors import InputError, in_one_line, log
+from ..common.errors import InputError, in_one_line
 from ..common.guard import guarding
+from ..common.notices import log
 from ..common.text import printable
+from .flags import with_flags
 from .output import BAD_INPUT, FAILED, LIMIT_REACHED, OutputLost, tell
 
 _TRACEBACK = "vrpp.traceback"
@@ -37,7 +39,8 @@ class _ToStandardError(logging.Handler):
         if record.exc_info and with_traceback:
             tell("".join(traceback.format_exception(*record.exc_info)))
         if record.levelno < logging.ERROR:
-            tell(f"{'Warning' if record.levelno >= logging.WARNING else 'Note'}: {printable(record.getMessage())}")
+            level = "Warning" if record.levelno >= logging.WARNING else "Note"
+            tell(f"{level}: {printable(with_flags(record.getMessage()))}")
         elif with_traceback and not record.exc_info:
             # An error is that of a plug-in, and its result tells of it.
             tell("\n".join(map(printable, record.getMessage().splitlines())))
@@ -132,7 +135,7 @@ def _report(error: Exception, with_traceback: bool) -> int:
         hint = "" if with_traceback else " (unforeseen; --traceback shows where)"
         lines, code = [in_one_line(error) + hint], FAILED
     for line in lines:
-        tell(f"Error: {printable(line)}")
+        tell(f"Error: {printable(with_flags(line))}")
     return code
 
 

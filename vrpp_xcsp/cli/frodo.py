@@ -8,7 +8,8 @@ from pathlib import Path
 
 import click
 
-from ..common.errors import InputError, log
+from ..common.errors import InputError
+from ..common.notices import NoticeKind, notify
 from . import options as shared
 from .output import FAILED, show
 
@@ -30,7 +31,7 @@ def install(release: Path, as_json: bool) -> None:
     except frodo_runner.FrodoError as error:
         raise InputError(str(error)) from None
     if os.environ.get("FRODO_HOME"):
-        log.warning("FRODO_HOME is set, and takes precedence over what is installed")
+        notify(NoticeKind.ASSUMED, "FRODO_HOME", "FRODO_HOME is set, and takes precedence over what is installed")
     document = {"version": installed.version, "home": str(installed.home)}
     show(as_json, document, [f"Installed FRODO {installed.version} in {installed.home}"])
 

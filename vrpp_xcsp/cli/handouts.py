@@ -13,8 +13,9 @@ import click
 import vrpp_xcsp
 
 from ..common import guard
-from ..common.errors import InputError, log
+from ..common.errors import InputError
 from ..common.files import keep_copy
+from ..common.notices import NoticeKind, notify
 from ..common.plotting import chart_format
 from . import options as shared
 from .output import deliver, show, tell
@@ -86,7 +87,7 @@ class Handouts:
 
         files: dict[Path, Callable[[Path], None]] = dict.fromkeys(self.output, write)
         if self.chart and plan.is_made and not plan.vessels:
-            log.warning("no chart is drawn, since every call is left out")
+            notify(NoticeKind.OUTPUT, "chart", "no chart is drawn, since every call is left out")
         elif self.chart:
             files |= dict.fromkeys(self.chart, partial(vrpp_xcsp.draw_chart, port, plan, selection=self._selection))
         if plan.is_made:
@@ -95,7 +96,7 @@ class Handouts:
             return
         display()
         for path in files:
-            log.warning("%s is not written, since there is no plan", path)
+            notify(NoticeKind.OUTPUT, path, f"{path} is not written, since there is no plan")
 
 
 handouts = shared.bundled(

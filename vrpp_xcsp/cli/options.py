@@ -14,7 +14,7 @@ import click
 
 import vrpp_xcsp
 
-from ..common.errors import log
+from ..common.notices import NoticeKind, notify
 from ..port.translation import CHOICES, Translation
 from ..solvers.registry import SOLVERS, check_solver, is_frodo
 from ..solvers.settings import Settings
@@ -173,7 +173,7 @@ def for_agent_file(settings: Settings, first: str, *others: str) -> str:
     """An agent file alone is enough to ask for FRODO: it then takes the place of `auto` in the first solver."""
     names_frodo = any(map(is_frodo, (first, *others)))
     if settings.seed and (names_frodo or settings.agent_file):
-        log.warning("--seed does not reach FRODO, which draws its own random numbers")
+        notify(NoticeKind.IGNORED, "seed", "--seed does not reach FRODO, which draws its own random numbers")
     if settings.classpath and not (names_frodo or settings.agent_file):
         raise click.UsageError("--classpath is for FRODO; name your algorithm in an --agent-file")
     if settings.agent_file is None or names_frodo:

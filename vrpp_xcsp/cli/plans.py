@@ -15,7 +15,8 @@ from click.core import ParameterSource
 import vrpp_xcsp
 from native_solvers.runtime import interrupts
 
-from ..common.errors import InputError, count, log
+from ..common.errors import InputError, count
+from ..common.notices import NoticeKind, notify
 from ..port.translation import Translation
 from ..solvers.settings import Settings
 from . import options as shared
@@ -100,7 +101,11 @@ def _solve(
             )
         handouts.hand_out(port, result, kept)
     if result.vessels and result.model == "paper" and (faults := vrpp_xcsp.check(port, result, "sailable")):
-        log.warning("this plan keeps the paper's rules, but not those of the sailable model: %s", faults[0])
+        notify(
+            NoticeKind.SUSPECT,
+            "plan",
+            f"this plan keeps the paper's rules, but not those of the sailable model: {faults[0]}",
+        )
     context.exit(EXIT_CODES[result.status])
 
 
@@ -120,5 +125,7 @@ def show(port: Path, plan: Path, against: Path | None, handouts: Handouts) -> No
     if faults := uncovered(content, stored):
         raise InputError(*(f"{plan}: is not a plan of {port} as it now stands: {fault}" for fault in faults))
     if faults := vrpp_xcsp.check(content, stored):
-        log.warning("%s: `vrpp check` finds %s, such as: %s", plan, count(len(faults), "fault"), faults[0])
+        notify(
+            NoticeKind.SUSPECT, plan, f"{plan}: `vrpp check` finds {count(len(faults), 'fault')}, such as: {faults[0]}"
+        )
     handouts.hand_out(content, stored, against=other)

@@ -9,8 +9,8 @@ import click
 
 import vrpp_xcsp
 
-from ..common.errors import log
 from ..common.files import write_text, write_texts
+from ..common.notices import NoticeKind, notify
 from ..port.presets import PRESETS
 from ..port.translation import Translation
 from ..xcsp.families import FAMILIES, generate_xcsp
@@ -97,7 +97,9 @@ def translate(
     )
     write_texts({output / name: text for name, text in files.items()})
     if stale := sorted(path.name for path in output.glob("lower-*.xml") if path.name not in files):
-        log.warning("%s also holds lower layers that were not written now, such as %s", output, stale[0])
+        notify(
+            NoticeKind.OUTPUT, output, f"{output} also holds lower layers that were not written now, such as {stale[0]}"
+        )
     written = [output / name for name in files]
     command = frodo_command(written[1] if solution else written[0], options)
     lines = [

@@ -11,8 +11,8 @@ from native_solvers import Result
 from native_solvers.runtime import interrupts
 
 from ..common import guard
-from ..common.errors import log
 from ..common.files import write_text
+from ..common.notices import NoticeKind, notify
 from ..common.text import printable
 from ..common.wording import outcome
 from ..solvers.settings import Settings
@@ -70,7 +70,7 @@ def solve(
         else:
             deliver(files, display)
             if output:
-                log.warning("%s is not written, since there is no solution", output)
+                notify(NoticeKind.OUTPUT, output, f"{output} is not written, since there is no solution")
     context.exit(EXIT_CODES[result.status])
 
 

@@ -3,12 +3,7 @@
 from __future__ import annotations
 
 import difflib
-import logging
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-
-log = logging.getLogger("vrpp_xcsp")
+from collections.abc import Iterable
 
 _MOST_FAULTS_SHOWN = 200
 _NEAR = 0.65
@@ -28,21 +23,6 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.lines())
-
-
-@contextmanager
-def without_warnings() -> Iterator[None]:
-    """For work that is done once more, on trial. Other threads still warn."""
-    thread = threading.get_ident()
-
-    def is_of_another_thread(record: logging.LogRecord) -> bool:
-        return record.thread != thread
-
-    log.addFilter(is_of_another_thread)
-    try:
-        yield
-    finally:
-        log.removeFilter(is_of_another_thread)
 
 
 def quoted(text: object, longest: int = 60) -> str:

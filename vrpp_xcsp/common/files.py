@@ -18,8 +18,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from . import guard, limits
-from .errors import InputError, log
+from .errors import InputError
 from .file_kinds import binary_kind
+from .notices import NoticeKind, log, notify
 from .recorded_past import would_lose_past
 
 PathLike = str | os.PathLike[str]
@@ -97,7 +98,11 @@ def _guess(data: bytes, source: str) -> str:
     damaged = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", errors="ignore")) - damaged > damaged:
         return "utf-8"
-    log.warning("%s is not UTF-8, so it is read as Windows-1252. If names look wrong, %s", source, _ADVICE)
+    notify(
+        NoticeKind.ASSUMED,
+        source,
+        f"{source} is not UTF-8, so it is read as Windows-1252. If names look wrong, {_ADVICE}",
+    )
     return "cp1252"
 
 

@@ -14,7 +14,7 @@ from math import inf
 from typing import NamedTuple
 
 from native_solvers import Budget
-from native_solvers.runtime.budget import Stop
+from native_solvers.runtime import Stop
 
 from .board import Board, Booked, Calls, highest, lowest
 

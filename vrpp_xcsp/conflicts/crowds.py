@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from native_solvers import Budget
-from native_solvers.runtime.budget import Stop
+from native_solvers.runtime import Stop
 
 from ..port.rules import Steps
 from .board import Calls, as_flags, highest, lowest, span

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
 
 from native_solvers import Budget
-from native_solvers.runtime.budget import Stop
+from native_solvers.runtime import Stop
 
 from .board import Board, Booked, Calls
 from .branch_and_bound import Fit, most_that_fit

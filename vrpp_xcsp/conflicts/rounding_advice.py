@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 
 from native_solvers import Budget
-from native_solvers.runtime.budget import Stop
+from native_solvers.runtime import Stop
 
 from ..port.from_sheet import Reading
 from ..port.model import CallKey, Port

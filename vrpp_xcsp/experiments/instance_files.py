@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..common.errors import InputError, count, log
+from ..common.errors import InputError, count
 from ..common.file_kinds import WORKBOOK_SUFFIXES, is_handout
 from ..common.files import read_text
+from ..common.notices import NoticeKind, notify
 from ..formats.kinds import Format, by_name
 from ..formats.reading import open_file
 from ..sheets.files.table_sources import holds_calls
@@ -42,7 +43,11 @@ def instances_in(path: Path, *, ports: bool, problems: bool) -> list[Path]:
     for entry in _entries(path):
         (found if (ports and is_port(entry)) or (problems and is_problem(entry)) else others).append(entry)
     if found and others:
-        log.warning("%s: %s of another kind left out, such as %s", path, count(len(others), "file"), others[0].name)
+        notify(
+            NoticeKind.IGNORED,
+            path,
+            f"{path}: {count(len(others), 'file')} of another kind left out, such as {others[0].name}",
+        )
     return found
 
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from native_solvers import Status
 
-from ..common.errors import count, log
+from ..common.errors import count
 from ..common.files import PathLike
+from ..common.notices import NoticeKind, notify
 from ..solvers.trace import COLUMNS as TRACE_COLUMNS
 from .batch import running
 from .batch.folder import COLUMNS, BatchFolder
@@ -71,7 +72,7 @@ def run_batch(
     names = [getattr(each, "__name__", str(each)) for each in ([rerun] if isinstance(rerun, str | type) else rerun)]
     tally = running.run_batch(grid, Path(folder), jobs=jobs, scheduler=scheduler, rerun=names)
     if failed := tally["statuses"].get(Status.ERROR):
-        log.warning("%s failed. The first: %s", count(failed, "run"), tally["first_error"])
+        notify(NoticeKind.OUTPUT, "batch", f"{count(failed, 'run')} failed. The first: {tally['first_error']}")
     return Batch(folder)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from native_solvers import Result, Status
-from native_solvers.runtime.result import Claim, ended_by_itself
+from native_solvers.runtime import Claim, ended_by_itself
 
 
 @dataclass(frozen=True)

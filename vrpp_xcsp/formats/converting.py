@@ -9,8 +9,9 @@ from typing import Any
 from native_solvers import FORBIDDEN, Budget, Problem
 
 from ..common.compression import packed
-from ..common.errors import InputError, log
+from ..common.errors import InputError
 from ..common.files import replacing
+from ..common.notices import NoticeKind, notify
 from ..xcsp.labels import CONVERTED_FROM, Labels
 from ..xcsp.reader import XcspFile
 from ..xcsp.tables import TooLargeForTables, tabulate
@@ -102,7 +103,11 @@ def _for_frodo(problem: Problem, file: XcspFile, keeps_costs: bool) -> Conversio
         problem, rescaling = with_whole_costs(problem, JAVA_INTEGERS)
         if problem.magnitude > JAVA_INTEGERS:
             advice = "solve it with `vrpp solve --solver frodo:dpop`, or with utilClass AddableReal in the agent file"
-            log.warning("%s: its costs can add up past FRODO's 32-bit integers; %s", file.source, advice)
+            notify(
+                NoticeKind.OUTPUT,
+                file.source,
+                f"{file.source}: its costs can add up past FRODO's 32-bit integers; {advice}",
+            )
     _warn_of_upper_bound(problem, file.source, "FRODO has no upper bound, so only vrpp goes by it")
     if not problem.constraints:
         problem = replace(problem, constraints=(constant_table("none", problem.variables[0].name, 0),))
@@ -135,6 +140,8 @@ def _padded(labels: Labels, problem: Problem) -> Labels:
 
 def _warn_of_upper_bound(problem: Problem, source: str, what: str) -> None:
     if problem.maximal_cost != FORBIDDEN and problem.magnitude >= problem.maximal_cost:
-        log.warning(
-            "%s: %s. An optimum of %.17g or more means that there is no solution", source, what, problem.maximal_cost
+        notify(
+            NoticeKind.OUTPUT,
+            source,
+            f"{source}: {what}. An optimum of {problem.maximal_cost:.17g} or more means that there is no solution",
         )

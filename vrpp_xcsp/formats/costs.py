@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from native_solvers import FORBIDDEN, Problem, Relation, Table
-from native_solvers.model.constraints import Costs, Integers
-from native_solvers.model.problem import EXACT_WHEN_SCALED
+from native_solvers.model import EXACT_WHEN_SCALED, Costs, Integers
 
 _MOST_ROUNDING = 0.6
 """Of a unit, for each cost: a half, and the error of multiplying it by the scale."""

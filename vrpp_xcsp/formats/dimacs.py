@@ -10,7 +10,8 @@ import numpy as np
 from native_solvers import Budget, Problem, Relation, Table, Variable
 
 from ..common import limits
-from ..common.errors import InputError, count, log, quoted
+from ..common.errors import InputError, count, quoted
+from ..common.notices import NoticeKind, notify
 from ..xcsp.markup import Unclear
 
 _KINDS = ("edge", "edges", "col", "band")
@@ -106,9 +107,13 @@ class _Graph:
         # Some files announce each edge twice and list it once, or the other way round.
         if self._announced not in (self._listed, len(self.edges), 2 * len(self.edges)):
             what = f"{place}: announces {count(self._announced, 'edge')}, but the file has {self._listed:,}"
-            log.warning("%s%s", what, "; is it cut short?" if self._announced > self._listed else "")
+            notify(
+                NoticeKind.SUSPECT,
+                self._source,
+                f"{what}{'; is it cut short?' if self._announced > self._listed else ''}",
+            )
         for what, line in self._ignored.items():
-            log.warning("%s, line %d: %s are ignored", self._source, line, what)
+            notify(NoticeKind.IGNORED, self._source, f"{self._source}, line {line}: {what} are ignored")
 
 
 def _number(word: str) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from native_solvers import Budget, Constraint, Formula, Problem, Progress, Relation, Table, Variable
-from native_solvers.model.constraints import Term
+from native_solvers.model import Term
 
 from ..common import limits
 from ..common.errors import InputError

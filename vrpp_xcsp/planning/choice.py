@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from native_solvers import Status
-from native_solvers.algorithm import START
+from native_solvers.runtime import START
 
-from ..common.errors import log
+from ..common.notices import NoticeKind, notify
 from ..plans.model import LayerResult
 from ..port.rules import Slots
 
@@ -39,7 +39,12 @@ def better_of(
         return upper, slots
     if covers_failure and upper.status in (Status.ERROR, Status.INFEASIBLE):
         detail = f"{upper.solver} failed: {upper.detail or 'it calls this port infeasible'}"
-        log.warning("%s; the plan is %s instead", detail, fallback.name, exc_info=crash or RuntimeError(detail))
+        notify(
+            NoticeKind.FALLBACK,
+            upper.solver,
+            f"{detail}; the plan is {fallback.name} instead",
+            cause=crash or RuntimeError(detail),
+        )
     elif upper.status == Status.ERROR:
         return upper, None
     else:

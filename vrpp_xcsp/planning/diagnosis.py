@@ -10,7 +10,7 @@ from math import inf
 
 import native_solvers
 from native_solvers import Budget, Status
-from native_solvers.runtime.budget import INTERRUPTED, STOPS, Stop
+from native_solvers.runtime import INTERRUPTED, STOPS, Stop
 
 from ..conflicts.board import Calls
 from ..conflicts.conflict import Conflict

@@ -6,9 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from native_solvers import Status
-from native_solvers.portfolio.auto import AUTO
-from native_solvers.runtime import interrupts
-from native_solvers.runtime.budget import INTERRUPTED, Stop
+from native_solvers.registry import AUTO
+from native_solvers.runtime import INTERRUPTED, Stop, interrupts
 
 from ..conflicts.board import Board, Booked, Calls
 from ..conflicts.minimum_omission import Fewest

@@ -8,9 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from native_solvers import Budget, Status
-from native_solvers.portfolio.auto import AUTO
-from native_solvers.runtime import interrupts
-from native_solvers.runtime.budget import INTERRUPTED, STOPS, as_stop
+from native_solvers.registry import AUTO
+from native_solvers.runtime import INTERRUPTED, STOPS, as_stop, interrupts
 
 from ..common.errors import InputError, in_one_line
 from ..conflicts.board import Calls

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from native_solvers import Budget, Result, Status
-from native_solvers.runtime.budget import INTERRUPTED, STOPS, Stop, as_stop
+from native_solvers.runtime import INTERRUPTED, STOPS, Stop, as_stop
 
-from ..common.errors import InputError, count, in_one_line, log
+from ..common.errors import InputError, count, in_one_line
+from ..common.notices import NoticeKind, notify
 from ..layers.builder import Layer
 from ..layers.feedback import lower_layers
 from ..layers.lower import just_in_time
@@ -61,7 +62,7 @@ class Timetabling:
         if stop.status == Status.ERROR:
             if not self.covers_failure:
                 return stopped
-            log.warning("%s failed in a lower layer: %s", solver, stop.detail, exc_info=cause)
+            notify(NoticeKind.FALLBACK, solver, f"{solver} failed in a lower layer: {stop.detail}", cause=cause)
         return self._with_the_rest_just_in_time(stopped)
 
     def _solve_each(self, solver: str, settings: Settings) -> None:

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from ..common import limits
 from ..common.draws import Draw
-from ..common.errors import InputError, log, nearest, quoted
+from ..common.errors import InputError, nearest, quoted
+from ..common.notices import NoticeKind, notify
 from .drawn_congestion import draw_congested
 from .drawn_rules import with_rules
 from .first_come import book_first_come
@@ -60,7 +61,9 @@ def generate(
             break
         if (given or family.is_congested) and slots is None:
             family = replace(family, slots=min(family.slots * 5 // 4 + 1, limits.SLOTS))
-    log.warning("%s may have no plan: %d slots leave too little room for its calls", name, family.slots)
+    notify(
+        NoticeKind.SUSPECT, name, f"{name} may have no plan: {family.slots} slots leave too little room for its calls"
+    )
     return port
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from ..common.like_warnings import warn_about
+from ..common.notices import NoticeKind
 from ..plans.position import sailing
 from ..port.model import Call, Port, Vessel
 from .facts import actual_end
@@ -24,7 +25,14 @@ def warn_of_contradictions(port: Port, histories: list[History], quays: Quays, n
             if len(there) > berths:
                 crowd = f"{', '.join(sorted(there))} lie there together at {port.clock.time(moment)}"
                 place = f"{terminal} at {port.clock.time(moment)}"
-                warn_about(place, "%s has room for %d, but by their actual times %s", terminal, berths, crowd)
+                warn_about(
+                    NoticeKind.SUSPECT,
+                    place,
+                    "%s has room for %d, but by their actual times %s",
+                    terminal,
+                    berths,
+                    crowd,
+                )
 
 
 def _of_a_call(port: Port, vessel: Vessel, call: Call, now: int | None) -> None:
@@ -33,12 +41,19 @@ def _of_a_call(port: Port, vessel: Vessel, call: Call, now: int | None) -> None:
     place, time = f"{vessel.name} at {call.name}", port.clock.time
     if call.finished is not None and actual_end(call) is None:
         order = f"its actual end, {time(call.finished)}, is before its actual start, {time(times[0])}"
-        warn_about(place, "%s: %s, so the end is not used", place, order)
+        warn_about(NoticeKind.IGNORED, place, "%s: %s, so the end is not used", place, order)
     if now is not None and max(times) > now:
-        warn_about(place, "%s: its actual time of %s lies after now, %s", place, time(max(times)), time(now))
+        warn_about(
+            NoticeKind.SUSPECT,
+            place,
+            "%s: its actual time of %s lies after now, %s",
+            place,
+            time(max(times)),
+            time(now),
+        )
     if vessel.ready and times[0] < vessel.ready:
         order = f"its actual time of {time(times[0])} lies before the ready time, {time(vessel.ready)}"
-        warn_about(place, "%s: %s, so the time in port counts from the first call", place, order)
+        warn_about(NoticeKind.SUSPECT, place, "%s: %s, so the time in port counts from the first call", place, order)
 
 
 def _of_a_vessel(port: Port, history: History) -> None:
@@ -50,4 +65,4 @@ def _of_a_vessel(port: Port, history: History) -> None:
         if first.end > second.start or is_too_quick:
             was = f"at {first.terminal} until {time(first.end)}, and at {second.terminal} from {time(second.start)}"
             name, length = history.name, port.clock.duration(way)
-            warn_about(name, "%s is said to be %s, with %s of sailing between", name, was, length)
+            warn_about(NoticeKind.SUSPECT, name, "%s is said to be %s, with %s of sailing between", name, was, length)

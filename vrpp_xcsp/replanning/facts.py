@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from math import inf
 
-from ..common.errors import log
 from ..common.like_warnings import warn_about
+from ..common.notices import NoticeKind, notify
 from ..common.wording import in_a_row
 from ..plans.model import Basis, PlannedCall
 from ..plans.position import sailing
@@ -79,7 +79,7 @@ def _end_in_time(history: History, berthing: Berthing) -> None:
         moment, is_an_end, terminal, service = min(elsewhere)
         berthing.end = max(moment - service * is_an_end - sailing(history.port, own.terminal, terminal), berthing.start)
         place, cause = f"{history.name} at {own.name}", f"since it was at {terminal} at {time(moment)}"
-        warn_about(place, "%s is taken to have ended at %s, %s", place, time(berthing.end), cause)
+        warn_about(NoticeKind.ASSUMED, place, "%s is taken to have ended at %s, %s", place, time(berthing.end), cause)
 
 
 def _start_in_time(history: History, berthing: Berthing) -> None:
@@ -139,10 +139,16 @@ def warn_of_undated(histories: list[History]) -> None:
     if len(undated) == 1:
         ((history, only),) = undated
         when = history.port.clock.time(only.end)
-        log.warning("%s is done, but has no actual time, so it is taken to be over at %s", places[0], when)
+        notify(
+            NoticeKind.ASSUMED,
+            places[0],
+            f"{places[0]} is done, but has no actual time, so it is taken to be over at {when}",
+        )
     elif undated:
-        log.warning(
-            "%d calls are done, but have no actual time, so each is taken to be over by its vessel's ready time or "
-            "last actual time: %s",
-            *(len(undated), in_a_row(places, _MOST_NAMED)),
+        notify(
+            NoticeKind.ASSUMED,
+            places[0],
+            f"{len(undated)} calls are done, but have no actual time, "
+            "so each is taken to be over by its vessel's ready time or "
+            f"last actual time: {in_a_row(places, _MOST_NAMED)}",
         )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from ..common.like_warnings import warn_about
+from ..common.notices import NoticeKind
 from ..plans.model import Position
 from ..plans.position import sailed_on, sailing
 from ..port.model import Call, CallKey, Port, Vessel
@@ -146,6 +147,7 @@ class History:
                 (each.call for each in self.past if each.call and call.name in before[each.call.name]), None
             ):
                 warn_about(
+                    NoticeKind.ASSUMED,
                     f"{self.name} at {call.name}",
                     "%s at %s was left out, and is tried again although %s, which was to follow it, is past",
                     *(self.name, call.name, made.name),
@@ -155,6 +157,7 @@ class History:
         for booking, reason in self.reopened.items():
             if booking.call:
                 warn_about(
+                    NoticeKind.ASSUMED,
                     f"{self.name} at {booking.call.name}",
                     "%s at %s, planned at %s, is taken not to have started, since %s. "
                     "If it did, give its 'actual start' ('started' in JSON), or the status 'done'",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..common.like_warnings import warn_about
+from ..common.notices import NoticeKind
 from ..plans.position import sailing
 from ..port.model import Call, Port
 from ..port.translation import Model
@@ -118,6 +119,7 @@ class _Claim:
             each.basis = "recorded" if each.basis == "planned" else each.basis
         if own.call and self._booking.planned.past != "recorded":
             warn_about(
+                NoticeKind.ASSUMED,
                 f"{own.vessel} at {own.call.name}",
                 "%s at %s stays past, as an earlier replanning recorded it, although %s. "
                 "If it did not start at %s, give it a later 'earliest'",

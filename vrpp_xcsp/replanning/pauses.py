@@ -7,6 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from ..common.like_warnings import warn_about
+from ..common.notices import NoticeKind
 from ..plans.position import sailing
 from ..port.model import Call
 from .history import History
@@ -58,6 +59,7 @@ class Work:
 
     def warn_of(self, pause: Pause) -> None:
         warn_about(
+            NoticeKind.ASSUMED,
             self._place,
             "%s: its berth closes at %s, so the work goes on after the closure and ends at %s. "
             "If it ended at another time, give its 'actual end' ('finished' in JSON)",
@@ -66,6 +68,7 @@ class Work:
 
     def warn_of_overlooked(self, pause: Pause) -> None:
         warn_about(
+            NoticeKind.ASSUMED,
             self._place,
             "%s is taken to work on until %s, although a berth closes at %s. "
             "If the work stops then, give its 'actual start' ('started' in JSON)",
@@ -75,6 +78,7 @@ class Work:
     def warn_if_it_began_in_a_closure(self) -> None:
         if not self._room_at_the_start() and any(self._port.berths[self._terminal]):
             warn_about(
+                NoticeKind.ASSUMED,
                 self._place,
                 "%s really started at %s, while the terminal was closed, so that closure is taken not to stop it",
                 *(self._place, self._time(self._own.start)),

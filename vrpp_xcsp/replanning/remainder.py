@@ -13,8 +13,9 @@ from statistics import median_low
 import numpy as np
 
 from ..common import limits
-from ..common.errors import InputError, without_warnings
+from ..common.errors import InputError
 from ..common.like_warnings import like_warnings_merged
+from ..common.notices import without_notices
 from ..plans.model import FROZEN_FACTOR, Change, Plan, Rotation
 from ..port.commitments import Anchor, Commitments
 from ..port.given_times import HowLong, When, steps_in
@@ -87,7 +88,7 @@ class Remainder:
     def left_of(self, other: Port) -> Port | None:
         """What is left at the same moment of the same port on another grid. None if the plan does not fit that."""
         now = None if self.now is None else self.whole.clock.moment(self.now)
-        with without_warnings(), suppress(InputError):
+        with without_notices(), suppress(InputError):
             return Remainder(other, self.options, self._in_force, now).port
         return None
 

@@ -9,6 +9,7 @@ from difflib import SequenceMatcher
 
 from ..common.errors import quoted
 from ..common.like_warnings import warn_about
+from ..common.notices import NoticeKind
 from ..common.typed.words import name_key
 from ..plans.identity import is_near, is_numbered
 from ..plans.model import Plan, PlannedCall, Rotation
@@ -54,7 +55,13 @@ def _renamed_terminals(port: Port, plan: Plan) -> dict[str, str]:
         alike = [name for name in fresh if is_near(name, gone)]
         alike = alike or [name for name in fresh if wanted[name] and wanted[name] == planned[gone]]
         if len(alike) == 1:
-            warn_about(quoted(gone), "the terminal %s of the plan is taken for %s", quoted(gone), quoted(alike[0]))
+            warn_about(
+                NoticeKind.ASSUMED,
+                quoted(gone),
+                "the terminal %s of the plan is taken for %s",
+                quoted(gone),
+                quoted(alike[0]),
+            )
             names[gone] = fresh.pop(fresh.index(alike[0]))
     return names
 
@@ -74,7 +81,7 @@ def rotations_by_vessel(port: Port, plan: Plan, now: int) -> dict[str, Rotation]
             if alike := [vessel for vessel in unmatched if is_same(vessel, rotation)]:
                 vessel = alike[0] if is_same is _differs_by_voyage else _most_like(rotation, alike)
                 old, new = quoted(rotation.name), quoted(vessel.name)
-                warn_about(f"{old} as {new}", "%s of the plan is taken for %s", old, new)
+                warn_about(NoticeKind.ASSUMED, f"{old} as {new}", "%s of the plan is taken for %s", old, new)
                 found[vessel.name] = planned.pop(rotation.name)
                 unmatched = [each for each in unmatched if each is not vessel]
     return found

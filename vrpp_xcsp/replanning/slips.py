@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 from ..common.errors import quoted
 from ..common.like_warnings import warn_about
+from ..common.notices import NoticeKind
 from ..plans.model import Plan, PlannedCall, Rotation
 from ..port.clock import Clock
 from ..port.from_sheet import TimeAlone
@@ -37,6 +38,7 @@ def warn_of_times_not_read_as_of(now: int, port: Port, plan: Plan) -> None:
         if is_new and clock.day(step) < clock.day(now):
             subject = f"{each.column} of {' at '.join(filter(None, [each.vessel, each.terminal]))}"
             warn_about(
+                NoticeKind.ASSUMED,
                 subject,
                 "the %s has no date, and is read as %s. To read it as of now, give `now` to read_port too",
                 *(subject, clock.time(step)),
@@ -51,7 +53,12 @@ def _of_lost_terms(vessel: Vessel, rotation: Rotation) -> None:
     for what, had, has in ("due time", rotation.due, vessel.due), ("exit", rotation.exit, vessel.exit):
         if had is not None and has is None:
             name = quoted(vessel.name)
-            warn_about(name, f"%s has lost its {what}, perhaps with a row, and is planned without one", name)
+            warn_about(
+                NoticeKind.SUSPECT,
+                name,
+                f"%s has lost its {what}, perhaps with a row, and is planned without one",
+                name,
+            )
 
 
 def _of_new_calls(clock: Clock, vessel: Vessel, bookings: list[Booking], gone: list[PlannedCall]) -> None:
@@ -60,6 +67,7 @@ def _of_new_calls(clock: Clock, vessel: Vessel, bookings: list[Booking], gone: l
     new = {call.terminal for call in vessel.calls if call.name not in booked and not call.has_facts}
     for planned in (each for each in gone if each.terminal in new):
         warn_about(
+            NoticeKind.ASSUMED,
             f"{vessel.name} at {planned.terminal}",
             "%s at %s: its call there is taken for a new one, and not for that of %s. If it is that one, give it "
             "the 'call id' %s",
@@ -75,6 +83,7 @@ def _of_another_day(clock: Clock, vessel: Vessel, call: Call, planned: PlannedCa
         if read and was and abs(read - was) >= day / 2 and (days := (clock.day(read) - clock.day(was)).days):
             shift = f"{'a day' if abs(days) == 1 else f'{abs(days)} days'} {'later' if days > 0 else 'earlier'}"
             warn_about(
+                NoticeKind.SUSPECT,
                 f"{vessel.name} at {call.name}",
                 "%s at %s: its window is now read %s than in the plan in force: %s, and not %s. "
                 "If that is not meant, give it a date",

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..common import limits
-from ..common.errors import InputError, log, quoted
+from ..common.errors import InputError, quoted
+from ..common.notices import NoticeKind, notify
 from ..common.wording import listed
 
 HEADER_WITHIN_ROWS = 30
@@ -93,7 +94,11 @@ class Grid:
 
     def warn_of_struck_parts(self) -> None:
         if self.struck_parts:
-            log.warning("%s: struck through within a cell, so left out: %s", self.place, listed(self.struck_parts))
+            notify(
+                NoticeKind.IGNORED,
+                self.place,
+                f"{self.place}: struck through within a cell, so left out: {listed(self.struck_parts)}",
+            )
 
     def _taken(self, cell: Any, number: int, position: int) -> Any:
         if cell is NOT_COMPUTED:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from datetime import datetime
 from pathlib import Path
 
-from ..common.errors import InputError, log, quoted
+from ..common.errors import InputError, quoted
 from ..common.file_kinds import WORKBOOK_SUFFIXES
 from ..common.files import PathLike, read_text, write_text
+from ..common.notices import NoticeKind, notify
 from ..plans.files import as_plan
 from ..plans.model import Plan
 from ..port.files import format_port, parse_port
@@ -69,10 +70,12 @@ def _warn_of_shortcuts(port: Port, path: Path) -> None:
     if shortcuts:
         start, end, direct, quickest = shortcuts[0]
         others = f" (and {len(shortcuts) - 1} more legs like it)" if len(shortcuts) > 1 else ""
-        log.warning(
-            "%s: sailing from %s to %s takes %s directly but %s by way of other terminals%s; "
+        notify(
+            NoticeKind.SUSPECT,
+            path,
+            f"{path}: sailing from {quoted(start)} to {quoted(end)} takes {port.clock.duration(direct)} directly but "
+            f"{port.clock.duration(quickest)} by way of other terminals{others}; "
             "the sailable model uses the quicker time",
-            *(path, quoted(start), quoted(end), port.clock.duration(direct), port.clock.duration(quickest), others),
         )
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..common.errors import log, quoted
+from ..common.errors import quoted
 from ..common.like_warnings import like_warnings_merged
+from ..common.notices import NoticeKind, notify
 from ..port.model import Port
 from .files.table_sources import load_grids
 from .port.calls import read_calls
@@ -80,13 +81,19 @@ class _Reader:
             table.account()
         self.report.reading += notes
         for heading in self._mappings.unapplied.values():
-            log.warning("%s: no table that could use it has a column %s", self._grids[SETTINGS].place, quoted(heading))
+            notify(
+                NoticeKind.IGNORED,
+                self._grids[SETTINGS].place,
+                f"{self._grids[SETTINGS].place}: no table that could use it has a column {quoted(heading)}",
+            )
 
     def _rows(self, layout: Layout, is_needed: bool = True) -> list[Row]:
         if (grid := self._grids.get(layout)) and not grid.is_blank:
             header = find_header(grid, layout, self._mappings)
             if not is_needed and header.lacking(layout) and (note := grid.only_text()):
-                log.warning("%s holds no table, so it is not used: %s", grid.place, quoted(note))
+                notify(
+                    NoticeKind.IGNORED, grid.place, f"{grid.place} holds no table, so it is not used: {quoted(note)}"
+                )
                 return []
             table = Table(grid, layout, header, self._mappings, self.report)
             if table.is_readable:
@@ -102,7 +109,7 @@ class _Reader:
         grid = self._grids.get(SAILING)
         if len({*port.terminals, *port.gates()}) == 1:
             if grid and len(grid.rows) > 1:
-                log.warning("%s is not used, since there is only one terminal", grid.place)
+                notify(NoticeKind.IGNORED, grid.place, f"{grid.place} is not used, since there is only one terminal")
             return
         before = len(self.report.faults)
         may_be_square = grid and find_header(grid, SAILING, self._mappings).lacking(SAILING)

@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..common.errors import log
+from ..common.notices import NoticeKind, notify
 from ..common.wording import all_rows_named, listed
 
 _QUOTED = r"""'[^']*'|"[^"]*\""""
@@ -73,4 +73,4 @@ class Report:
     def warn_of_days(self) -> None:
         for (place, sentence), times in self._days.items():
             readings = listed(f"{reading} in row {number}" for number, reading in sorted(times))
-            log.warning("%s: %s", place, sentence % readings)
+            notify(NoticeKind.ASSUMED, place, f"{place}: {sentence % readings}")

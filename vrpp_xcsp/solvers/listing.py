@@ -7,7 +7,7 @@ from time import monotonic
 
 from frodo_runner.process import Worker, WorkerDied, serve
 from native_solvers.registry import added_names
-from native_solvers.runtime.parameters import setting
+from native_solvers.runtime import setting
 
 from ..common.errors import InputError
 from .registry import find_solver, solver_names

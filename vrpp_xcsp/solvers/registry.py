@@ -8,19 +8,22 @@ from functools import partial
 from importlib.util import find_spec
 
 import native_solvers
-from native_solvers import Budget, Progress, Result, Status, VariableAgent
-from native_solvers.algorithm import Algorithm
-from native_solvers.central.scheduler.solver import Scheduler
-from native_solvers.distributed.local.dsa import PROBABILITY
-from native_solvers.distributed.local.mgm2 import OFFER_PROBABILITY
-from native_solvers.distributed.local.rounds import rounds_parameter
-from native_solvers.model.problem import Assignment
-from native_solvers.portfolio.auto import AUTO
-from native_solvers.registry import ALGORITHMS, OURS, Choice, added_names, find_algorithm
-from native_solvers.runtime.budget import MB, STOPS, as_stop
-from native_solvers.runtime.machine import resident_bytes
-from native_solvers.runtime.parameters import Parameter, resolve
-from native_solvers.runtime.trace import Trace
+from native_solvers import Budget, Parameter, Progress, Result, Status, VariableAgent
+from native_solvers.central import Scheduler
+from native_solvers.model import Assignment
+from native_solvers.registry import (
+    ALGORITHMS,
+    AUTO,
+    OFFER_PROBABILITY,
+    OURS,
+    PROBABILITY,
+    Algorithm,
+    Choice,
+    added_names,
+    find_algorithm,
+    rounds_parameter,
+)
+from native_solvers.runtime import MB, STOPS, Trace, as_stop, resident_bytes, resolve
 
 from ..common.errors import InputError, nearest, quoted
 from ..xcsp.labels import Labels

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from native_solvers import Progress
-from native_solvers.runtime.parameters import Value
+from native_solvers.runtime import Value
 
 from ..common.errors import InputError
 from ..common.files import PathLike

@@ -6,7 +6,7 @@ import math
 from bisect import bisect_right
 
 from native_solvers import Budget, Progress
-from native_solvers.runtime.result import STALLED
+from native_solvers.runtime import STALLED
 
 from ..common.wording import gap_percent
 from .settings import Settings

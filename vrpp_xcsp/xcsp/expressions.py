@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from native_solvers.model.expression import ARITY, Expression, Parameter, Step
+from native_solvers.model import ARITY, Argument, Expression, Step
 
 from ..common import limits
 from ..common.errors import count, nearest, quoted
@@ -65,7 +65,7 @@ def parse_expression(text: str, parameters: Sequence[str]) -> Expression:
 
 def _operand(word: str, positions: dict[str, int]) -> Step:
     if word in positions:
-        return Parameter(positions[word])
+        return Argument(positions[word])
     if word in ("true", "false"):
         return word == "true"
     if is_integer(word):

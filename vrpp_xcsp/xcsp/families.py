@@ -14,7 +14,8 @@ from native_solvers import FORBIDDEN, Problem, Relation, Table, Variable
 
 from ..common import limits
 from ..common.draws import Draw
-from ..common.errors import InputError, log, nearest, quoted
+from ..common.errors import InputError, nearest, quoted
+from ..common.notices import NoticeKind, notify
 from .writer import write_xcsp
 
 Edges = list[tuple[int, int]]
@@ -168,9 +169,11 @@ def generate_problem(
     if faults := list(_faults(name, shape, density)):
         raise InputError(*faults)
     if name == "scale-free" and shape.is_exact and shape.edges < size - 1:
-        log.warning(
-            "a scale-free graph is connected, so %d variables give a tree of density %.3g, and not the %g asked for",
-            *(size, 2 / size, density),
+        notify(
+            NoticeKind.OUTPUT,
+            "scale-free",
+            f"a scale-free graph is connected, so {size} variables give a tree of density {2 / size:.3g}, "
+            f"and not the {density:g} asked for",
         )
     sizes = {"variables": variables, "values": values, "density": density}
     title = "-".join([name, *(f"{key}{value}" for key, value in sizes.items() if value is not None), str(seed)])

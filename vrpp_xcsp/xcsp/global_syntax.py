@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from native_solvers import AllDifferent, Constraint, Cumulative, Diff2, Element, Rectangle, Task, WeightedSum
-from native_solvers.model.constraints import Ranges, Term, range_of
-from native_solvers.model.expression import COMPARISONS, LARGEST_VALUE
+from native_solvers.model import COMPARISONS, LARGEST_VALUE, Ranges, Term, range_of
 
 from ..common.errors import quoted
 from .markup import Unclear

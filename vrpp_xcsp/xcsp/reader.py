@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from native_solvers import FORBIDDEN, Budget, Constraint, Formula, Problem, Relation, Table, Variable
-from native_solvers.model.constraints import Intensional, Ranges
-from native_solvers.model.expression import Expression
+from native_solvers.model import Expression, Intensional, Ranges
 
 from ..common import limits
-from ..common.errors import count, log, nearest, quoted
+from ..common.errors import count, nearest, quoted
+from ..common.notices import NoticeKind, notify
 from .expressions import parse_expression
 from .global_syntax import parse_global, parse_term
 from .labels import ANSWERS, CONVERTED_FROM, LabelReader, Labels
@@ -120,15 +120,15 @@ class _Reader:
 
     def _warn(self, element: Element, what: str, reading: str) -> None:
         if what not in self.liberties:
-            log.warning("%s; %s", refusal(self._source, element, Unclear(what)), reading)
+            notify(NoticeKind.ASSUMED, self._source, f"{refusal(self._source, element, Unclear(what))}; {reading}")
         self.liberties[what] = None
 
     def _ignore(self, element: Element, what: str) -> None:
         if (element.tag, what) not in self._warned and len(self._warned) < _MOST_WARNINGS:
             self._warned.add((element.tag, what))
-            log.warning("%s is ignored", refusal(self._source, element, Unclear(what)))
+            notify(NoticeKind.IGNORED, self._source, f"{refusal(self._source, element, Unclear(what))} is ignored")
             if len(self._warned) == _MOST_WARNINGS:
-                log.warning("%s: whatever else is ignored is not listed", self._source)
+                notify(NoticeKind.IGNORED, self._source, f"{self._source}: whatever else is ignored is not listed")
 
     def _new_name(self, element: Element, declared: Mapping[str, object]) -> str:
         name = required(element, "name")
@@ -154,7 +154,7 @@ class _Reader:
             consequence = (
                 "it lacks the other agents' own constraints, so its results are not those of the whole problem"
             )
-            log.warning("%s; %s", refusal(self._source, element, Unclear(what)), consequence)
+            notify(NoticeKind.SUSPECT, self._source, f"{refusal(self._source, element, Unclear(what))}; {consequence}")
 
     def _read_presentation(self, element: Element) -> None:
         earlier = self.presentation.get("maximize")

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from native_solvers import FORBIDDEN, AllDifferent, Budget, Constraint, Cumulative, Diff2, Problem, Relation, Table
-from native_solvers.model.constraints import Costs, Integers
+from native_solvers.model import Costs, Integers
 
 MOST_CELLS = 30_000_000
 _MOST_PARTS = 300_000

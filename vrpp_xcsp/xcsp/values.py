@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from native_solvers import FORBIDDEN, Budget, Relation
-from native_solvers.model.constraints import Costs, Integers
+from native_solvers.model import Costs, Integers
 
 from ..common import limits
 from ..common.errors import count, quoted

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 import subprocess
@@ -13,10 +12,9 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from ...runtime.budget import MB, Budget, Stop
+from ...runtime.notices import log
 from ...runtime.result import Status
 from .cache_folders import CannotCompile, folders_with, writable_folder
-
-log = logging.getLogger("native_solvers")
 
 MODULES = {
     "scheduler": ("native_solvers.central.scheduler.search", "native_solvers.central.compiled.subset_kernel"),

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from ...model.constraints import Integers
 from ...model.global_constraints import AllDifferent, Cumulative
+from ...model.graph import connected
 from ...structure.horizon import Horizon
-from ...structure.prepared import Factor, Prepared, connected, union
+from ...structure.prepared import Factor, Prepared, union
 from ...structure.recognition import Recogniser, variables_under
 from ...structure.resources import NotAShop, Resource, resources_of
 from .routes import describe_routes

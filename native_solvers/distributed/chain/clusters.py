@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.constraints import FORBIDDEN, Costs, Integers
-from ...structure.prepared import Factor, Prepared, connected
+from ...model.graph import connected
+from ...structure.prepared import Factor, Prepared
 from .projections import Projection, Projector
 
 _MOST_OPTIONS = 512

@@ -9,7 +9,7 @@ from contextlib import redirect_stdout
 from functools import cache
 from importlib.metadata import EntryPoint, distributions
 
-from ...central.compiled.compiling import log
+from ...runtime.notices import NoticeKind, notify
 from ...runtime.parameters import Parameter
 from ..local.rounds import rounds_parameter
 from .failures import described
@@ -29,12 +29,18 @@ def entry_points() -> dict[str, EntryPoint]:
             try:
                 points = list(package.entry_points.select(group=ENTRY_POINT_GROUP))
             except Exception as error:
-                log.warning("the entry points of the package %s cannot be read: %s", package.name, error)
+                notify(
+                    NoticeKind.IGNORED,
+                    package.name,
+                    f"the entry points of the package {package.name} cannot be read: {error}",
+                )
                 continue
             for point in points:
                 if (first := found.setdefault(point.name.lower(), point)).value != point.value:
-                    log.warning(
-                        "two plug-ins are called %s: %s is used, and not %s", first.name, first.value, point.value
+                    notify(
+                        NoticeKind.IGNORED,
+                        first.name,
+                        f"two plug-ins are called {first.name}: {first.value} is used, and not {point.value}",
                     )
     return found
 

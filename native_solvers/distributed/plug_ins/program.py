@@ -10,12 +10,12 @@ from numbers import Integral, Real
 from typing import Any, ClassVar
 
 from ...algorithm import Algorithm
-from ...central.compiled.compiling import log
 from ...messaging.network import COST_BYTES, INTEGER_BYTES, Agent, Node
 from ...model.constraints import FORBIDDEN, Constraint
 from ...model.problem import Assignment
 from ...runtime import interrupts
 from ...runtime.budget import STOPS, Stop
+from ...runtime.notices import NoticeKind, log, notify
 from ...runtime.observer import Observer
 from ...runtime.result import INCOMPLETE, Progress, Status
 from ...structure.prepared import Prepared
@@ -200,7 +200,11 @@ class AgentProgram(Algorithm):
         if stray := next(filter(None, (node.stray_value() for node in self.nodes.values())), None):
             raise self.failure(stray)
         if self._stray:
-            log.warning("%s passed through states that are not scored, since %s", self.name, self._stray)
+            notify(
+                NoticeKind.IGNORED,
+                self.name,
+                f"{self.name} passed through states that are not scored, since {self._stray}",
+            )
 
     def _total(self, state: Assignment | None) -> float:
         """To be minimised."""

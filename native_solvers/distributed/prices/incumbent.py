@@ -6,8 +6,9 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ...algorithm import START, Known
+from ...algorithm import Known
 from ...model.constraints import FORBIDDEN
+from ...runtime.result import START
 from .master import Column, Master
 from .messages import Terms
 

@@ -84,7 +84,7 @@ def test_a_clash_of_names_is_told_of_and_ours_stays_in_reach(vrpp, plug_ins):
 def test_the_doc_lists_just_the_names_that_a_plug_in_can_take(plug_ins):
     plug_ins(dict.fromkeys(SOLVERS, "good:Own"), good=FIXED)
     taken = {name for name in SOLVERS if find_solver(name).program}
-    doc = (ROOT / "docs" / "own-algorithm.md").read_text(encoding="utf-8")
+    doc = (ROOT / "docs" / "researchers" / "own-algorithm.md").read_text(encoding="utf-8")
     sentence = re.search(r"A plug-in called(.*?)keeps\s+that\s+name", doc, re.DOTALL)[1]
     assert set(re.findall(r"`(.+?)`", sentence)) == taken
     assert not any(find_solver(f"vrpp:{name}").program for name in taken)

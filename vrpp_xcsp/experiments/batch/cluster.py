@@ -11,7 +11,8 @@ from typing import Any
 
 from native_solvers import Status
 
-from ...common.errors import InputError, log, missing_extra
+from ...common.errors import InputError, missing_extra
+from ...common.notices import NoticeKind, notify
 from .pools import Pool
 from .supervisor import run_on_cluster
 from .worker import Finished, Task
@@ -33,7 +34,7 @@ def cluster_pool(address: str, jobs: int | None) -> Iterator[Pool]:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
     with client:
         if not client.nthreads():
-            log.warning("the scheduler has no workers yet; the batch waits for them")
+            notify(NoticeKind.FALLBACK, "scheduler", "the scheduler has no workers yet; the batch waits for them")
         cluster = _Cluster(client, address, jobs)
         yield Pool(cluster.submit, cluster.collect, cluster.width)
 
@@ -83,7 +84,7 @@ class _Cluster:
             self._unfit[worker] = (
                 f"the worker {worker} cannot run our tasks ({answer}); install this release of vrpp-xcsp there"
             )
-            log.warning("%s", self._unfit[worker])
+            notify(NoticeKind.FALLBACK, worker, self._unfit[worker])
         self.width()
         return None
 

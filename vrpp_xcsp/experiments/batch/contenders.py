@@ -16,7 +16,7 @@ import cloudpickle
 
 from frodo_runner import FrodoError, load_agent
 from native_solvers.registry import Choice
-from native_solvers.runtime.parameters import Value, setting
+from native_solvers.runtime import Value, setting
 
 from ...common.errors import InputError, in_one_line, quoted
 from ...common.files import read_bytes

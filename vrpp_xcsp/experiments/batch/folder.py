@@ -19,8 +19,9 @@ from filelock import FileLock, Timeout
 
 from ...common import guard
 from ...common.csv_cells import BYTE_ORDER_MARK, csv_line
-from ...common.errors import InputError, log
+from ...common.errors import InputError
 from ...common.files import read_text, remove_drafts, replacing, write_text
+from ...common.notices import NoticeKind, log, notify
 from ...common.schemas import parse_json
 from ...solvers.trace import parse_trace
 
@@ -159,7 +160,7 @@ class BatchFolder:
         try:
             return parse_trace(read_text(file))
         except (ValueError, TypeError) as error:
-            log.warning("%s is left out of the curves: %s", file, error)
+            notify(NoticeKind.OUTPUT, file, f"{file} is left out of the curves: {error}")
             return []
 
     def write_results(self, keys: list[str]) -> None:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from native_solvers.runtime.machine import usable_cores
+from native_solvers.runtime import usable_cores
 
 from .supervisor import Supervisor
 from .worker import Finished, Task

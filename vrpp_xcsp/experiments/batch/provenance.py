@@ -9,8 +9,7 @@ from importlib import metadata
 from typing import Any
 
 from frodo_runner import FrodoError, find_installation
-from native_solvers.runtime.budget import MB
-from native_solvers.runtime.machine import memory, usable_cores
+from native_solvers.runtime import MB, memory, usable_cores
 
 
 @cache

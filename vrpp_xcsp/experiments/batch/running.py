@@ -12,8 +12,9 @@ from typing import Any
 
 from native_solvers import Status
 
-from ...common.errors import InputError, log
+from ...common.errors import InputError
 from ...common.files import write_text
+from ...common.notices import NoticeKind, log, notify
 from .cluster import cluster_pool
 from .folder import BatchFolder
 from .pools import Pool, local_pool
@@ -57,7 +58,7 @@ def run_batch(
             # The old table may hold rows that the new grid outdates.
             folder.write_results(keys)
         except InputError as error:
-            log.warning("%s. The batch goes on, and tries again at its end", error)
+            notify(NoticeKind.FALLBACK, folder.path, f"{error}. The batch goes on, and tries again at its end")
         done = {row["key"] for row in folder.rows(keys) if row["status"] != Status.ERROR}
         pending = (run for run, key in zip(grid.runs(), keys, strict=True) if key not in done)
         new, has_failed = 0, set()

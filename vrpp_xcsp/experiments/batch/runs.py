@@ -16,8 +16,9 @@ from native_solvers import Problem
 
 from ...common import limits
 from ...common.compression import unpacked_name
-from ...common.errors import InputError, nearest, quoted, without_warnings
+from ...common.errors import InputError, nearest, quoted
 from ...common.identifiers import digest
+from ...common.notices import without_notices
 from ...formats.reading import open_file
 from ...planning.replanner import upper_layer_of
 from ...port.files import format_port
@@ -51,7 +52,7 @@ class Instance:
     is_generated: bool
 
     def text(self) -> str:
-        with without_warnings():
+        with without_notices():
             text = _text_of(self.load())
         if digest(text) != self.digest:
             raise InputError(f"{self.name}: changed while the batch ran; run the same command again")

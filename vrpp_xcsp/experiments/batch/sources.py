@@ -22,7 +22,7 @@ from typing import Any
 
 import cloudpickle
 
-from native_solvers.distributed.plug_ins.loading import entry_points
+from native_solvers.registry import entry_points
 
 from ...common.identifiers import digest
 

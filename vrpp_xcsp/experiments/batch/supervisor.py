@@ -9,8 +9,7 @@ from time import perf_counter
 
 from frodo_runner.process import Worker, WorkerDied
 from native_solvers import Status
-from native_solvers.runtime.budget import MB, Stop
-from native_solvers.runtime.machine import usable_cores
+from native_solvers.runtime import MB, Stop, usable_cores
 
 from .worker import Finished, Task
 

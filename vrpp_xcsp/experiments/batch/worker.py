@@ -11,8 +11,8 @@ from typing import Any
 
 from frodo_runner.process import serve
 from native_solvers import Progress, Status
-from native_solvers.central.compiled.compiling import log as solvers_log
-from native_solvers.runtime.trace import Trace
+from native_solvers.runtime import Trace
+from native_solvers.runtime import log as solvers_log
 
 from ...common.errors import InputError
 from ...common.identifiers import digest

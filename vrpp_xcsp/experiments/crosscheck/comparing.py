@@ -10,7 +10,7 @@ from typing import Any
 
 from native_solvers import Result, Status
 from native_solvers.registry import OURS, added_names
-from native_solvers.runtime.budget import INTERRUPTED
+from native_solvers.runtime import INTERRUPTED
 
 from ...common.errors import InputError, count
 from ...common.file_kinds import WORKBOOK_SUFFIXES

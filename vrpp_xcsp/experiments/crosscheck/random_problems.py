@@ -22,8 +22,7 @@ from native_solvers import (
     Variable,
     WeightedSum,
 )
-from native_solvers.model.constraints import Term
-from native_solvers.model.expression import COMPARISONS
+from native_solvers.model import COMPARISONS, Term
 
 from ...xcsp.expressions import parse_expression
 

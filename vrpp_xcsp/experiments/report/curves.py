@@ -13,8 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from ...common.errors import InputError, log, nearest, quoted
+from ...common.errors import InputError, nearest, quoted
 from ...common.files import PathLike
+from ...common.notices import NoticeKind, notify
 from ...common.plotting import chart_style, label, plain_numbers, save_chart
 from ...common.wording import in_a_row
 from ..batch.folder import Row, Traces
@@ -115,7 +116,11 @@ def draw_curves(
         figure = curves_figure(cases if case is None else {case: cases[case]}, traces, against)
         drawn = {ax.get_label() for ax in figure.axes}
         if missing := [name for name in against if name not in drawn]:
-            log.warning("the figure has no panel of %s, since no solver in it counts any", in_a_row(missing))
+            notify(
+                NoticeKind.OUTPUT,
+                "figure",
+                f"the figure has no panel of {in_a_row(missing)}, since no solver in it counts any",
+            )
         if path:
             save_chart(figure, path, dpi=200)
     return figure

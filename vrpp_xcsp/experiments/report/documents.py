@@ -13,11 +13,12 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from native_solvers.runtime.result import ended_by_itself
+from native_solvers.runtime import ended_by_itself
 
-from ...common.errors import InputError, count, log, nearest, quoted
+from ...common.errors import InputError, count, nearest, quoted
 from ...common.files import keep_copy, read_bytes, write_text
 from ...common.identifiers import identifiers
+from ...common.notices import NoticeKind, notify
 from ...common.plotting import chart_style, save_chart
 from ...common.text import printable
 from ..batch.folder import BatchFolder, Row, Traces
@@ -183,7 +184,7 @@ def write_report(
 def _write_document(file: Path, text: str) -> None:
     """Nobody chose its name, so a file of that name that is not an earlier report may be the user's own."""
     if file.is_file() and not _is_a_report(file):
-        log.warning("%s was not written by `vrpp report`, and is kept as %s", file, keep_copy(file))
+        notify(NoticeKind.OUTPUT, file, f"{file} was not written by `vrpp report`, and is kept as {keep_copy(file)}")
     write_text(file, text)
 
 
@@ -206,7 +207,11 @@ def _plots(path: Path, rows: list[Row], traces: Traces, baseline: str | None) ->
 def _curves(rows: list[Row], traces: Traces) -> Iterator[tuple[str, str, Figure]]:
     cases = list(cases_with_curves(rows, traces).items())
     if len(cases) > MOST_CASES:
-        log.warning("the first %d cases get curves; --figure with --case draws any other", MOST_CASES)
+        notify(
+            NoticeKind.OUTPUT,
+            "report",
+            f"the first {MOST_CASES} cases get curves; --figure with --case draws any other",
+        )
         del cases[MOST_CASES:]
     for name, (case, runs) in zip(identifiers((case for case, _ in cases), r"[^A-Za-z0-9-]"), cases, strict=True):
         shown = f"the mean {objective_noun(runs)} of the best state so far, and its 95% interval"

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from native_solvers import Result, Status
-from native_solvers.runtime.result import ended_by_itself
+from native_solvers.runtime import ended_by_itself
 
 from ..batch.folder import Row, Traces
 from ..verdicts import judge

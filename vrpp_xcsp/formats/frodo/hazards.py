@@ -13,9 +13,7 @@ import numpy as np
 
 from frodo_runner import Needs
 from native_solvers import FORBIDDEN, AllDifferent, Constraint, Cumulative, Diff2, Element, Formula, Problem, Table
-from native_solvers.model.constraints import range_of
-from native_solvers.model.expression import COMPARISONS, Parameter
-from native_solvers.structure.prepared import connected
+from native_solvers.model import COMPARISONS, Argument, connected, range_of
 
 from ...common.identifiers import IDENTIFIER
 
@@ -80,7 +78,7 @@ def _formula_hazard(formula: Formula, problem: Problem) -> str | None:
     expression = formula.expression
     if not expression.is_condition:
         return "cost functions"
-    terms = [formula.arguments[step.position] for step in expression.steps if isinstance(step, Parameter)]
+    terms = [formula.arguments[step.position] for step in expression.steps if isinstance(step, Argument)]
     uses = Counter(term for term in terms if isinstance(term, str))
     comparisons = sum(step in COMPARISONS for step in expression.steps if isinstance(step, str))
     is_plain = expression.operators <= _TRUSTED_OPERATORS and comparisons == 1 and expression.steps[-1] in COMPARISONS

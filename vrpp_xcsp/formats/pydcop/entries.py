@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...common.errors import log, nearest, quoted
+from ...common.errors import nearest, quoted
+from ...common.notices import NoticeKind, notify
 from .document import Fault, Node
 
 _DESCRIPTIVE = {"description", "type"}
@@ -67,11 +68,19 @@ class Entries:
     def warn(self, source: str) -> None:
         ignored = dict(sorted(self._ignored.items(), key=lambda each: each[1]))
         for key in [each for each in ("noise_level", "noise") if each in ignored]:
-            log.warning("%s, line %d: %s is ignored, so the costs have no random noise", source, ignored.pop(key), key)
+            notify(
+                NoticeKind.IGNORED,
+                source,
+                f"{source}, line {ignored.pop(key)}: {key} is ignored, so the costs have no random noise",
+            )
         if ignored:
             named = [f"{quoted(key)} (line {line})" for key, line in list(ignored.items())[:_MOST_NAMED]]
             more = f" and {len(ignored) - len(named):,} more" if len(ignored) > len(named) else ""
-            log.warning("%s: keys that have no part in the costs are ignored: %s%s", source, ", ".join(named), more)
+            notify(
+                NoticeKind.IGNORED,
+                source,
+                f"{source}: keys that have no part in the costs are ignored: {', '.join(named)}{more}",
+            )
 
 
 @contextmanager

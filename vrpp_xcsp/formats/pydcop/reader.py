@@ -10,7 +10,8 @@ from typing import NamedTuple
 from native_solvers import Budget, Problem, Relation, Table, Variable
 
 from ...common import limits
-from ...common.errors import InputError, log, nearest, quoted
+from ...common.errors import InputError, nearest, quoted
+from ...common.notices import NoticeKind, notify
 from ...xcsp.labels import Label, Labels
 from ..costs import constant_table
 from ..kinds import WHAT_IS_READ
@@ -171,7 +172,11 @@ class _Reader:
             if relation not in finished:
                 finished[relation] = forbidding(relation)
                 if not has_warned and (has_warned := wrong_sign == relation.default or wrong_sign in relation.costs):
-                    log.warning("%s, line %d: an infinity of the wrong sign is read as forbidding", self._source, line)
+                    notify(
+                        NoticeKind.ASSUMED,
+                        self._source,
+                        f"{self._source}, line {line}: an infinity of the wrong sign is read as forbidding",
+                    )
             relation = finished[relation]
             yield (
                 Table(name, scope, relation)

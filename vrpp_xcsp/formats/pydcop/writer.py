@@ -11,7 +11,8 @@ import yaml
 
 from native_solvers import FORBIDDEN, Problem, Table
 
-from ...common.errors import log, quoted
+from ...common.errors import quoted
+from ...common.notices import NoticeKind, notify
 from ...xcsp.labels import Label, Labels
 from ..costs import listed_positions
 
@@ -68,7 +69,11 @@ def _own_names(problem: Problem, labels: Labels) -> dict[str, str]:
         name == name.strip() != "" for name in names.values()
     )
     if not is_usable:
-        log.warning("pyDcop cannot take all the variables' labels as names, so they get their names in XCSP")
+        notify(
+            NoticeKind.OUTPUT,
+            "pyDcop",
+            "pyDcop cannot take all the variables' labels as names, so they get their names in XCSP",
+        )
     return names if is_usable else {each: each for each in names}
 
 
@@ -81,11 +86,11 @@ def _own_values(variable: str, domain: Sequence[int], labels: Labels) -> Sequenc
     if is_plain and not is_a_range:
         return values
     pairs = ", ".join(f"{number} for {quoted(each)}" for number, each in islice(zip(domain, values, strict=True), 8))
-    log.warning(
-        "pyDcop's tuples cannot hold the values of %s, so it gets numbers: %s%s",
+    notify(
+        NoticeKind.OUTPUT,
         labels.name(variable),
-        pairs,
-        ", ..." * (len(values) > 8),
+        f"pyDcop's tuples cannot hold the values of {labels.name(variable)}, "
+        f"so it gets numbers: {pairs}{', ...' * (len(values) > 8)}",
     )
     return domain
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from native_solvers import AllDifferent, Constraint, Formula
-from native_solvers.model.expression import Expression
+from native_solvers.model import Expression
 
 from ...common import limits
 from ...common.errors import quoted

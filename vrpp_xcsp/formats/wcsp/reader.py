@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from native_solvers import FORBIDDEN, Budget, Constraint, Problem, Relation, Table, Variable
-from native_solvers.model.constraints import Integers
-from native_solvers.model.problem import EXACT_IN_FLOAT64
+from native_solvers.model import EXACT_IN_FLOAT64, Integers
 
 from ...common import limits
 from ...common.errors import count

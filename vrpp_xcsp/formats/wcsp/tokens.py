@@ -8,9 +8,10 @@ from itertools import islice
 import numpy as np
 
 from native_solvers import Budget
-from native_solvers.model.constraints import Integers
+from native_solvers.model import Integers
 
-from ...common.errors import InputError, log, quoted
+from ...common.errors import InputError, quoted
+from ...common.notices import NoticeKind, notify
 
 _CHARACTERS_AT_A_TIME = 2**18
 _WORD = re.compile(r"\S+", re.ASCII)
@@ -54,7 +55,7 @@ class Words:
         """Each warning comes once, with the first line that it concerns."""
         if what not in self._warned:
             self._warned.add(what)
-            log.warning("%s: %s", self.place(mark or self.mark), what)
+            notify(NoticeKind.ASSUMED, self.place(mark or self.mark), f"{self.place(mark or self.mark)}: {what}")
 
     def is_at_end(self) -> bool:
         return self._used == len(self._numbers) and not _WORD.search(self._text, self._end)

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from native_solvers import FORBIDDEN, Budget, Problem, Table
-from native_solvers.model.problem import EXACT_IN_FLOAT64
+from native_solvers.model import EXACT_IN_FLOAT64
 
 from ..costs import listed_positions
 from .reader import WIDEST_DENSE

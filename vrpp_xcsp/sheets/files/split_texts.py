@@ -10,7 +10,8 @@ from contextlib import suppress
 from itertools import islice, pairwise
 from typing import Any
 
-from ...common.errors import log, quoted
+from ...common.errors import quoted
+from ...common.notices import NoticeKind, notify
 from ...common.wording import all_rows_named
 from ..grid import HEADER_WITHIN_ROWS, Grid
 from ..tables.column_names import recognise
@@ -35,9 +36,11 @@ def rejoin_split_texts(grid: Grid, text: str, layout: Layout) -> None:
         if len(joined) == width and _misfits(joined, usual_kinds, width) < _misfits(row, usual_kinds, width):
             grid.rows[number], examples[number] = joined, joined[continued[0] - 1]
     if examples:
-        log.warning(
-            "%s, %s: more cells than the header, so a comma before a space and a letter is read as text, as in %s",
-            *(grid.place, all_rows_named(examples), quoted(next(iter(examples.values())))),
+        notify(
+            NoticeKind.ASSUMED,
+            grid.place,
+            f"{grid.place}, {all_rows_named(examples)}: more cells than the header, "
+            f"so a comma before a space and a letter is read as text, as in {quoted(next(iter(examples.values())))}",
         )
 
 

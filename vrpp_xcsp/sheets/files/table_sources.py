@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ...common.errors import InputError, log, without_warnings
+from ...common.errors import InputError
 from ...common.file_kinds import WORKBOOK_SUFFIXES, is_handout
+from ...common.notices import NoticeKind, notify, without_notices
 from ...common.typed import words
 from ...common.wording import listed
 from ..grid import Grid, letter
@@ -65,7 +66,7 @@ def _tables_and_workbooks(folder: Path) -> tuple[list[Path], list[Path]]:
 def _tables_in(file: Path) -> set[Layout]:
     """By the titles of its sheets. What is wrong with the file is said when it is read."""
     try:
-        with without_warnings(), workbooks.opened(file, is_whole_port=False) as sheets:
+        with without_notices(), workbooks.opened(file, is_whole_port=False) as sheets:
             return {layout for sheet in sheets if (layout := layout_named(sheet.title))}
     except InputError:
         return set()
@@ -80,7 +81,7 @@ def _grid_in_file(place: str) -> Grid:
         own = next((sheet for sheet in sheets if layout_named(sheet.title) is layout_named(path.stem)), sheets[0])
         for other in sheets:
             if other is not own:
-                log.warning("%s is ignored, since %s is read", other.place, own.place)
+                notify(NoticeKind.IGNORED, other.place, f"{other.place} is ignored, since {own.place} is read")
         return own.read(place)
 
 
@@ -96,7 +97,7 @@ def _files(folder: Path, *suffixes: str) -> list[Path]:
 
 def _warn_of_ignored(files: list[Path], reason: str) -> None:
     for file in files:
-        log.warning("%s is ignored, since %s", file, reason)
+        notify(NoticeKind.IGNORED, file, f"{file} is ignored, since {reason}")
 
 
 def _warn_of_formats(grid: Grid, layout: Layout) -> None:
@@ -107,10 +108,16 @@ def _warn_of_formats(grid: Grid, layout: Layout) -> None:
             kinds = {column.position: layout.columns[column.name] for column in columns if column.name}
             cells = [cell for cell in cells if kinds.get(cell[1], Kind.DURATION) in (Kind.DURATION, Kind.MOVES)]
         if cells:
-            log.warning("%s, %s: %s", grid.place, listed(f"{letter(at)}{number}" for number, at in cells), warning)
+            notify(
+                NoticeKind.IGNORED,
+                grid.place,
+                f"{grid.place}, {listed((f'{letter(at)}{number}' for number, at in cells))}: {warning}",
+            )
     if grid.has_conditional_formats:
-        log.warning(
-            "%s: conditional formatting may strike cells through or change their number format, but it is not "
-            "applied; the cells are read as they are without it",
+        notify(
+            NoticeKind.IGNORED,
             grid.place,
+            f"{grid.place}: conditional formatting may strike cells through or change their number format, "
+            "but it is not "
+            "applied; the cells are read as they are without it",
         )

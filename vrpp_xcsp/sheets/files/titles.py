@@ -7,7 +7,8 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from ...common.errors import InputError, log, quoted
+from ...common.errors import InputError, quoted
+from ...common.notices import NoticeKind, notify
 from ...common.typed import words
 from ..grid import Grid
 from ..tables.header import find_header
@@ -66,8 +67,10 @@ def tables_among(sheets: Sequence[Sheet]) -> dict[Layout, Grid]:
         accounted |= {each.place for each in read if each is grid or each.is_hidden or each.is_blank}
     for sheet in sheets:
         if sheet.place not in accounted:
-            log.warning(
-                "%s is ignored; the tables are %s", sheet.place, ", ".join(sorted(each.name for each in LAYOUTS))
+            notify(
+                NoticeKind.IGNORED,
+                sheet.place,
+                f"{sheet.place} is ignored; the tables are {', '.join(sorted(each.name for each in LAYOUTS))}",
             )
     return grids
 
@@ -75,9 +78,11 @@ def tables_among(sheets: Sequence[Sheet]) -> dict[Layout, Grid]:
 def _warn_of_hidden(read: list[Grid], chosen: Grid, layout: Layout) -> None:
     for grid in (each for each in read if each.is_hidden and not each.is_blank):
         if grid is chosen:
-            log.warning("%s is hidden, but it is read as the %s table", grid.place, layout.name)
+            notify(NoticeKind.ASSUMED, grid.place, f"{grid.place} is hidden, but it is read as the {layout.name} table")
         else:
-            log.warning("%s is hidden, so it is ignored, and %s is read", grid.place, chosen.place)
+            notify(
+                NoticeKind.IGNORED, grid.place, f"{grid.place} is hidden, so it is ignored, and {chosen.place} is read"
+            )
 
 
 def _closest_first(sheets: list[Sheet]) -> Iterator[list[Sheet]]:

@@ -10,9 +10,10 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from ...common.errors import InputError, log
+from ...common.errors import InputError
 from ...common.file_kinds import WORKBOOK_SUFFIXES
 from ...common.files import decode, read_bytes
+from ...common.notices import NoticeKind, notify
 from ..tables.layout import CALLS
 from .delimited import delimited_grid, kind_of_text
 from .file_types import FileType, type_of, why_damaged, why_not_text
@@ -39,7 +40,7 @@ def opened(path: Path, is_whole_port: bool = True) -> Iterator[list[Sheet]]:
         if is_whole_port and file_type in (FileType.TEXT, FileType.HTML) and len(sheets) == 1:
             raise Unreadable(_why_not_a_port(path, description if is_misnamed else None))
         if is_misnamed:
-            log.warning("%s is really %s, and is read as that", path, description)
+            notify(NoticeKind.ASSUMED, path, f"{path} is really {description}, and is read as that")
         yield sheets
     except Unreadable as cause:
         raise InputError(f"{path}: {cause}") from None

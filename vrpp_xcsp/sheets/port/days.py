@@ -10,6 +10,7 @@ from math import ceil
 from typing import Any
 
 from ...common.errors import quoted
+from ...common.notices import NoticeKind
 from ...common.typed import values
 from ...common.typed.dates import Calendar
 from ...common.typed.words import name_key
@@ -206,7 +207,7 @@ def carry_dates_down(rows: Iterable[Row], names: Iterable[str]) -> None:
             position = row.columns["date"][0].position
             row.cells += [None] * (position + 1 - len(row.cells))
             row.cells[position] = above
-            row.warn(" has no date, so it is taken for %s", quoted(above))
+            row.warn(NoticeKind.ASSUMED, " has no date, so it is taken for %s", quoted(above))
 
 
 def accept_date(row: Row, calendar: Calendar, moments: Iterable[datetime]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 
 from ...common import limits
-from ...common.errors import log
+from ...common.notices import NoticeKind, notify
 from ...common.typed.values import DAY
 from ...common.wording import all_rows_named
 from ..tables.row import Row
@@ -56,8 +56,9 @@ def warn_of_passed_over(rows: list[Row], port: PortDraft) -> None:
         outcome = "left out"
     else:
         outcome = "that part is passed over" + f", and {all_rows_named(gone)} left out" * bool(gone)
-    log.warning(
-        "%s, %s: finished, but not usable as typed, so %s. In row %d, %s",
-        *(flawed[0].place, all_rows_named(row.number for row in flawed), outcome),
-        *(flawed[0].number, flawed[0].passed_over),
+    notify(
+        NoticeKind.IGNORED,
+        flawed[0].place,
+        f"{flawed[0].place}, {all_rows_named(row.number for row in flawed)}: finished, but not usable as typed, "
+        f"so {outcome}. In row {flawed[0].number}, {flawed[0].passed_over}",
     )

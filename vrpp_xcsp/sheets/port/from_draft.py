@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from ...common.errors import InputError, count, without_warnings
+from ...common.errors import InputError, count
 from ...common.like_warnings import like_warnings_merged
+from ...common.notices import without_notices
 from ...common.schemas import validate
 from ...common.typed.values import MINUTE
 from ...port.from_sheet import Cell, ClosureRow, FromSheet, Grid, Reading, TimeAlone
@@ -49,7 +50,7 @@ class Conversion:
             )
         for settings, is_finer, other in others:
             try:
-                with without_warnings(), like_warnings_merged():
+                with without_notices(), like_warnings_merged():
                     port = self._rounded(other, is_partial=True)
             except InputError:
                 self.faults.clear()

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from datetime import datetime
 
-from ...common.errors import log, quoted
+from ...common.errors import quoted
+from ...common.notices import NoticeKind, notify
 from ...common.typed import values
 from ...port.model import IF_IT_IS_MISSED
 from ..tables.row import Row
@@ -37,10 +38,15 @@ class Deadlines:
             row.fault("due", cause)
             return None
         if came_late and not is_soft:
-            row.warn(": %s came after its %s, and is planned without that", name, row.quoted_heading("due"))
+            row.warn(
+                NoticeKind.IGNORED,
+                ": %s came after its %s, and is planned without that",
+                name,
+                row.quoted_heading("due"),
+            )
             return None
         if is_soft and due < 0:
-            row.warn(": %s is due before the port's start, so its lateness counts from there", name)
+            row.warn(NoticeKind.ASSUMED, ": %s is due before the port's start, so its lateness counts from there", name)
         elif not (is_soft or self._is_partial):
             advice = f"{IF_IT_IS_MISSED}, and" if self._has_vessels_in_time else "If that is so,"
             advice += (
@@ -103,9 +109,11 @@ def has_gate_cut_offs(port: PortDraft) -> bool:
         return False
     row = given[0][1]
     coming = row.quoted_heading("ready" if "ready" in row.columns else "actual arrival")
-    log.warning(
-        "%s: not used: %s. It lies before the ETA (%s) in every row, so it is taken for the time by which the cargo "
-        "must be at the gate. To ignore the column without this warning, %s",
-        *(row.place, row.quoted_heading("cut-off"), coming, _how_to_ignore(row, "cut-off")),
+    notify(
+        NoticeKind.IGNORED,
+        row.place,
+        f"{row.place}: not used: {row.quoted_heading('cut-off')}. It lies before the ETA ({coming}) in every row, "
+        "so it is taken for the time by which the cargo "
+        f"must be at the gate. To ignore the column without this warning, {_how_to_ignore(row, 'cut-off')}",
     )
     return True

@@ -10,6 +10,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from ...common.errors import nearest, quoted
+from ...common.notices import NoticeKind
 from ...common.typed import values
 from ...common.typed.words import name_key
 from .draft import CallDraft, VesselDraft
@@ -52,7 +53,7 @@ def order_calls(vessel: VesselDraft) -> None:
             text = f"{quoted(vessel.name)} calls at {quoted(call.terminal)} twice: {order}"
             call.row.report.reading.append(text)
             if before.row.cells == call.row.cells:
-                call.row.warn(": %s, although the two rows are the same", text)
+                call.row.warn(NoticeKind.ASSUMED, ": %s, although the two rows are the same", text)
         last_at[call.terminal] = call
     _refuse_a_circle(vessel.calls)
 

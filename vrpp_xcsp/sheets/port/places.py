@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...common.errors import log, nearest, quoted
+from ...common.errors import nearest, quoted
+from ...common.notices import NoticeKind, notify
 from ...common.typed import values
 from ...common.typed.opening_hours import open_share
 from ...common.typed.words import name_key
@@ -36,7 +37,9 @@ def warn_of_closed_places(port: PortDraft) -> None:
         unused = [f"closures ({all_rows_named(each.row for each in place.closures)})"] * bool(place.closures)
         unused += ["opening hours"] * (open_share(place.opening_hours) < 1)
         if unused:
-            log.warning(
-                "%s, row %d: %s has no calls, so its %s hold no vessel up. %s",
-                *(place.row.place, place.row.number, quoted(place.name), " and ".join(unused), _HOW_TO_STATE_A_LOCK),
+            notify(
+                NoticeKind.IGNORED,
+                place.row.place,
+                f"{place.row.place}, row {place.row.number}: {quoted(place.name)} has no calls, "
+                f"so its {' and '.join(unused)} hold no vessel up. {_HOW_TO_STATE_A_LOCK}",
             )

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from datetime import timedelta
 from itertools import combinations
 
-from ...common.errors import log, quoted
+from ...common.errors import quoted
+from ...common.notices import NoticeKind, notify
 from ...common.typed import values, words
 from ...common.wording import all_rows_named, listed
 from ..tables.row import Row
@@ -36,7 +37,11 @@ def _doubt(name: str, column: str, doubted: list[tuple[Row, timedelta]]) -> None
         typed = row.columns[column][0].text if column in row.columns else ""
         heading = typed if typed and not row.heading(column).unit else column
         advice = f"if another unit is meant, put it in the heading, as in {quoted(f'{heading} (min)')}"
-        log.warning("%s, %s: %s of %s is unusual in a port, but is planned; %s", row.place, where, name, shown, advice)
+        notify(
+            NoticeKind.SUSPECT,
+            row.place,
+            f"{row.place}, {where}: {name} of {shown} is unusual in a port, but is planned; {advice}",
+        )
 
 
 def doubt_handling(vessels: Iterable[VesselDraft]) -> None:
@@ -71,12 +76,17 @@ def doubt_vessels(vessels: list[VesselDraft]) -> None:
         ):
             lacking = "".join(f"; {quoted(each.name)} has no ready time" for each in (one, other) if each in unready)
             other.row.warn(
+                NoticeKind.SUSPECT,
                 ": %s is nearly %s of row %d, but is planned as another vessel%s",
                 *(quoted(other.name), quoted(one.name), one.row.number, lacking),
             )
     if unready:
         names = listed(quoted(each.name) for each in unready)
-        log.warning("%s: no ready time for %s, so ready from the start", unready[0].row.place, names)
+        notify(
+            NoticeKind.ASSUMED,
+            unready[0].row.place,
+            f"{unready[0].row.place}: no ready time for {names}, so ready from the start",
+        )
 
 
 def _spelling(name: str) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 from ...common import limits
 from ...common.errors import quoted
 from ...common.like_warnings import warn_about
+from ...common.notices import NoticeKind
 from ...common.time_zones import instant
 from ...common.typed.opening_hours import open_share
 from ...common.typed.values import DAY, MINUTE
@@ -109,7 +110,9 @@ class _Rounder:
         ready = self._steps.ready(vessel)
         if ready < 0 and not (vessel.recalled_ready or vessel.is_finished):
             name = quoted(vessel.name)
-            warn_about(name, "%s is ready before the start, so its time in port counts from there", name)
+            warn_about(
+                NoticeKind.ASSUMED, name, "%s is ready before the start, so its time in port counts from there", name
+            )
         is_soft = self._is_due_soft or vessel.late_cost is not None
         return {
             "name": vessel.name,

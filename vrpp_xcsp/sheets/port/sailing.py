@@ -6,7 +6,8 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from ...common.errors import log, nearest, quoted
+from ...common.errors import nearest, quoted
+from ...common.notices import NoticeKind, notify
 from ...common.typed import values, words
 from ...common.typed.words import name_key
 from ...common.wording import listed
@@ -39,12 +40,16 @@ def read_legs(rows: list[Row], port: PortDraft) -> None:
             continue
         if origin == destination:
             if time:
-                row.warn(": not used, since from %s to itself takes no time", quoted(origin))
+                row.warn(NoticeKind.IGNORED, ": not used, since from %s to itself takes no time", quoted(origin))
         elif port.sailing.setdefault((origin, destination), time) != time:
             row.fault("time", f"{origin} to {destination} already has another time")
     doubt_sailing(rows)
     if others:
-        log.warning("%s: %s: no terminal, entry or exit, so only a place to sail by", rows[0].place, listed(others))
+        notify(
+            NoticeKind.ASSUMED,
+            rows[0].place,
+            f"{rows[0].place}: {listed(others)}: no terminal, entry or exit, so only a place to sail by",
+        )
 
 
 def square_as_legs(grid: Grid, port: PortDraft, report: Report) -> list[Row]:
@@ -85,7 +90,11 @@ def square_as_legs(grid: Grid, port: PortDraft, report: Report) -> list[Row]:
         warn_of_unused(grid.place, unused, SAILING)
         account_for_skipped(grid, [number for number in grid.rows if number != top and number not in body], 0, report)
         if grid.struck or grid.hidden_rows:
-            log.warning("%s: in a square of sailing times, hidden and struck-through cells are read too", grid.place)
+            notify(
+                NoticeKind.ASSUMED,
+                grid.place,
+                f"{grid.place}: in a square of sailing times, hidden and struck-through cells are read too",
+            )
     return sorted(legs, key=lambda leg: leg.number)
 
 

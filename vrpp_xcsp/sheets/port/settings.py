@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from ...common.errors import nearest, quoted
+from ...common.notices import NoticeKind
 from ...common.time_zones import find_zone
 from ...common.typed import values
 from ...common.typed.dates import Calendar, date_order, evident_order
@@ -63,7 +64,7 @@ class Settings:
         calendar.first_day = calendar.local(start).date() if start else None
         step = self._get("step", partial(self._multiple, "step", values.MINUTE)) or _DEFAULT_STEP
         if all(name in self._rows and self._rows[name].has(name) for name in ("end", "slots")):
-            self._rows["end"].warn(": 'end' is not used, since 'slots' is set too")
+            self._rows["end"].warn(NoticeKind.IGNORED, ": 'end' is not used, since 'slots' is set too")
         return PortDraft(
             name=self._get("name", values.name) or default_name,
             description=self._get("description", str),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ...common.errors import quoted
+from ...common.notices import NoticeKind
 from ...common.typed import values
 from ...common.typed.opening_hours import Rule, Week, opening_rules, week_of
 from ...common.typed.words import name_key
@@ -52,7 +53,9 @@ def _week(row: Row) -> Week | None:
     ruled = frozenset().union(*(days for days, _ in rules))
     blank = [column for days, column in {**hours, **opens}.items() if not days & ruled and row.cell(column) is None]
     if blank:
-        row.warn(": %s is empty, so taken as closed", " and ".join(quoted(each.label) for each in blank))
+        row.warn(
+            NoticeKind.ASSUMED, ": %s is empty, so taken as closed", " and ".join(quoted(each.label) for each in blank)
+        )
     return week_of(rules)
 
 

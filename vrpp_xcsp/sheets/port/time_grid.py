@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime, time, timedelta
 
 from ...common import limits
-from ...common.errors import log
+from ...common.notices import NoticeKind, notify
 from ...common.typed.values import MINUTE
 from ...common.wording import all_rows_named
 from .draft import CallDraft, PortDraft, Spacing
@@ -83,9 +83,11 @@ def fitted_to_appointments(port: PortDraft) -> PortDraft:
     ports = [base, *(respaced(port, each) for each in finer if _can_take(port, each))]
     best = min(ports, key=lambda each: len(_misfits(each)))
     if fitted := sorted({call.row.number for call in misfits} - {call.row.number for call in _misfits(best)}):
-        log.warning(
-            "%s, %s: the appointment does not fit %s, so the port is planned with %s",
-            *(misfits[0].row.place, all_rows_named(fitted), _in_words(base), _in_words(best)),
+        notify(
+            NoticeKind.ASSUMED,
+            misfits[0].row.place,
+            f"{misfits[0].row.place}, {all_rows_named(fitted)}: the appointment does not fit {_in_words(base)}, "
+            f"so the port is planned with {_in_words(best)}",
         )
     return best
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 from ...common.errors import quoted
+from ...common.notices import NoticeKind
 from ...common.typed import values
 from ...common.typed.words import name_key
 from ...common.wording import in_a_row
@@ -37,7 +38,7 @@ def _by_vessel_and_voyage(rows: list[Row]) -> dict[str, tuple[str, dict[str, lis
         if row.peek("vessel") is not None or (name is None and not row.is_left_out):
             name = row.required("vessel", values.name)
         elif not row.is_left_out:
-            row.warn(" names no vessel, so it is taken for %s", quoted(name))
+            row.warn(NoticeKind.ASSUMED, " names no vessel, so it is taken for %s", quoted(name))
         if name is not None:
             key = name_key(name)
             voyage = last_voyage[key] = row.optional("voyage", values.name) or last_voyage.get(key, "")
@@ -68,6 +69,7 @@ def _distinct(name: str, voyages: dict[str, list[Row]], port: PortDraft) -> dict
             by_ready = {ready if known is None else known: each for known, each in by_ready.items()}
             if not all(row.is_finished for row in kept):
                 rows[0].warn(
+                    NoticeKind.ASSUMED,
                     ": voyage %s has no other ready time than voyage %s, so they are planned as one visit",
                     *(quoted(voyage), quoted(same)),
                 )
@@ -140,6 +142,7 @@ class _VisitReader:
             if visit.due and due.value < visit.due.value:
                 visit.voyage_dues[voyage] = due.value
                 due.row.warn(
+                    NoticeKind.ASSUMED,
                     ": %s is due at the %s of row %d; the sooner one here is when the calls of voyage %s must end, "
                     "unless there is a late cost",
                     *(quoted(visit.name), due.row.quoted_heading("due"), visit.due.row.number, quoted(voyage)),
@@ -155,7 +158,7 @@ class _VisitReader:
         giving = sorted((row for row in self._visit.rows if row.has(key)), key=lambda row: row.is_finished)
         if not giving and (giving := [row for row in self._all_rows if row.has(key)][:1]):
             heading, name = giving[0].quoted_heading(key), quoted(self._visit.name)
-            giving[0].warn(" is left out, but its %s holds for %s", heading, name)
+            giving[0].warn(NoticeKind.ASSUMED, " is left out, but its %s holds for %s", heading, name)
         return [Given(value, row) for row in giving if (value := read(row)) is not None]
 
     @staticmethod
@@ -192,6 +195,6 @@ def tell_apart(visits: list[VesselDraft]) -> None:
             continue
         text = f"{quoted(visit.name)} is due when {quoted(following.name)} is ready"
         if visit.due and not visit.is_finished:
-            visit.due.row.warn(": %s, which is sooner than this row says", text)
+            visit.due.row.warn(NoticeKind.ASSUMED, ": %s, which is sooner than this row says", text)
         visit.row.report.reading.append(text)
         visit.due = following.ready

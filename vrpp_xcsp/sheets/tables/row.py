@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from ...common.errors import quoted
 from ...common.like_warnings import warn_about
+from ...common.notices import NoticeKind
 from ...common.typed import words
 from ...common.typed.opening_hours import EVERY_DAY
 from ...common.wording import all_rows_named
@@ -44,7 +45,7 @@ class Row:
         if self.is_finished:
             self.pass_over(f"{heading}: {cause}")
         elif name in NEVER_REFUSED:
-            self.warn(", %s is not used: %s", heading, cause)
+            self.warn(NoticeKind.IGNORED, ", %s is not used: %s", heading, cause)
         else:
             self.report.faults.add_in_row(self.place, self.number, heading, cause)
 
@@ -59,10 +60,12 @@ class Row:
         is_no = answer == "no" or status in ("planned", "started")
         return self.optional(name, lambda _: is_yes) if is_yes or is_no else None
 
-    def warn(self, message: str, *arguments: object) -> None:
+    def warn(self, kind: NoticeKind, message: str, *arguments: object) -> None:
         """The message follows the row's number. Many rows with the same one get one warning."""
         where = self.place, self.number
-        warn_about(self.number, f"%s, row %d{message}", *where, *arguments, place=self.place, listing=all_rows_named)
+        warn_about(
+            kind, self.number, f"%s, row %d{message}", *where, *arguments, place=self.place, listing=all_rows_named
+        )
 
     def labels(self, name: str) -> list[str]:
         """The headings of a column as they were typed or, if the sheet lacks it, our name for it."""

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from ...common.errors import log, nearest, quoted
+from ...common.errors import nearest, quoted
+from ...common.notices import NoticeKind, notify
 from ...common.typed import words
 from ...common.typed.dates import has_a_time
 from ...common.typed.opening_hours import EVERY_DAY, WEEKDAYS
@@ -138,7 +139,7 @@ class Table:
                 cells.append(f"{letter(position)}{row.number}")
         self._warn_of_rows(rows, "struck through, so left out")
         if cells:
-            log.warning("%s, %s: struck through, so read as empty", self.place, listed(cells))
+            notify(NoticeKind.IGNORED, self.place, f"{self.place}, {listed(cells)}: struck through, so read as empty")
 
     def _read_statuses(self) -> None:
         cancelled, unknown, at_work = [], defaultdict(list), []
@@ -176,7 +177,7 @@ class Table:
 
     def _warn_of_rows(self, numbers: list[int], what: str) -> None:
         if numbers:
-            log.warning("%s, %s: %s", self.place, all_rows_named(numbers), what)
+            notify(NoticeKind.IGNORED, self.place, f"{self.place}, {all_rows_named(numbers)}: {what}")
 
     def account(self) -> None:
         """Once the rows are read: say how, and warn of all that was not."""
@@ -213,11 +214,19 @@ class Table:
             return
         place = f"{self.place}, column {quoted(column.label)}"
         if heading.unread and kind is not Kind.TEXT:
-            log.warning("%s: %s is not understood; the column is read as %s", place, quoted(heading.unread), how)
+            notify(
+                NoticeKind.ASSUMED,
+                place,
+                f"{place}: {quoted(heading.unread)} is not understood; the column is read as {how}",
+            )
         if heading.is_guess:
-            log.warning("%s: taken for %s; head it %r if that is right", place, _GUESSES[heading.name], heading.name)
+            notify(
+                NoticeKind.ASSUMED,
+                place,
+                f"{place}: taken for {_GUESSES[heading.name]}; head it {heading.name!r} if that is right",
+            )
         if column.position in self._grid.hidden_columns:
-            log.warning("%s: hidden, but read as %s", place, how)
+            notify(NoticeKind.ASSUMED, place, f"{place}: hidden, but read as {how}")
 
 
 def _has_ended(row: Row) -> bool:
@@ -255,7 +264,7 @@ def warn_of_unused(place: str, unused: list[tuple[Column, str]], layout: Layout)
     advice = f"To use a column, add a setting such as {quoted(f'column: {label}')} whose value is our name for it"
     advice += nearest(label, layout.columns).replace("; ", " (") + ")" * bool(nearest(label, layout.columns))
     advice += "; to silence columns, list them in the setting 'ignore'"
-    log.warning("%s: not used: %s. %s", place, ", ".join(names), advice)
+    notify(NoticeKind.IGNORED, place, f"{place}: not used: {', '.join(names)}. {advice}")
 
 
 def account_for_skipped(grid: Grid, numbers: list[int], header: int, report: Report) -> None:
@@ -267,4 +276,6 @@ def account_for_skipped(grid: Grid, numbers: list[int], header: int, report: Rep
         text = " ".join(texts[number])
         states_unit = "utc" in words.words_of(text) or words.first_meaning("unit", text) == "minutes"
         if number != above[0] or len(texts[number]) > 2 or states_unit:
-            Row(grid.place, number, [], {}, report).warn(": above the headings, so not used: %s", quoted(text))
+            Row(grid.place, number, [], {}, report).warn(
+                NoticeKind.IGNORED, ": above the headings, so not used: %s", quoted(text)
+            )

@@ -30,8 +30,7 @@ from native_solvers import (
     Task,
     WeightedSum,
 )
-from native_solvers.model.constraints import Term, range_of
-from native_solvers.model.expression import COMPARISONS
+from native_solvers.model import COMPARISONS, Term, range_of
 
 from .terms import Bounded, Terms
 

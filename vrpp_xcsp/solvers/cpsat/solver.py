@@ -10,9 +10,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from native_solvers import Budget, Problem, Progress, Result, Status
-from native_solvers.runtime.budget import STOPS, Stop, as_stop
-from native_solvers.runtime.machine import usable_cores
-from native_solvers.runtime.proof import conclude
+from native_solvers.runtime import STOPS, Stop, as_stop, conclude, usable_cores
 
 from ..settings import Settings
 from .model import CpModel

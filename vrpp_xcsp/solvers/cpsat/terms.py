@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from native_solvers import Status
-from native_solvers.model.expression import COMPARISONS, LOGICAL, Expression, interval_of
-from native_solvers.runtime.budget import Stop
+from native_solvers.model import COMPARISONS, LOGICAL, Expression, interval_of
+from native_solvers.runtime import Stop
 
 _OPPOSITE = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
 _MOST_POWERS = 1_000_000

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 
 from frodo_runner import Answer
 from native_solvers import Metrics, Problem, Progress
-from native_solvers.model.problem import Assignment
-from native_solvers.runtime.observer import Observer
+from native_solvers.model import Assignment
+from native_solvers.runtime import Observer
 
-from ...common.errors import log
+from ...common.notices import NoticeKind, notify
 
 
 def best_round(
@@ -31,7 +31,11 @@ def best_round(
         for cycle, value in kept[name]:
             changes[min(max(cycle, 1), answer.rounds)][name] = value
         if kept[name][-1][1] != last[name] or any(value not in problem.domains[name] for _, value in kept[name]):
-            log.warning("FRODO is scored by its last round, since its history of %s does not lead there", name)
+            notify(
+                NoticeKind.FALLBACK,
+                "FRODO",
+                f"FRODO is scored by its last round, since its history of {name} does not lead there",
+            )
             return last
     observer = Observer(problem)
     for cycle in sorted(changes):

@@ -23,9 +23,7 @@ from frodo_runner import (
     stock_agent,
 )
 from native_solvers import FORBIDDEN, Budget, Metrics, Problem, Result, Status, Traffic
-from native_solvers.runtime.budget import STOPS, as_stop
-from native_solvers.runtime.proof import conclude, why_no_solution, with_last_state
-from native_solvers.runtime.result import INCOMPLETE, Claim
+from native_solvers.runtime import INCOMPLETE, STOPS, Claim, as_stop, conclude, why_no_solution, with_last_state
 
 from ...common import guard
 from ...common.errors import InputError

@@ -15,8 +15,7 @@ from typing import TextIO
 
 from frodo_runner.process import Worker, WorkerDied
 from native_solvers import FORBIDDEN, Budget, Problem, Progress, Result, Status
-from native_solvers.runtime.budget import STOPS, Stop, as_stop
-from native_solvers.runtime.proof import conclude
+from native_solvers.runtime import STOPS, Stop, as_stop, conclude
 
 from ...formats.costs import Rescaling, with_whole_costs
 from ...formats.wcsp.writer import LARGEST_TOTAL, write_wcsp
