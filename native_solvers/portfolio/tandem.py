@@ -40,7 +40,7 @@ class Tandem(Algorithm):
     def run(self) -> None:
         budget, joining = self.prepared.budget, self._join()
         if self.start:
-            self._prices.hear_of(self.start)
+            self._prices.offer_incumbent(self.start)
 
         def meanwhile() -> None:
             next(joining, None)
@@ -96,7 +96,7 @@ class Tandem(Algorithm):
         if scheduler.is_proved:
             raise Proved
         if scheduler.known:
-            self._prices.hear_of(scheduler.known)
+            self._prices.offer_incumbent(scheduler.known)
 
     def best(self) -> Mapping[int, int] | None:
         return self._scheduler.best()

@@ -128,7 +128,7 @@ class Schedule:
         return True
 
 
-class Solution(NamedTuple):
+class ScheduleSolution(NamedTuple):
     cost: float
     slots: Integers | None
     """Of each job, or None."""
@@ -136,7 +136,7 @@ class Solution(NamedTuple):
     """A lower bound on whatever was not looked at."""
 
 
-NOTHING = Solution(FORBIDDEN, None)
+NOTHING = ScheduleSolution(FORBIDDEN, None)
 
 
 def padded(array: NDArray[Number], value: float) -> NDArray[Number]:

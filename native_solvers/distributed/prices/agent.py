@@ -14,7 +14,7 @@ from ...structure.prepared import Factor, Prepared
 from ...structure.recognition import Recogniser
 from .bidders import SearchBidder, whole_horizon_bidder
 from .deadline_bidder import DeadlineBidder
-from .messages import BatchRequest, Offer, Offers, Reach, Request, Terms
+from .messages import AgentTerms, BatchOffers, BatchRequest, Offer, PriceRequest, Reach
 from .subproblems.deadlines import NoDeadline
 
 
@@ -29,7 +29,7 @@ def _most_and_step(prepared: Prepared, variables: list[int], factors: list[Facto
     return upper_bound, 1 if any(map(any, ranges)) else math.gcd(*steps)
 
 
-class AgentNode(Node):
+class BiddingAgent(Node):
     def __init__(
         self,
         network: Network,
@@ -51,12 +51,12 @@ class AgentNode(Node):
         self.has_schedule = not isinstance(self._bidder, SearchBidder)
         widest = max((prepared.sizes[variable] for variable in shared), default=1)
         reach = min(self._with_deadlines.reach, widest) if self._with_deadlines else widest
-        self._terms = Terms(*_most_and_step(prepared, variables, factors), reach, bool(self._with_deadlines))
+        self._terms = AgentTerms(*_most_and_step(prepared, variables, factors), reach, bool(self._with_deadlines))
 
-    def on_open(self, reply_to: Callable[[Terms], None]) -> None:
+    def on_open(self, reply_to: Callable[[AgentTerms], None]) -> None:
         self.network.send("TERMS", reply_to, self._terms, 2 * COST_BYTES + 2 * INTEGER_BYTES)
 
-    def on_prices(self, message: tuple[Request, Callable[[Offer | Reach], None]]) -> None:
+    def on_prices(self, message: tuple[PriceRequest, Callable[[Offer | Reach], None]]) -> None:
         request, reply_to = message
         offer = self._bidder.offer(request)
         if isinstance(offer, Reach):
@@ -77,7 +77,7 @@ class AgentNode(Node):
         size = COST_BYTES + INTEGER_BYTES * (len(positions) + 1)
         self.network.send("OFFER", reply_to, Offer(positions, cost, None, values.copy), size)
 
-    def on_batch(self, message: tuple[BatchRequest, Callable[[Offers | Reach], None]]) -> None:
+    def on_batch(self, message: tuple[BatchRequest, Callable[[BatchOffers | Reach], None]]) -> None:
         request, reply_to = message
         assert self._with_deadlines
         offers = self._with_deadlines.offers(request)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.constraints import Costs
 from .bound import Round, hold_round
-from .incumbent import Incumbent
+from .incumbent import MasterIncumbent
 from .master import Master
 
 _FIRST_SHARE_OF_GAP, _GROWTH, _MOST_ROUNDS = 0.25, 1.7, 6
@@ -18,7 +18,7 @@ _LEAST_SHARE_OF_GAP = 0.05
 """Prices that close less of it are a worse start than none."""
 
 
-def priced_by_backlog(master: Master, incumbent: Incumbent, unpriced: Round) -> Round | None:
+def priced_by_backlog(master: Master, incumbent: MasterIncumbent, unpriced: Round) -> Round | None:
     """The best of a few ever steeper slopes, if it is worth starting from."""
     shape = np.zeros(len(master.capacity))
     for cells in master.groups:

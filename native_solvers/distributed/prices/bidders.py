@@ -10,8 +10,8 @@ from ...model.constraints import FORBIDDEN, Costs, Integers
 from ...runtime.budget import Budget
 from ...structure.horizon import Horizon
 from ...structure.prepared import Factor, Prepared
-from ...structure.schedule import Schedule, Solution
-from .messages import Offer, Request
+from ...structure.schedule import Schedule, ScheduleSolution
+from .messages import Offer, PriceRequest
 from .subproblems.assignment import AssignmentSolver
 from .subproblems.beam import MOST_JOBS, Beam
 from .subproblems.branch_and_bound import BranchAndBound
@@ -65,7 +65,7 @@ class PricedSchedule:
         costs[self.rows] += charged
         return costs
 
-    def offer(self, solution: Solution, cutoff: float) -> Offer:
+    def offer(self, solution: ScheduleSolution, cutoff: float) -> Offer:
         value, slots, lower_bound = solution
         if slots is None or value >= cutoff:
             return Offer(None, FORBIDDEN, min(cutoff, lower_bound), None)
@@ -90,7 +90,7 @@ class ScheduleBidder:
         self._priced = priced
         self._planner = planner
 
-    def offer(self, request: Request) -> Offer:
+    def offer(self, request: PriceRequest) -> Offer:
         solution = self._planner.solve(self._priced.costs(request.prices), request.cutoff, request.effort)
         return self._priced.offer(solution, request.cutoff)
 
@@ -100,7 +100,7 @@ class SearchBidder:
         self._sizes = {variable: prepared.sizes[variable] for variable in shared}
         self._search = search
 
-    def offer(self, request: Request) -> Offer:
+    def offer(self, request: PriceRequest) -> Offer:
         prices = {
             variable: row[:size] for (variable, size), row in zip(self._sizes.items(), request.prices, strict=True)
         }

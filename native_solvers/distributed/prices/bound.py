@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.constraints import FORBIDDEN, Costs
-from .incumbent import Incumbent
-from .master import Column, Master
+from .incumbent import MasterIncumbent
+from .master import AgentColumn, Master
 
 Restrictions = Mapping[int, Costs]
 """By agent: FORBIDDEN for each value that a branch rules out, and 0 for the others."""
@@ -29,7 +29,7 @@ class Round(NamedTuple):
 
     prices: Costs
     bound: float
-    columns: list[Column]
+    columns: list[AgentColumn]
     """Empty if some agent has none."""
     values: list[float]
     overload: Costs
@@ -40,7 +40,7 @@ class Round(NamedTuple):
         return float(self.prices @ self.prices / self.prices.sum()) if self.prices.any() else 0
 
 
-def hold_round(master: Master, incumbent: Incumbent, prices: Costs, restrictions: Restrictions) -> Round:
+def hold_round(master: Master, incumbent: MasterIncumbent, prices: Costs, restrictions: Restrictions) -> Round:
     """Ask every agent, and add their answers up to a bound.
 
     A plan that fits uses no more than the capacity, so at prices from 0 up it pays at most the capacity's worth.
@@ -64,7 +64,7 @@ def hold_round(master: Master, incumbent: Incumbent, prices: Costs, restrictions
 
 class VolumeAlgorithm:
     def __init__(
-        self, master: Master, incumbent: Incumbent, prices: Costs, restrictions: Restrictions, step_size: float
+        self, master: Master, incumbent: MasterIncumbent, prices: Costs, restrictions: Restrictions, step_size: float
     ) -> None:
         self._master = master
         self._incumbent = incumbent

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.constraints import FORBIDDEN, Costs
 from .bound import Restrictions, Round, VolumeAlgorithm, hold_round
-from .incumbent import Incumbent
+from .incumbent import MasterIncumbent
 from .master import Master
 
 _ROUNDS_PER_BRANCH = 30
@@ -22,7 +22,7 @@ _FIRST_STEP_SIZE = 0.3
 class BranchingTree:
     """The branches not yet ruled out, lowest bound first. Together they hold every better plan."""
 
-    def __init__(self, master: Master, incumbent: Incumbent, root: Round) -> None:
+    def __init__(self, master: Master, incumbent: MasterIncumbent, root: Round) -> None:
         self._master = master
         self._incumbent = incumbent
         self._age = count()

@@ -15,11 +15,11 @@ import numpy as np
 
 from ...model.constraints import FORBIDDEN, Costs
 from ...structure.horizon import Horizon
-from ...structure.schedule import Solution
+from ...structure.schedule import ScheduleSolution
 from .bidders import PricedSchedule, ScheduleBidder, SearchBidder
-from .messages import BatchRequest, Offer, Offers, Reach, Request
-from .subproblems.deadlines import Deadlines, Level, NoDeadline
-from .subproblems.rotations import TooLarge
+from .messages import BatchOffers, BatchRequest, Offer, PriceRequest, Reach
+from .subproblems.deadlines import DeadlineLevels, Level, NoDeadline
+from .subproblems.rotations import TooManyStates
 
 
 class _Answer(NamedTuple):
@@ -37,7 +37,7 @@ class DeadlineBidder:
         self, horizon: Horizon, shared: list[int], agents: int, fallback: Callable[[], ScheduleBidder | SearchBidder]
     ) -> None:
         """Raises NoDeadline. The fallback is for prices at which no deadline that is small enough proves the answer."""
-        self._deadlines, self._shared, self._make_fallback = Deadlines(horizon, agents), shared, fallback
+        self._deadlines, self._shared, self._make_fallback = DeadlineLevels(horizon, agents), shared, fallback
         self._widest = max((horizon.prepared.sizes[variable] for variable in shared), default=0)
         self._priced: PricedSchedule | None = None
         self._usable = self._with_graphs = len(self._deadlines.cost_of_missing)
@@ -55,7 +55,7 @@ class DeadlineBidder:
     def _fallback(self) -> ScheduleBidder | SearchBidder:
         return self._make_fallback()
 
-    def offer(self, request: Request) -> Offer | Reach:
+    def offer(self, request: PriceRequest) -> Offer | Reach:
         """Starts where the last answer was proved, and goes to later deadlines until this one is."""
         number, answer = self._usual, None
         while number < self._usable:
@@ -65,7 +65,7 @@ class DeadlineBidder:
                     self._usual = number
                     return needed
                 answer = self._answer(number, level, request)
-            except (TooLarge, NoDeadline):
+            except (TooManyStates, NoDeadline):
                 self._usable = number
                 break
             if answer.enough <= number:
@@ -77,11 +77,11 @@ class DeadlineBidder:
         self._usual = max(self._usable - 1, 0)
         return self._lacking(self._widest, request.prices) or self._beyond_all_deadlines(request, answer)
 
-    def _answer(self, number: int, level: Level, request: Request) -> _Answer:
+    def _answer(self, number: int, level: Level, request: PriceRequest) -> _Answer:
         """The proof: nothing costs less than both the cheapest rotation in time, and what it costs to be late."""
         priced, cost_of_missing = self._priced_at(level), self._deadlines.cost_of_missing
         cost, slots = level.cheapest(priced.costs(request.prices, level.width))
-        offer = priced.offer(Solution(cost, slots, float(cost_of_missing[number])), request.cutoff)
+        offer = priced.offer(ScheduleSolution(cost, slots, float(cost_of_missing[number])), request.cutoff)
         return _Answer(offer, cost, int(cost_of_missing.searchsorted(min(cost, request.cutoff))))
 
     def _priced_at(self, level: Level) -> PricedSchedule:
@@ -93,7 +93,7 @@ class DeadlineBidder:
         reach = min(reach, self._widest)
         return Reach(reach) if reach > prices.shape[1] else None
 
-    def _beyond_all_deadlines(self, request: Request, last: _Answer | None) -> Offer:
+    def _beyond_all_deadlines(self, request: PriceRequest, last: _Answer | None) -> Offer:
         """The fallback's offer. If its search was cut short, the last deadline's offer or bound may be the better."""
         offer = self._fallback.offer(request)
         if offer.lower_bound is None or not last or last.offer.lower_bound is None:
@@ -111,14 +111,14 @@ class DeadlineBidder:
             try:
                 level = self._deadlines.level(number)
                 return level if level.graph else None
-            except (TooLarge, NoDeadline):
+            except (TooManyStates, NoDeadline):
                 self._with_graphs = number
         return None
 
-    def offers(self, request: BatchRequest) -> Offers | Reach:
+    def offers(self, request: BatchRequest) -> BatchOffers | Reach:
         jobs, reach, count = request.prices.shape
         if not (level := self._with_graph(max(self._roomy + request.leeway, 0))):
-            return Offers(np.zeros((jobs, count), np.int64), np.full(count, FORBIDDEN), lambda _: dict)
+            return BatchOffers(np.zeros((jobs, count), np.int64), np.full(count, FORBIDDEN), lambda _: dict)
         if needed := self._lacking(level.reach, request.prices):
             return needed
         priced, schedule = self._priced_at(level), level.schedule
@@ -129,7 +129,7 @@ class DeadlineBidder:
         self._roomy = min(enough, self._roomy + 1)
         chosen = np.arange(len(slots))[:, None], slots
         own = schedule.costs[chosen].sum(axis=0) + schedule.cost_of_finishing[chosen].max(axis=0)
-        return Offers(
+        return BatchOffers(
             schedule.positions[chosen][priced.rows],
             np.where(least == FORBIDDEN, FORBIDDEN, own),
             lambda number: partial(schedule.values, slots[:, number]),

@@ -14,7 +14,7 @@ from itertools import islice
 import numpy as np
 
 from .bound import Round, VolumeAlgorithm
-from .incumbent import Incumbent
+from .incumbent import MasterIncumbent
 from .master import Master
 
 _MOST_SWEEPS_PER_ROUND = 10
@@ -24,7 +24,7 @@ _MOST_SWEEPS_PER_ROUND = 10
 @dataclass
 class PlanFinder(ABC):
     master: Master
-    incumbent: Incumbent
+    incumbent: MasterIncumbent
     ascent: VolumeAlgorithm
     seed: int
 

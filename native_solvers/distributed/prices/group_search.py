@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.constraints import FORBIDDEN, Costs
 from .finder import PlanFinder
-from .master import Column
+from .master import AgentColumn
 from .population import Population
 
 _FIRST_SWEEPS, _FIRST_SWEEPS_WITH_A_RIVAL, _LATER_SWEEPS = 24, 150, 300
@@ -27,7 +27,7 @@ _WEIGHT_GAINED = 40
 _EXTRA_SWEEPS, _EXTRA_RISE = 12, 1.2
 """For a group that does not fit in time."""
 
-Columns = dict[int, Column]
+Columns = dict[int, AgentColumn]
 
 
 class NeighbourhoodSearch(PlanFinder):
@@ -49,7 +49,7 @@ class NeighbourhoodSearch(PlanFinder):
             while incumbent.has_plan and master.requests < until:
                 yield from self._improve(incumbent.plan(), max(sweeps // 3, _FIRST_SWEEPS))
 
-    def _in_time(self, columns: Sequence[Column]) -> list[int]:
+    def _in_time(self, columns: Sequence[AgentColumn]) -> list[int]:
         return sorted(self.master.agents, key=lambda agent: self.master.least_value(agent, columns[agent]))
 
     def _construct(self, sweeps: int) -> Iterator[None]:
@@ -70,7 +70,7 @@ class NeighbourhoodSearch(PlanFinder):
             waiting = waiting[len(settled) :]
         self.incumbent.offer(list(columns.values()))
 
-    def _improve(self, plan: Sequence[Column], sweeps: int) -> Iterator[None]:
+    def _improve(self, plan: Sequence[AgentColumn], sweeps: int) -> Iterator[None]:
         """The neighbourhood lies around an agent that pays more than at the bound, and is close in time."""
         master, rng, order = self.master, self._rng, self._in_time(plan)
         regrets = np.array([max(plan[agent].cost - self.latest.columns[agent].cost, 0) for agent in order])

@@ -9,8 +9,8 @@ from functools import partial
 from ...algorithm import Known
 from ...model.constraints import FORBIDDEN
 from ...runtime.result import START
-from .master import Column, Master
-from .messages import Terms
+from .master import AgentColumn, Master
+from .messages import AgentTerms
 
 NAME = "prices"
 _CLOSE_PRICES = 3
@@ -18,12 +18,12 @@ _ROUNDINGS_IN_TOLERANCE = 16
 """A bound is lowered by its rounding error, so with less it could never meet a plan."""
 
 
-class Finished(Exception):
+class GapClosed(Exception):
     """The bound has met the best plan, or has passed what any plan could cost."""
 
 
-class Incumbent:
-    def __init__(self, master: Master, terms: Sequence[Terms], on_change: Callable[[], None]) -> None:
+class MasterIncumbent:
+    def __init__(self, master: Master, terms: Sequence[AgentTerms], on_change: Callable[[], None]) -> None:
         self._master = master
         self._on_change = on_change
         self.step = (math.gcd(*[each.step for each in terms]) or 1) if master.is_exact else 0
@@ -36,23 +36,23 @@ class Incumbent:
         """Whether another solver is at work on plans too."""
         self.found: Known | None = None
         """The best plan that the agents found themselves."""
-        self._plan: tuple[Column, ...] = ()
-        self._heard: Known | None = None
+        self._plan: tuple[AgentColumn, ...] = ()
+        self._external: Known | None = None
         self.upper_bound = upper_bound + (self.step or 2 * self.tolerance)
         """The best plan's cost or, without one, more than any plan could cost."""
         self.lower_bound = -FORBIDDEN
 
-    def plan(self) -> tuple[Column, ...]:
+    def plan(self) -> tuple[AgentColumn, ...]:
         """The agents are asked for their parts of a plan from elsewhere only now, since most are soon beaten."""
-        if heard := self._heard:
-            self._heard = None
-            self._plan = self._master.columns_of(heard.positions())
+        if external := self._external:
+            self._external = None
+            self._plan = self._master.columns_of(external.positions())
         return self._plan
 
-    def hear_of(self, plan: Known) -> None:
+    def offer_external(self, plan: Known) -> None:
         self.has_rival |= plan.finder not in (NAME, START)
         if not self.has_plan or plan.cost < self.upper_bound:
-            self.has_plan, self.upper_bound, self._heard = True, plan.cost, plan
+            self.has_plan, self.upper_bound, self._external = True, plan.cost, plan
             self._changed()
 
     @property
@@ -64,7 +64,7 @@ class Incumbent:
         """Whether the gap is no more than a few prices."""
         return self.upper_bound - self.lower_bound <= _CLOSE_PRICES * max(self.step, typical_price)
 
-    def offer(self, columns: Sequence[Column]) -> bool:
+    def offer(self, columns: Sequence[AgentColumn]) -> bool:
         """Keep a column from each agent as the plan, if that is better. Populations may also drift among equals.
 
         Returns whether they fit together."""
@@ -73,7 +73,7 @@ class Incumbent:
         cost = sum(column.cost for column in columns)
         is_better = not self.has_plan or cost < self.upper_bound
         if is_better or (cost == self.upper_bound and self._master.suits_batches):
-            self.has_plan, self.upper_bound, self._plan, self._heard = True, cost, tuple(columns), None
+            self.has_plan, self.upper_bound, self._plan, self._external = True, cost, tuple(columns), None
         if is_better:
             self.found = Known(cost, partial(_positions, self._plan), NAME)
             self._changed()
@@ -91,9 +91,9 @@ class Incumbent:
 
     def _changed(self) -> None:
         if self.lower_bound > self.cutoff:
-            raise Finished
+            raise GapClosed
         self._on_change()
 
 
-def _positions(plan: Sequence[Column]) -> dict[int, int]:
+def _positions(plan: Sequence[AgentColumn]) -> dict[int, int]:
     return {variable: position for column in plan for variable, position in column.handle().items()}

@@ -14,8 +14,8 @@ from ...model.problem import FLOAT64_ERROR
 from ...structure.capacities import Capacities, split_factors
 from ...structure.prepared import Prepared
 from ...structure.recognition import Recogniser
-from .agent import AgentNode
-from .messages import BatchRequest, Handle, Offer, Offers, Reach, Request, Terms
+from .agent import BiddingAgent
+from .messages import AgentTerms, BatchOffers, BatchRequest, Handle, Offer, PriceRequest, Reach
 
 _FIRST_EFFORT = 200
 
@@ -29,7 +29,7 @@ _LARGEST_FOR_BATCHES = 1e24
 """Of a problem's costs. Populations keep their prices and penalties as float32, which ends at 3e38."""
 
 
-class Column(NamedTuple):
+class AgentColumn(NamedTuple):
     """An offer, with what the master can work out from it."""
 
     positions: Integers
@@ -63,12 +63,12 @@ class Master(Node):
         self.nodes = []
         for (agent, own), priced in zip(variables.items(), self._shared, strict=True):
             prepared.budget.check()
-            self.nodes.append(AgentNode(network, prepared, own, priced, private[agent], recogniser, len(variables)))
+            self.nodes.append(BiddingAgent(network, prepared, own, priced, private[agent], recogniser, len(variables)))
         self.agents = range(len(self.nodes))
         self.effort = _FIRST_EFFORT
         self.requests = 0
         self._inbox: list[Any] = []
-        self._last_answers: dict[int, tuple[Offer, Column]] = {}
+        self._last_answers: dict[int, tuple[Offer, AgentColumn]] = {}
         self.is_exact = prepared.is_exact
         self._magnitude = prepared.magnitude
         self._error = 4 * FLOAT64_ERROR * (len(self.capacity) + len(prepared.sizes) + len(prepared.problem.constraints))
@@ -81,10 +81,10 @@ class Master(Node):
         """
         return self._error * (size + 2 * self._magnitude)
 
-    def open(self) -> list[Terms]:
+    def open(self) -> list[AgentTerms]:
         self.network.drive(self)
         self.network.broadcast("OPEN", [node.on_open for node in self.nodes], self._on_reply, 0)
-        terms: list[Terms] = self._replies()
+        terms: list[AgentTerms] = self._replies()
         self.footprints = [
             self._capacities.footprint(priced, each.reach) for priced, each in zip(self._shared, terms, strict=True)
         ]
@@ -116,13 +116,13 @@ class Master(Node):
         quoted += prices.take(footprint.cells)
         return footprint.quote(np.maximum(quoted, 0, out=quoted), None)
 
-    def ask(self, agent: int, quote: Quote, cutoff: float = FORBIDDEN) -> tuple[Column | None, float]:
+    def ask(self, agent: int, quote: Quote, cutoff: float = FORBIDDEN) -> tuple[AgentColumn | None, float]:
         """The agent's cheapest column below the cutoff, and a lower bound on its cost plus the prices."""
         self.requests += 1
         prices = self._post(agent, quote(agent), cutoff)
         return self._follow_up(agent, quote, cutoff, prices, *self._replies())
 
-    def ask_all(self, agents: Sequence[int], quote: Quote) -> list[tuple[Column | None, float]]:
+    def ask_all(self, agents: Sequence[int], quote: Quote) -> list[tuple[AgentColumn | None, float]]:
         """The same for several agents, which work at the same time."""
         self.requests += len(agents)
         posted = [self._post(agent, quote(agent), FORBIDDEN) for agent in agents]
@@ -133,7 +133,7 @@ class Master(Node):
 
     def _follow_up(
         self, agent: int, quote: Quote, cutoff: float, prices: Costs, reply: Offer | Reach
-    ) -> tuple[Column | None, float]:
+    ) -> tuple[AgentColumn | None, float]:
         """Sending more prices is part of the same request."""
         while isinstance(reply, Reach):
             self._reach_further(agent, reply)
@@ -141,7 +141,7 @@ class Master(Node):
             (reply,) = self._replies()
         return self._answer(agent, prices, reply)
 
-    def columns_of(self, positions: Mapping[int, int]) -> tuple[Column, ...]:
+    def columns_of(self, positions: Mapping[int, int]) -> tuple[AgentColumn, ...]:
         """Of a plan from elsewhere. Each agent is told its values, and says what they cost."""
         for node in self.nodes:
             own = {variable: positions[variable] for variable in node.variables}
@@ -150,10 +150,10 @@ class Master(Node):
         for shared, offer in zip(self._shared, self._replies(), strict=True):
             footprint = self._capacities.footprint(shared, int(offer.positions.max(initial=0)) + 1)
             used = footprint.used_by(footprint.first_values + offer.positions)
-            columns.append(Column(offer.positions, *used, offer.cost, False, offer.handle))
+            columns.append(AgentColumn(offer.positions, *used, offer.cost, False, offer.handle))
         return tuple(columns)
 
-    def ask_batch(self, agent: int, quote: Quote, leeway: int) -> Offers:
+    def ask_batch(self, agent: int, quote: Quote, leeway: int) -> BatchOffers:
         """An offer for each of several sets of prices, which lie along the quote's last axis."""
         if not self._takes_batches[agent]:
             return self._ask_one_by_one(agent, quote(agent).astype(np.float64))
@@ -163,32 +163,34 @@ class Master(Node):
             message = BatchRequest(prices, leeway), self._on_reply
             self.network.send("BATCH", self.nodes[agent].on_batch, message, COST_BYTES * prices.size + INTEGER_BYTES)
             (reply,) = self._replies()
-            if isinstance(reply, Offers):
+            if isinstance(reply, BatchOffers):
                 return reply
             self._reach_further(agent, reply)
 
-    def _ask_one_by_one(self, agent: int, batch: Costs) -> Offers:
+    def _ask_one_by_one(self, agent: int, batch: Costs) -> BatchOffers:
         self.requests += 1
         for number in range(batch.shape[2]):
             self._post(agent, np.ascontiguousarray(batch[:, :, number]), FORBIDDEN)
         offers: list[Offer] = self._replies()
         nothing = np.zeros(len(batch), dtype=np.int64)
         positions = np.column_stack([nothing if each.positions is None else each.positions for each in offers])
-        return Offers(positions, np.array([each.cost for each in offers]), lambda number: offers[number].handle or dict)
+        return BatchOffers(
+            positions, np.array([each.cost for each in offers]), lambda number: offers[number].handle or dict
+        )
 
     def _post(self, agent: int, prices: Costs, cutoff: float) -> Costs:
         if prices.size > _CELLS_WORTH_A_CHECK:
             self.network.budget.check()
         size = COST_BYTES * (prices.size + 1) + INTEGER_BYTES
         self.network.send(
-            "PRICES", self.nodes[agent].on_prices, (Request(prices, cutoff, self.effort), self._on_reply), size
+            "PRICES", self.nodes[agent].on_prices, (PriceRequest(prices, cutoff, self.effort), self._on_reply), size
         )
         return prices
 
     def _reach_further(self, agent: int, reach: Reach) -> None:
         self.footprints[agent] = self._capacities.footprint(self._shared[agent], reach.values)
 
-    def _on_reply(self, reply: Offer | Offers | Reach | Terms) -> None:
+    def _on_reply(self, reply: Offer | BatchOffers | Reach | AgentTerms) -> None:
         self._inbox.append(reply)
 
     def _replies(self) -> list[Any]:
@@ -196,7 +198,7 @@ class Master(Node):
         replies, self._inbox = self._inbox, []
         return replies
 
-    def _answer(self, agent: int, quote: Costs, offer: Offer) -> tuple[Column | None, float]:
+    def _answer(self, agent: int, quote: Costs, offer: Offer) -> tuple[AgentColumn | None, float]:
         if offer.positions is None or offer.handle is None:
             return None, -FORBIDDEN if offer.lower_bound is None else offer.lower_bound
         footprint = self.footprints[agent]
@@ -204,17 +206,17 @@ class Master(Node):
         previous, column = self._last_answers.get(agent, (None, None))
         if column is None or offer is not previous:
             used = footprint.used_by(places)
-            column = Column(offer.positions, *used, offer.cost, offer.lower_bound is None, offer.handle)
+            column = AgentColumn(offer.positions, *used, offer.cost, offer.lower_bound is None, offer.handle)
             self._last_answers[agent] = offer, column
         if offer.lower_bound is not None:
             return column, offer.lower_bound
         return column, offer.cost + sum(quote.take(places).tolist())
 
-    def least_value(self, agent: int, column: Column) -> int:
+    def least_value(self, agent: int, column: AgentColumn) -> int:
         variables = self.footprints[agent].variables
         return min((self._domains[each][at] for each, at in zip(variables, column.positions, strict=True)), default=0)
 
-    def load(self, columns: Sequence[Column]) -> Costs:
+    def load(self, columns: Sequence[AgentColumn]) -> Costs:
         """How much of each cell the columns use together."""
         cells = np.concatenate([column.cells for column in columns])
         amounts = None

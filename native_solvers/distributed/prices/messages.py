@@ -11,7 +11,7 @@ Handle = Callable[[], dict[int, int]]
 """Stands for the values of all an agent's variables. The master only hands it back at the end."""
 
 
-class Terms(NamedTuple):
+class AgentTerms(NamedTuple):
     """What a proof needs to know of an agent's costs."""
 
     upper_bound: float
@@ -23,7 +23,7 @@ class Terms(NamedTuple):
     takes_batches: bool
 
 
-class Request(NamedTuple):
+class PriceRequest(NamedTuple):
     prices: Costs
     """By shared variable and position in its domain. FORBIDDEN bars a value."""
     cutoff: float
@@ -53,7 +53,7 @@ class BatchRequest(NamedTuple):
     """How many deadlines later, or sooner, the agent is to look than would have proved its last answers."""
 
 
-class Offers(NamedTuple):
+class BatchOffers(NamedTuple):
     """One for each set of prices in a batch. They are good, and prove nothing."""
 
     positions: Integers

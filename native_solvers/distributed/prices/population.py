@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.constraints import FORBIDDEN, Costs, Integers
-from .master import Column, Master
-from .messages import Offers
+from .master import AgentColumn, Master
+from .messages import BatchOffers
 
 _REPLICAS = 20
 """More select better, and make each sweep slower."""
@@ -45,7 +45,7 @@ class Population:
     """Its tables are by cell and replica. An agent that competes with no other holds no cell, and so may a group."""
 
     def __init__(
-        self, master: Master, columns: Mapping[int, Column], free: Costs, prices: Costs, rng: np.random.Generator
+        self, master: Master, columns: Mapping[int, AgentColumn], free: Costs, prices: Costs, rng: np.random.Generator
     ) -> None:
         """All replicas start from these columns, by agent, and these prices. They must fit into what is `free`."""
         master.network.budget.reserve(32 * _REPLICAS * len(prices))
@@ -61,7 +61,7 @@ class Population:
         """The cells within the group's reach."""
         self._cells: dict[int, Integers] = {a: _copies(column.cells).astype(np.int64) for a, column in columns.items()}
         self._costs: dict[int, Costs] = {agent: np.full(_REPLICAS, column.cost) for agent, column in columns.items()}
-        self._offers: dict[int, list[Offers]] = {agent: [] for agent in columns}
+        self._offers: dict[int, list[BatchOffers]] = {agent: [] for agent in columns}
         self._held: dict[int, Integers] = {agent: np.full(_REPLICAS, -1) for agent in columns}
         """Which of the agent's offers each replica holds, counted through its batches; -1 for its first column."""
 
@@ -131,13 +131,15 @@ class Population:
             self._cells[agent] = self._cells[agent].take(kept, axis=1)
             self._costs[agent], self._held[agent] = self._costs[agent][kept], self._held[agent][kept]
 
-    def columns(self, replica: int) -> dict[int, Column]:
+    def columns(self, replica: int) -> dict[int, AgentColumn]:
         columns = dict(self._columns)
         for agent, held in self._held.items():
             if held[replica] >= 0:
                 batch, number = divmod(int(held[replica]), _REPLICAS)
                 (positions, costs, handle), cells = self._offers[agent][batch], self._cells[agent][:, replica].copy()
-                columns[agent] = Column(positions[:, number], cells, None, float(costs[number]), False, handle(number))
+                columns[agent] = AgentColumn(
+                    positions[:, number], cells, None, float(costs[number]), False, handle(number)
+                )
         return columns
 
 

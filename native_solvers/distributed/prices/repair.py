@@ -15,7 +15,7 @@ import numpy as np
 from ...model.constraints import Costs
 from .bound import hold_round
 from .finder import PlanFinder
-from .master import Column, Master
+from .master import AgentColumn, Master
 
 _PRICE_RISE = 0.3
 """For each unit of overload, as a share of the penalty. More breaks deadlocks sooner, but strays from the bound."""
@@ -44,7 +44,7 @@ _FIRM = PenaltySchedule(4, 0.1, 0.03, 0.6)
 """Finds better plans where the bound is out of reach."""
 
 
-class Repair(PlanFinder):
+class PenaltyRepair(PlanFinder):
     """Agents take turns to answer the others' current columns, under a penalty that grows until the columns fit.
 
     This is block-coordinate descent on the augmented Lagrangian: a cell's price rises with its overload and
@@ -97,7 +97,7 @@ class FeasibilityPhase(PlanFinder):
 class _Descent:
     """The agents' current columns, and by how much they overload each cell."""
 
-    def __init__(self, master: Master, columns: list[Column], rng: random.Random) -> None:
+    def __init__(self, master: Master, columns: list[AgentColumn], rng: random.Random) -> None:
         self.columns = list(columns)
         self._master = master
         self._agents = list(master.agents)

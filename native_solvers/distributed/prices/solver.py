@@ -17,7 +17,7 @@ from dataclasses import dataclass
 
 from ...algorithm import Algorithm, Known
 from ...structure.capacities import NotACapacityProblem
-from .incumbent import NAME, Finished, Incumbent
+from .incumbent import NAME, GapClosed, MasterIncumbent
 from .master import Master
 from .turns import Turns
 
@@ -31,27 +31,27 @@ class Prices(Algorithm):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._incumbent: Incumbent | None = None
-        self._heard: Known | None = None
+        self._incumbent: MasterIncumbent | None = None
+        self._offered: Known | None = None
 
     def run(self) -> None:
         master = Master(self.network, self.prepared)
         if self.only_if_suited and not master.groups and not any(each.has_schedule for each in master.nodes):
             raise NotACapacityProblem("no constraint ties its agents")
-        self._incumbent = incumbent = Incumbent(master, master.open(), self.report_progress)
-        with suppress(Finished):
-            if self._heard:
-                incumbent.hear_of(self._heard)
+        self._incumbent = incumbent = MasterIncumbent(master, master.open(), self.report_progress)
+        with suppress(GapClosed):
+            if self._offered:
+                incumbent.offer_external(self._offered)
             if not master.agents:
                 incumbent.found = Known(0, dict, NAME)
             elif master.capacity.min() >= 0:
                 Turns(master, incumbent, self.seed).take()
 
-    def hear_of(self, plan: Known) -> None:
+    def offer_incumbent(self, plan: Known) -> None:
         """A plan to beat, and to start from. It may be given at any time, and ends the run if it meets the bound."""
-        self._heard = plan
+        self._offered = plan
         if self._incumbent:
-            self._incumbent.hear_of(plan)
+            self._incumbent.offer_external(plan)
 
     def known(self) -> Known | None:
         """The best plan of its own."""

@@ -11,9 +11,9 @@ from .bound import VolumeAlgorithm
 from .branching import BranchingTree
 from .finder import Greedy
 from .group_search import NeighbourhoodSearch
-from .incumbent import Incumbent
+from .incumbent import MasterIncumbent
 from .master import Master
-from .repair import FeasibilityPhase, Repair
+from .repair import FeasibilityPhase, PenaltyRepair
 
 _ROUNDS_PER_TURN = 40
 """Longer turns waste less on switching, but an easy port then waits longer for its first plan."""
@@ -29,19 +29,19 @@ _MOST_EFFORT = 2**30
 
 
 class Turns:
-    def __init__(self, master: Master, incumbent: Incumbent, seed: int) -> None:
+    def __init__(self, master: Master, incumbent: MasterIncumbent, seed: int) -> None:
         self._master, self._incumbent = master, incumbent
         step_size = _FIRST_STEP_SIZE / (4 if master.suits_batches else 1)
         self._ascent = ascent = VolumeAlgorithm(master, incumbent, np.zeros(len(master.capacity)), {}, step_size)
         self._first_bound = ascent.best.bound
         parts = master, incumbent, ascent, seed
         self._greedy, self._feasibility_phase = Greedy(*parts), FeasibilityPhase(*parts)
-        self._finder = (NeighbourhoodSearch if master.suits_batches else Repair)(*parts)
+        self._finder = (NeighbourhoodSearch if master.suits_batches else PenaltyRepair)(*parts)
         self._tree: BranchingTree | None = None
         self._is_rising = self._is_steep = True
 
     def take(self) -> None:
-        """Ends only by Finished, or by a limit."""
+        """Ends only by GapClosed, or by a limit."""
         master, incumbent = self._master, self._incumbent
         incumbent.prove(self._ascent.best.bound)
         for turn in count(1):

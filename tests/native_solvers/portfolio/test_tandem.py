@@ -15,7 +15,7 @@ from native_solvers.central.scheduler.search import Search
 from native_solvers.distributed.prices.bound import VolumeAlgorithm
 from native_solvers.distributed.prices.finder import PlanFinder
 from native_solvers.distributed.prices.group_search import NeighbourhoodSearch
-from native_solvers.distributed.prices.incumbent import Incumbent
+from native_solvers.distributed.prices.incumbent import MasterIncumbent
 from native_solvers.distributed.prices.master import Master
 from native_solvers.messaging.network import Network
 from native_solvers.runtime.budget import Stop
@@ -115,8 +115,8 @@ def test_the_agents_take_up_a_plan_from_elsewhere_and_better_it():
     problem, start = with_first_come("day25", vessels=10, terminals=8)
     prepared = Prepared(problem, Budget())
     master = Master(Network(prepared.budget), prepared)
-    incumbent, cost = Incumbent(master, master.open(), lambda: None), prepared.cost_of(start)
-    incumbent.hear_of(Known(cost, lambda: prepared.positions(start), "scheduler"))
+    incumbent, cost = MasterIncumbent(master, master.open(), lambda: None), prepared.cost_of(start)
+    incumbent.offer_external(Known(cost, lambda: prepared.positions(start), "scheduler"))
     assert "PLAN" not in master.network.metrics().by_type
     columns = incumbent.plan()
     assert sum(each.cost for each in columns) == cost

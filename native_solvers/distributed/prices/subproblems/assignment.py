@@ -6,7 +6,7 @@ import numpy as np
 
 from ....model.constraints import FORBIDDEN, Costs
 from ....runtime.budget import Budget
-from ....structure.schedule import NOTHING, Schedule, Solution
+from ....structure.schedule import NOTHING, Schedule, ScheduleSolution
 
 
 class AssignmentSolver:
@@ -18,7 +18,7 @@ class AssignmentSolver:
         self._finish = schedule.finish_costs
         self._first_cells = schedule.first_cells
 
-    def solve(self, costs: Costs, cutoff: float, effort: int) -> Solution:
+    def solve(self, costs: Costs, cutoff: float, effort: int) -> ScheduleSolution:
         unhurried = self._assign(costs)
         if self._finish is None or unhurried.slots is None:
             return unhurried
@@ -29,14 +29,16 @@ class AssignmentSolver:
                 break
             cost, slots, _ = self._assign(np.where(self._finish <= finish, costs, FORBIDDEN))
             if cost + finish < best.cost:
-                best = Solution(cost + finish, slots)
+                best = ScheduleSolution(cost + finish, slots)
         return best
 
-    def _assign(self, costs: Costs) -> Solution:
+    def _assign(self, costs: Costs) -> ScheduleSolution:
         try:
             jobs, slots = self._match(costs)
         except ValueError:
             return NOTHING
         return (
-            Solution(sum(costs.take(self._first_cells + slots).tolist()), slots) if len(jobs) == len(costs) else NOTHING
+            ScheduleSolution(sum(costs.take(self._first_cells + slots).tolist()), slots)
+            if len(jobs) == len(costs)
+            else NOTHING
         )

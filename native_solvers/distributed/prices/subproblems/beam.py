@@ -8,7 +8,7 @@ import numpy as np
 
 from ....model.constraints import FORBIDDEN, Costs, Integers
 from ....runtime.budget import Budget
-from ....structure.schedule import Schedule, Solution, padded
+from ....structure.schedule import Schedule, ScheduleSolution, padded
 
 MOST_JOBS = 62
 
@@ -16,7 +16,7 @@ _EFFORT_PER_STATE = 8
 _MOST_CELLS = 2**22
 
 
-class _Layer(NamedTuple):
+class _BeamLayer(NamedTuple):
     """States with equally many jobs done."""
 
     done: Integers
@@ -42,12 +42,12 @@ class Beam:
         self._least_gap = gaps.min(axis=0)
         """How many slots each job must at least come after whichever goes before it."""
 
-    def solve(self, costs: Costs, cutoff: float, effort: int) -> Solution:
+    def solve(self, costs: Costs, cutoff: float, effort: int) -> ScheduleSolution:
         jobs = len(costs)
         states = max(min(effort // _EFFORT_PER_STATE, _MOST_CELLS // costs.size), 1)
         least_later = padded(_least_from_here(costs), FORBIDDEN)[:, 1:]
         free = np.flatnonzero(self._needs == 0)
-        layers = [_Layer(self._bits[free], free, costs[free])]
+        layers = [_BeamLayer(self._bits[free], free, costs[free])]
         lower_bound = FORBIDDEN
         while len(layers) < jobs and len(layers[-1].done):
             self._budget.check()
@@ -56,27 +56,27 @@ class Beam:
             ranking = bounds.argsort(kind="stable")[: np.count_nonzero(bounds < cutoff)]
             if len(ranking) > states:
                 lower_bound = min(lower_bound, float(bounds[ranking[states]]))
-            layers.append(_Layer(*[part[ranking[:states]] for part in layer]))  # type: ignore[arg-type]
+            layers.append(_BeamLayer(*[part[ranking[:states]] for part in layer]))  # type: ignore[arg-type]
         totals = layers[-1].costs + self._finish[layers[-1].last]
         if totals.min(initial=FORBIDDEN) >= cutoff:
-            return Solution(FORBIDDEN, None, lower_bound)
-        return Solution(
+            return ScheduleSolution(FORBIDDEN, None, lower_bound)
+        return ScheduleSolution(
             float(totals.min()), self._trace(layers, *divmod(int(totals.argmin()), costs.shape[1])), lower_bound
         )
 
-    def _extended(self, layer: _Layer, costs: Costs) -> _Layer:
+    def _extended(self, layer: _BeamLayer, costs: Costs) -> _BeamLayer:
         state, job = (layer.done[:, None] & (self._bits | self._needs) == self._needs).nonzero()
         if not len(state):
-            return _Layer(state, job, costs[job])
+            return _BeamLayer(state, job, costs[job])
         done = layer.done[state] | self._bits[job]
         order = np.lexsort((job, done))
         state, job, done = state[order], job[order], done[order]
         by_slot = np.minimum.accumulate(np.insert(layer.costs, 0, FORBIDDEN, axis=1), axis=1)
         reached = by_slot[state[:, None], self._before[layer.last[state], job]]
         firsts = np.append(True, (done[1:] != done[:-1]) | (job[1:] != job[:-1])).nonzero()[0]
-        return _Layer(done[firsts], job[firsts], np.minimum.reduceat(reached, firsts) + costs[job[firsts]])
+        return _BeamLayer(done[firsts], job[firsts], np.minimum.reduceat(reached, firsts) + costs[job[firsts]])
 
-    def _bounds(self, layer: _Layer, least_later: Costs) -> Costs:
+    def _bounds(self, layer: _BeamLayer, least_later: Costs) -> Costs:
         """The cost so far, the least for each job left, and the finish after the least gaps."""
         width = layer.costs.shape[1]
         left = layer.done[:, None] & self._bits == 0
@@ -86,7 +86,7 @@ class Beam:
         bounds: Costs = (layer.costs + rest + self._least_finish[ends]).min(axis=1)
         return bounds
 
-    def _trace(self, layers: list[_Layer], state: int, slot: int) -> Integers:
+    def _trace(self, layers: list[_BeamLayer], state: int, slot: int) -> Integers:
         slots = np.empty(len(layers), dtype=np.int64)
         while True:
             layer = layers.pop()

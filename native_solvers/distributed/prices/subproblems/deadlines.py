@@ -10,7 +10,7 @@ import numpy as np
 from ....model.constraints import FORBIDDEN, Costs, Integers
 from ....structure.horizon import Horizon
 from ....structure.schedule import Schedule
-from .rotations import MOST_JOBS, RotationGraph, TooLarge, earliest_slots, latest_slots
+from .rotations import MOST_JOBS, RotationGraph, TooManyStates, earliest_slots, latest_slots
 
 _FIRST_SLOTS_PER_JOB = 8
 _FIRST_SLACK, _MORE_SLACK = 7, 1.5
@@ -44,7 +44,7 @@ class Level:
 
     @cached_property
     def graph(self) -> RotationGraph:
-        """Raises TooLarge."""
+        """Raises TooManyStates."""
         self._prepared.budget.reserve(16 * self._most_edges)
         return RotationGraph(self.schedule, self._window.earliest, self._deadline, self._most_edges)
 
@@ -53,7 +53,7 @@ class Level:
         return self._prepared.has_kernels and len(self.schedule.jobs) <= _MOST_JOBS_OF_THE_KERNEL
 
     def cheapest(self, costs: Costs) -> tuple[float, Integers | None]:
-        """The least cost of a rotation, and the slot of each job in it. Raises TooLarge."""
+        """The least cost of a rotation, and the slot of each job in it. Raises TooManyStates."""
         if not self.has_kernel:
             return self.graph.cheapest(costs)
         from ....central.compiled import subset_kernel as kernel
@@ -63,11 +63,11 @@ class Level:
             cache[kernel] = kernel.workspace(_MOST_JOBS_OF_THE_KERNEL)
         rotations = kernel.rotations_of(self.schedule, self._latest, cache[kernel])
         if (cost := kernel.cheapest(rotations, np.ascontiguousarray(costs), slots)) == kernel.NO_ROOM:
-            raise TooLarge
+            raise TooManyStates
         return cost, None if cost == FORBIDDEN else slots
 
 
-class Deadlines:
+class DeadlineLevels:
     def __init__(self, horizon: Horizon, agents: int) -> None:
         """Raises NoDeadline."""
         finish_costs = horizon.finish_costs

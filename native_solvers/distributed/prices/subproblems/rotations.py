@@ -95,7 +95,7 @@ class _Layer(NamedTuple):
     stands once, with its length."""
 
 
-class TooLarge(Exception):
+class TooManyStates(Exception):
     pass
 
 
@@ -111,7 +111,7 @@ class RotationGraph:
         states = _alive(np.full(jobs, 2**jobs - 1), np.arange(jobs), latest, earliest)
         for done in range(jobs, 0, -1):
             if self.edges + int((states.latest - states.earliest + 1).sum()) * (done + 2) // 2 > most_edges:
-                raise TooLarge
+                raise TooManyStates
             states = self._add_layer(states, earliest)
         self._finish = schedule.cost_of_finishing[:, : self.width].ravel()[self._layers[-1].entries]
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from ....model.constraints import FORBIDDEN, Costs, Integers
 from ....runtime.budget import Budget
-from ....structure.schedule import NOTHING, Schedule, Solution
+from ....structure.schedule import NOTHING, Schedule, ScheduleSolution
 
 _MOST_JOBS = 13
 _MOST_CELLS = 2**24
@@ -41,7 +41,7 @@ class SubsetProgramme:
         cells = jobs * width * 2**jobs
         return bool(jobs <= _MOST_JOBS and cells <= _MOST_CELLS and budget.has_room_for(2 * 8 * cells))
 
-    def solve(self, costs: Costs, cutoff: float, effort: int) -> Solution:
+    def solve(self, costs: Costs, cutoff: float, effort: int) -> ScheduleSolution:
         jobs, width = costs.shape
         least = sum(costs.min(axis=1).tolist())
         if least == FORBIDDEN:
@@ -75,7 +75,7 @@ class SubsetProgramme:
                 if min(totals) < best:
                     best = min(totals)
                     last = totals.index(best), slot
-        return Solution(best, self._trace(work, sources, first, *last)) if last else NOTHING
+        return ScheduleSolution(best, self._trace(work, sources, first, *last)) if last else NOTHING
 
     def _trace(self, work: _Workspace, sources: Integers, first: int, job: int, slot: int) -> Integers:
         jobs = len(self._finish)

@@ -12,9 +12,9 @@ from native_solvers.distributed.prices.bound import VolumeAlgorithm
 from native_solvers.distributed.prices.branching import BranchingTree
 from native_solvers.distributed.prices.finder import Greedy
 from native_solvers.distributed.prices.group_search import NeighbourhoodSearch
-from native_solvers.distributed.prices.incumbent import Incumbent
+from native_solvers.distributed.prices.incumbent import MasterIncumbent
 from native_solvers.distributed.prices.master import Master
-from native_solvers.distributed.prices.repair import FeasibilityPhase, Repair
+from native_solvers.distributed.prices.repair import FeasibilityPhase, PenaltyRepair
 from native_solvers.distributed.prices.subproblems.assignment import AssignmentSolver
 from native_solvers.distributed.prices.subproblems.beam import Beam
 from native_solvers.distributed.prices.subproblems.branch_and_bound import BranchAndBound
@@ -41,7 +41,7 @@ def upper_layer(shape, seed, model="sailable", objective="port-time"):
     return read_xcsp(text).problem, answer_of(solve_xcsp(text, "cpsat"))
 
 
-class Recording(Incumbent):
+class Recording(MasterIncumbent):
     """Keeps every plan that fits, and lets no proof cut a finder short."""
 
     def __init__(self, master):
@@ -70,7 +70,7 @@ def branch(master, incumbent, ascent):
 
 FINDERS = {
     "greedy": sweeping(Greedy, 1),
-    "repair": sweeping(Repair, 60),
+    "repair": sweeping(PenaltyRepair, 60),
     "feasibility phase": sweeping(FeasibilityPhase, 40),
     "populations": sweeping(NeighbourhoodSearch, 45),
     "branching": branch,

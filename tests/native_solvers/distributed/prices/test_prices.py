@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import vrpp_xcsp
 from native_solvers import AllDifferent, Budget, Cumulative, solve
-from native_solvers.distributed.prices.agent import AgentNode
+from native_solvers.distributed.prices.agent import BiddingAgent
 from native_solvers.distributed.prices.finder import PlanFinder
 from native_solvers.distributed.prices.master import Master
 from native_solvers.runtime.budget import Stop
@@ -154,8 +154,8 @@ def test_a_seed_repeats_a_run_and_another_seed_changes_it():
 
 def test_an_agent_answers_with_slots_and_one_number(monkeypatch):
     asked = []
-    answer = AgentNode.on_prices
-    monkeypatch.setattr(AgentNode, "on_prices", lambda self, message: (asked.append(self), answer(self, message)))
+    answer = BiddingAgent.on_prices
+    monkeypatch.setattr(BiddingAgent, "on_prices", lambda self, message: (asked.append(self), answer(self, message)))
     traffic = solve(upper_problem(sample_port("case2-1")), "prices").metrics.by_type
     assert set(traffic) == {"OPEN", "TERMS", "PRICES", "OFFER"}
     assert traffic["PRICES"].messages == traffic["OFFER"].messages == len(asked)
