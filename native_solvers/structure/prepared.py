@@ -13,6 +13,8 @@ from ..model.graph import connected
 from ..model.problem import Assignment, Problem
 from ..runtime.budget import Budget
 
+BLOCK_CELLS = 2**17
+"""Large tables are worked on in blocks. A larger block needs fewer numpy calls, but falls out of the CPU's cache."""
 _CACHED_CELLS = 2**16
 _BYTES_PER_COMPUTED_CELL = 24
 _FEWEST_SORTED_VALUES = 2**16

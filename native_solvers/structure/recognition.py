@@ -13,13 +13,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..distributed.dpop.joins import BLOCK_CELLS
 from ..model.constraints import FORBIDDEN, Constraint, Formula, Integers, Table
 from ..model.global_constraints import AllDifferent, Cumulative
 from ..model.half_planes import half_planes
 from ..model.problem import EXACT_IN_FLOAT64
 from .horizon import Horizon, Need
-from .prepared import Factor, Prepared, union
+from .prepared import BLOCK_CELLS, Factor, Prepared, union
 from .schedule import BYTES_PER_CELL
 
 _LARGEST_TABLE = 50_000_000

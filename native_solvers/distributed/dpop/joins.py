@@ -12,12 +12,10 @@ from numpy.typing import NDArray
 
 from ...model.constraints import Table
 from ...runtime.budget import Budget
-from ...structure.prepared import Factor
+from ...structure.prepared import BLOCK_CELLS, Factor
 
 Array = NDArray[Any]
 
-BLOCK_CELLS = 2**17
-"""A larger block needs fewer numpy calls, but falls out of the cache."""
 _SMALL_CELLS = 2**11
 """Up to this size, arranging blocks takes longer than the join."""
 _RUN_CELLS = 2**8

@@ -23,9 +23,9 @@ from ...messaging.network import COST_BYTES, INTEGER_BYTES, Node
 from ...model.constraints import FORBIDDEN, Table
 from ...runtime.budget import MB, Declined
 from ...runtime.result import Status
-from ...structure.prepared import Factor, Prepared
+from ...structure.prepared import BLOCK_CELLS, Factor, Prepared
 from .elimination import HOPELESS_CELLS, eliminate
-from .joins import BLOCK_CELLS, Array, along_first_axis, minimise_first_axis, tabulate
+from .joins import Array, along_first_axis, minimise_first_axis, tabulate
 
 _EXACT_IN_FLOAT32 = 2**24
 _EXACT_IN_INT16 = 2**15
