@@ -12,6 +12,7 @@ from ..model.constraints import FORBIDDEN, Column, Constraint, Costs, Integers
 from ..model.graph import connected
 from ..model.problem import Assignment, Problem
 from ..runtime.budget import Budget
+from .schedule import RotationKernel
 
 BLOCK_CELLS = 2**17
 """Large tables are worked on in blocks. A larger block needs fewer numpy calls, but falls out of the CPU's cache."""
@@ -40,8 +41,8 @@ class Prepared:
         self.constant = float(self.to_minimise(np.array(float(problem.initial_cost))))
         self.cache: dict[Hashable, Any] = {}
         """Tables worked out once for all constraints of one pattern."""
-        self.has_kernels = False
-        """Whether this run has loaded our compiled inner loops, which then cost nothing more to use."""
+        self.rotation_kernel: RotationKernel | None = None
+        """Set by the solver that loads the compiled kernels. From then on, other solvers may use it at no cost."""
 
         wider = []
         for constraint in problem.constraints:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -137,6 +137,18 @@ class ScheduleSolution(NamedTuple):
 
 
 NOTHING = ScheduleSolution(FORBIDDEN, None)
+
+
+class RotationKernel(Protocol):
+    """A compiled routine that solves a sequential schedule exactly."""
+
+    most_jobs: int
+
+    def cheapest(self, schedule: Schedule, latest: Integers, costs: Costs) -> tuple[float, Integers | None] | None:
+        """The least cost with no job after its `latest` slot, and each job's slot. None if that takes too much memory.
+
+        If no rotation is possible, the cost is FORBIDDEN and there are no slots.
+        """
 
 
 def padded(array: NDArray[Number], value: float) -> NDArray[Number]:

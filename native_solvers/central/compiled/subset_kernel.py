@@ -1,74 +1,94 @@
-"""The programme of `subsets.py` up to a deadline, compiled. Importing this imports numba.
+"""Finds an agent's cheapest rotation for `prices`, compiled. Importing this imports numba.
 
-Unlike a graph of rotations, it has nothing to build or to keep for each agent. A state is a set of jobs done and the
-last of them. Its row holds the least cost up to each slot in which it can be reached, and still meet the deadline.
+This is the dynamic programme of `distributed/prices/subproblems/subsets.py`, cut off at a deadline. Unlike a graph of
+rotations, it needs nothing built or kept for each agent. A state is a set of jobs done and the last of them. The
+state's row holds its least cost up to each slot in which it can be reached and still meet the deadline.
 """
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from ...model.constraints import FORBIDDEN, Costs
+from ...model.constraints import FORBIDDEN, Costs, Integers
 from ...structure.schedule import Schedule
 from .kernels import entry, inlined
 from .references import by_reference
 
-NO_ROOM = -FORBIDDEN
+_OUT_OF_CELLS = -FORBIDDEN
 _CELLS = 2**23
-"""64 MB, of which only what is used takes memory."""
+"""64 MB, of which only the part that is used takes memory. With fewer, late deadlines fall to slower solvers."""
 _JOB = np.dtype([("needs", "i8"), ("latest", "i8"), ("least_gap", "i8")], align=True)
 _ROW = np.dtype([("origin", "i8"), ("first", "i8"), ("last", "i8")], align=True)
-"""The cost by a slot from `first` to `last` is in the cell `origin + slot`."""
-Workspace = tuple[NDArray[np.int64], Any, Costs]
+"""For each slot from `first` to `last`, the state's least cost up to that slot is in the cell `origin + slot`."""
+_Scratch = tuple[Integers, Any, Costs]
+
+
+class SubsetKernel:
+    """The `RotationKernel` of one run. All agents share its scratch arrays."""
+
+    most_jobs = 10
+    """It visits every set of jobs. With more, a graph of only the sets that can meet the deadline is quicker."""
+
+    @cached_property
+    def _scratch(self) -> _Scratch:
+        return _new_scratch(self.most_jobs, _CELLS)
+
+    def cheapest(self, schedule: Schedule, latest: Integers, costs: Costs) -> tuple[float, Integers | None] | None:
+        jobs, slots = np.zeros(len(latest), _JOB), np.empty(len(latest), np.int64)
+        jobs["needs"], jobs["latest"], jobs["least_gap"] = schedule.predecessor_bits, latest, schedule.least_gaps
+        rotations = Rotations(jobs, schedule.gaps, schedule.slots_before, schedule.cost_of_finishing, *self._scratch)
+        if (cost := cheapest(rotations, np.ascontiguousarray(costs), slots)) == _OUT_OF_CELLS:
+            return None
+        return cost, None if cost == FORBIDDEN else slots
 
 
 class Rotations(NamedTuple):
+    """The arrays of a `Schedule`, and then three scratch arrays."""
+
     jobs: Any
     earliest: NDArray[Any]
     slots_before: NDArray[Any]
     finish: Costs
-    endings: NDArray[np.int64]
-    """By set, a bit for each job that can end it. This and the next two are room to work in, which all agents share."""
+    endings: Integers
+    """For each set of jobs, a bit for each job that can end it."""
     rows: Any
-    """By set and job."""
+    """For each set and its last job, where the state's costs are in `cells`."""
     cells: Costs
 
 
-def workspace(most_jobs: int, cells: int = _CELLS) -> Workspace:
+def _new_scratch(most_jobs: int, cells: int) -> _Scratch:
     return np.empty(2**most_jobs, np.int64), np.empty((2**most_jobs, most_jobs), _ROW), np.empty(cells)
 
 
-def rotations_of(schedule: Schedule, latest: NDArray[np.int64], room: Workspace) -> Rotations:
-    jobs = np.zeros(len(latest), _JOB)
-    jobs["needs"], jobs["latest"], jobs["least_gap"] = schedule.predecessor_bits, latest, schedule.least_gaps
-    return Rotations(jobs, schedule.gaps, schedule.slots_before, schedule.cost_of_finishing, *room)
-
-
 _NO_GAPS, _NO_COSTS = np.zeros((0, 0, 0), np.int32), np.zeros((0, 0))
+_NO_ROTATIONS = Rotations(np.zeros(0, _JOB), _NO_GAPS, _NO_GAPS, _NO_COSTS, *_new_scratch(0, 0))
 
 
-@entry(Rotations(np.zeros(0, _JOB), _NO_GAPS, _NO_GAPS, _NO_COSTS, *workspace(0, 0)), _NO_COSTS, np.zeros(0, np.int64))
-def cheapest(rotations: Rotations, costs: Costs, slots: NDArray[np.int64]) -> float:
-    """The least cost, or NO_ROOM. Unless that is infinite, `slots` then holds each job's."""
+@entry(_NO_ROTATIONS, _NO_COSTS, np.zeros(0, np.int64))
+def cheapest(rotations: Rotations, costs: Costs, slots: Integers) -> float:
+    """Returns the least cost, or _OUT_OF_CELLS. If the cost is finite, `slots` then holds each job's slot."""
     rotations, count, used = by_reference(rotations), len(slots), 0
     for done in range(1, 1 << count):
-        # Whichever job comes last, the least gaps of the others lie before it.
+        # Whichever job comes last, the least gaps of the other jobs that are left lie before it. A row can therefore
+        # end that many slots before the last job's latest slot, and lose no rotation that meets the deadline.
         ahead, ends, needs, endings = 0, -1, 0, 0
         for job in range(count):
             own, is_done = rotations.jobs[job], done >> job & 1
             needs |= own.needs * is_done
             ahead, ends = ahead + own.least_gap * (1 - is_done), max(ends, (own.latest + own.least_gap) * (1 - is_done))
+        # A set must hold its jobs' predecessors, and none of those can end it.
         left = 0 if needs & ~done else done & ~needs
         while left:
             job, left = _lowest(left), left & left - 1
             own, row, before = rotations.jobs[job], rotations.rows[done, job], done ^ 1 << job
             row.last = own.latest if done + 1 == 1 << count else min(own.latest, ends - ahead - own.least_gap)
             if used + row.last >= len(rotations.cells):
-                return NO_ROOM
+                return _OUT_OF_CELLS
             taken = _fill_row(rotations, costs, before, job, used)
             used, endings = used + taken, endings | (taken > 0) << job
         rotations.endings[done] = endings
@@ -82,7 +102,10 @@ def _lowest(jobs: int) -> int:
 
 @inlined
 def _fill_row(rotations: Rotations, costs: Costs, before: int, job: int, free: int) -> int:
-    """Returns how many cells it took."""
+    """Fill the row of `job` after the set `before`, from the cell `free` on. Returns how many cells that took.
+
+    Indices are cast to unsigned, which spares numba's check for a negative one.
+    """
     row, cells = rotations.rows[before | 1 << job, job], rotations.cells
     first, last, useful = row.last + 1 if before else 0, row.last, 0
     left = rotations.endings[before] if before else 0
@@ -113,7 +136,8 @@ def _fill_row(rotations: Rotations, costs: Costs, before: int, job: int, free: i
 
 
 @inlined
-def _trace(rotations: Rotations, slots: NDArray[np.int64]) -> float:
+def _trace(rotations: Rotations, slots: Integers) -> float:
+    """Find the cheapest complete rotation, and follow it backwards to fill `slots`. Returns its cost."""
     cells, done, least, job, slot = rotations.cells, (1 << len(slots)) - 1, FORBIDDEN, 0, 0
     left = rotations.endings[done]
     while left:

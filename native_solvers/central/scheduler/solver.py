@@ -68,9 +68,10 @@ class Scheduler(Algorithm):
 
     def begin_search(self) -> Search:
         """Once the kernels are compiled."""
+        from ..compiled.subset_kernel import SubsetKernel
         from .search import Search
 
-        self.prepared.has_kernels = True
+        self.prepared.rotation_kernel = SubsetKernel()
         self.search = Search(self.reading.shop, self.seed, self.prepared.budget)
         self.hand_over()
         return self.search

@@ -47,7 +47,7 @@ class DeadlineBidder:
         self._roomy = 0
         """The same for the typical answer in the last batch."""
         first = self._deadlines.level(0)
-        if not first.has_kernel and not self._with_graph(0):
+        if not first.kernel and not self._with_graph(0):
             raise NoDeadline
         self.reach = first.reach
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....model.constraints import FORBIDDEN, Costs, Integers
 from ....structure.horizon import Horizon
-from ....structure.schedule import Schedule
+from ....structure.schedule import RotationKernel, Schedule
 from .rotations import MOST_JOBS, RotationGraph, TooManyStates, earliest_slots, latest_slots
 
 _FIRST_SLOTS_PER_JOB = 8
@@ -17,8 +17,6 @@ _FIRST_SLACK, _MORE_SLACK = 7, 1.5
 """In values of the finish past its earliest. Each deadline has a graph to build, and one that is too late is slow."""
 _MOST_EDGES, _MOST_EDGES_OF_ALL = 4e6, 4e8
 _KEPT_GRAPHS = 4
-_MOST_JOBS_OF_THE_KERNEL = 10
-"""It passes over all sets of jobs, where a graph has only those that can meet the deadline."""
 
 
 class NoDeadline(Exception):
@@ -49,22 +47,18 @@ class Level:
         return RotationGraph(self.schedule, self._window.earliest, self._deadline, self._most_edges)
 
     @property
-    def has_kernel(self) -> bool:
-        return self._prepared.has_kernels and len(self.schedule.jobs) <= _MOST_JOBS_OF_THE_KERNEL
+    def kernel(self) -> RotationKernel | None:
+        """The compiled solver, if it has been loaded and takes this many jobs."""
+        kernel = self._prepared.rotation_kernel
+        return kernel if kernel and len(self.schedule.jobs) <= kernel.most_jobs else None
 
     def cheapest(self, costs: Costs) -> tuple[float, Integers | None]:
         """The least cost of a rotation, and the slot of each job in it. Raises TooManyStates."""
-        if not self.has_kernel:
+        if not (kernel := self.kernel):
             return self.graph.cheapest(costs)
-        from ....central.compiled import subset_kernel as kernel
-
-        cache, slots = self._prepared.cache, np.empty(len(costs), np.int64)
-        if kernel not in cache:
-            cache[kernel] = kernel.workspace(_MOST_JOBS_OF_THE_KERNEL)
-        rotations = kernel.rotations_of(self.schedule, self._latest, cache[kernel])
-        if (cost := kernel.cheapest(rotations, np.ascontiguousarray(costs), slots)) == kernel.NO_ROOM:
+        if (found := kernel.cheapest(self.schedule, self._latest, costs)) is None:
             raise TooManyStates
-        return cost, None if cost == FORBIDDEN else slots
+        return found
 
 
 class DeadlineLevels:

@@ -31,7 +31,8 @@ def limited(patch, limits):
 
 def master_of(port, has_kernels=False):
     prepared = Prepared(upper_problem(port, objective="port-time"), Budget())
-    prepared.has_kernels = has_kernels
+    if has_kernels:
+        prepared.rotation_kernel = pytest.importorskip("native_solvers.central.compiled.subset_kernel").SubsetKernel()
     master = Master(Network(prepared.budget), prepared)
     return master, master.open()
 
