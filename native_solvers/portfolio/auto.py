@@ -11,8 +11,8 @@ from ..one_run import Outcome
 from ..runtime.budget import INTERRUPTED
 from ..runtime.result import Result
 from ..structure.prepared import Prepared
-from .duet import Duet
-from .tandem import Tandem
+from .minibucket_with_edac import Duet
+from .prices_with_scheduler import Tandem
 
 AUTO = "auto"
 

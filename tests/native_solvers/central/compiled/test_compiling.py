@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from native_solvers.central.compiled import cache_folders, compiling
-from tests.native_solvers.portfolio.test_tandem import without_head_start
+from tests.native_solvers.portfolio.test_prices_with_scheduler import without_head_start
 from tests.samples import ROOT, has_ended, needs_signals, thorough, wait_for
 from vrpp_xcsp import Settings, generate, plan, write_port
 

@@ -112,7 +112,7 @@ def test_a_constraint_too_large_for_a_table_is_named():
 
 @pytest.fixture
 def at_once(monkeypatch):
-    monkeypatch.setattr("native_solvers.portfolio.duet._LONG_HEAD_START", 0)
+    monkeypatch.setattr("native_solvers.portfolio.minibucket_with_edac._LONG_HEAD_START", 0)
     for name in "_QUICK_DPOP_CELLS", "_QUICK_DPOP_CELLS_PER_VARIABLE":
         monkeypatch.setattr(f"native_solvers.portfolio.auto.{name}", 1)
     monkeypatch.setattr("native_solvers.runtime.budget._SECONDS_BETWEEN_MEMORY_CHECKS", 0)

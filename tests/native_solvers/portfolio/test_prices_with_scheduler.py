@@ -32,7 +32,7 @@ from vrpp_xcsp.port.first_come import book_first_come
 
 def without_head_start(patch):
     for name in "_SHORT_HEAD_START", "_LONG_HEAD_START":
-        patch.setattr(f"native_solvers.portfolio.tandem.{name}", 0)
+        patch.setattr(f"native_solvers.portfolio.prices_with_scheduler.{name}", 0)
     patch.setattr("native_solvers.runtime.budget._SECONDS_BETWEEN_MEMORY_CHECKS", 0.001)
     patch.setattr("native_solvers.portfolio.auto._SHARE_FOR_QUICK_DPOP", 0)
 
