@@ -47,14 +47,14 @@ ALGORITHMS: dict[str, type[Algorithm]] = {
 
 OURS = "vrpp:"
 """Before a name, it stands for our algorithm whatever plug-ins there are."""
-_YIELDING = {each.name for each in (Scheduler, Edac, MGM2, GDBA, SplitMaxSum)}
-"""Plug-ins are older than these names, so one that has such a name keeps it."""
+OVERRIDABLE_NAMES = {each.name for each in (Scheduler, Edac, MGM2, GDBA, SplitMaxSum)}
+"""These solvers were added after plug-ins became possible, so a plug-in that already has such a name keeps it."""
 
 Choice = str | type[VariableAgent]
 
 
 def added_names() -> list[str]:
-    return sorted(name for name in loading.entry_points() if name not in ALGORITHMS or name in _YIELDING)
+    return sorted(name for name in loading.entry_points() if name not in ALGORITHMS or name in OVERRIDABLE_NAMES)
 
 
 def find_algorithm(choice: Choice) -> type[Algorithm]:

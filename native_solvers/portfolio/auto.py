@@ -11,8 +11,8 @@ from ..one_run import Outcome
 from ..runtime.budget import INTERRUPTED
 from ..runtime.result import Result
 from ..structure.prepared import Prepared
-from .minibucket_with_edac import Duet
-from .prices_with_scheduler import Tandem
+from .minibucket_with_edac import MiniBucketWithEdac
+from .prices_with_scheduler import PricesWithScheduler
 
 AUTO = "auto"
 
@@ -32,5 +32,5 @@ def choose_and_run(
         result, _ = run(partial(Dpop, most_cells=cells))
     if result.status.is_proved or result.status.has_solution or result.detail == INTERRUPTED:
         return result
-    result, declined = run(partial(Tandem, threads=threads))
-    return run(partial(Duet, threads=threads)).result if declined else result
+    result, declined = run(partial(PricesWithScheduler, threads=threads))
+    return run(partial(MiniBucketWithEdac, threads=threads)).result if declined else result

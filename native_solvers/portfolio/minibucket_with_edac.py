@@ -1,4 +1,4 @@
-"""`minibucket` and `edac` on one problem. Each finds solutions and bounds, and hears of the other's.
+"""The portfolio for any other problem: `minibucket` and `edac`, which share an incumbent and a bound for each part.
 
 They fail on different problems. Annealing and mini-buckets suit dense random costs and narrow graphs, and soft arc
 consistency and large moves suit wide domains and hard constraints.
@@ -6,91 +6,72 @@ consistency and large moves suit wide domains and hard constraints.
 
 from __future__ import annotations
 
-from collections.abc import Generator
-from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from time import perf_counter
 
-from ..central.edac.solver import Edac, Helper, suits
+from ..central.edac.solver import Edac, EdacDriver, suits
 from ..distributed.minibucket.solver import MiniBucket
 from ..runtime.budget import Stop
-from ..runtime.result import Metrics, Status
-from .side_by_side import Proved, beside, kernels_in_time
+from ..runtime.result import Status
+from .cores import Work
+from .side_by_side import Portfolio, Proved, Waiting
 
 _SHORT_HEAD_START, _LONG_HEAD_START, _SHARE_FOR_HEAD_START = 0.3, 3, 0.3
-"""In seconds for `minibucket` alone. It proves most small problems before numba could be loaded."""
+"""In seconds. The narrower the gap, the nearer `minibucket` is to a proof, and the longer it works alone."""
 _SECONDS_PER_TABLE = 0.0003
-"""On a large problem annealing has a solution by then, and laying it out for `edac` would only delay that."""
+"""On a large problem annealing has a solution by then, and laying the problem out for `edac` would only delay that."""
 _MOST_PARTS = 100
 """Where there are more, the smaller ones are solved sooner than `edac` could lay them out."""
-_SHARE_OF_THE_LEADER = 0.7
-"""Of one core, for the solver whose solution is the best."""
 
 
 @dataclass
-class Duet(MiniBucket):
-    threads: int | None = None
+class MiniBucketWithEdac(Portfolio):
+    name, search_name = MiniBucket.name, Edac.name
+    share_of_the_leader = 0.7
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._helper = Helper(self)
-        self._has_joined = False
+    def create_solver(self) -> MiniBucket:
+        self._minibucket = MiniBucket(self.prepared, self.seed, self.on_progress)
+        self._edac = EdacDriver(self._minibucket)
+        return self._minibucket
 
-    def run(self) -> None:
-        began = perf_counter()
-        self.split()
-        joining = self._join(began)
-
-        def meanwhile() -> None:
-            next(joining, None)
-            self._helper.exchange()
-            if self._has_joined and self.is_settled:
-                raise Proved
-
-        try:
-            with suppress(Proved), closing(joining), self.prepared.budget.alongside(meanwhile):
-                self.work_through_stages()
-        finally:
-            if not self.is_settled:
-                self._helper.exchange()
-
-    def _join(self, began: float) -> Generator[None, None, None]:
-        budget = self.prepared.budget
-        longest = min(_LONG_HEAD_START, _SHARE_FOR_HEAD_START * budget.remaining)
+    def head_start(self, began: float) -> Waiting:
+        while not (parts := self._minibucket.parts):
+            yield
+        longest = min(_LONG_HEAD_START, _SHARE_FOR_HEAD_START * self.prepared.budget.remaining)
         while perf_counter() - began < min(_SHORT_HEAD_START / max(self._gap(), 1e-9), longest):
             yield
-        for_first_solution = _SECONDS_PER_TABLE * sum(len(part.costs.tables) for part in self.parts)
+        for_first_solution = _SECONDS_PER_TABLE * sum(len(part.costs.tables) for part in parts)
         while perf_counter() - began < for_first_solution and self.best_cost() is None:
             yield
-        parts = [part for part in self.parts if suits(part) and not part.is_solved]
-        parts = sorted(parts, key=lambda part: -len(part.variables))[:_MOST_PARTS]
-        if not (parts and (yield from kernels_in_time(Edac.name, self.name, budget))):
-            return
-        try:
-            for part in parts:
-                self._helper.add(part)
-        except Stop as stop:
-            if stop.status is not Status.OUT_OF_MEMORY:
-                raise
-        self._has_joined = True
-        yield from beside(self._helper.work, self._share, self.threads, budget)
+        unsolved = [part for part in parts if suits(part) and not part.is_solved]
+        self._parts_for_edac = sorted(unsolved, key=lambda part: -len(part.variables))[:_MOST_PARTS]
+        return bool(unsolved)
 
     def _gap(self) -> float:
-        """As a share of what the best solution costs above the least costs. The narrower, the nearer is a proof."""
+        """The gap between the bounds, as a share of what the incumbent costs above the tables' least costs."""
         best, bound = self.best_cost(), self.lower_bound()
         if best is None or bound is None:
             return 1
-        return (best - bound) / (best - sum(part.least for part in self.parts) or 1)
+        return (best - bound) / (best - sum(part.least for part in self._minibucket.parts) or 1)
 
-    def _share(self) -> float:
-        return _SHARE_OF_THE_LEADER if self._helper.leads else 1 - _SHARE_OF_THE_LEADER
+    def start_search(self) -> Work:
+        """If the memory runs short, `edac` works on the parts that did fit."""
+        try:
+            for part in self._parts_for_edac:
+                self._edac.add(part)
+        except Stop as stop:
+            if stop.status is not Status.OUT_OF_MEMORY:
+                raise
+        return self._edac.work
+
+    def exchange(self) -> None:
+        self._edac.exchange()
+        if self._minibucket.is_settled:
+            raise Proved
+
+    def collect(self) -> None:
+        if not self._minibucket.is_settled:
+            self._edac.exchange()
 
     def finder(self) -> str:
-        """A solution or a proof of the central search bears its name."""
-        return Edac.name if self._helper.leads else self.name
-
-    def metrics(self) -> Metrics:
-        """Beside the search, the agents' own times cannot be measured."""
-        if self._helper.leads:
-            return Metrics()
-        return replace(super().metrics(), simulated_ms=None) if self._has_joined else super().metrics()
+        return self.search_name if self._edac.leads else self.name

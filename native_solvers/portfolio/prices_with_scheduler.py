@@ -1,102 +1,84 @@
-"""`prices` and `scheduler` on one problem: the first bounds it, both find plans, and each hears of the other's.
+"""The portfolio for ports: `prices` gives a close lower bound, and both it and `scheduler` look for plans.
 
-`prices` runs on the caller's thread. Each time that it looks at its budget, the two exchange what they know.
+The scheduler keeps the incumbent of the two, and the result is named after whichever found it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Generator, Mapping
-from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from time import perf_counter
 
-from ..algorithm import Algorithm
 from ..central.scheduler.shop import pays_for_finishing
 from ..central.scheduler.solver import Scheduler
 from ..distributed.prices.solver import Prices
 from ..model.constraints import FORBIDDEN
-from ..runtime.result import Metrics, Progress
+from ..runtime.result import Progress
 from ..structure.resources import NotAShop
-from .side_by_side import Proved, beside, kernels_in_time
+from .cores import Work
+from .side_by_side import Portfolio, Proved, Waiting
 
 _SHORT_HEAD_START, _LONG_HEAD_START, _SHARE_FOR_HEAD_START = 0.25, 3, 1 / 8
-"""In seconds for `prices` alone. It proves most small ports, and most without a queue, before numba could be loaded."""
+"""In seconds. A small port, or one with no cost on leaving, gets from 1 s up to the long one: `prices` proves most of
+those by then. Such a run never loads numba, and a seed repeats its plan."""
 _MOST_TASKS_OF_A_SMALL_PORT = 100
-_SHARE_OF_THE_LEADER = 2 / 3
-"""Of one core, for the solver that has the best plan."""
 
 
 @dataclass
-class Tandem(Algorithm):
-    name = Prices.name
-    threads: int | None = None
+class PricesWithScheduler(Portfolio):
+    name, search_name = Prices.name, Scheduler.name
+    share_of_the_leader = 2 / 3
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._prices = Prices(self.prepared, self.seed, self._on_prices, only_if_suited=True)
+    def create_solver(self) -> Prices:
+        self._prices = Prices(self.prepared, self.seed, self._on_progress_of_prices, only_if_suited=True)
         self._scheduler = Scheduler(self.prepared, self.seed, start=self.start)
-        self.network = self._prices.network
-
-    def run(self) -> None:
-        budget, joining = self.prepared.budget, self._join()
         if self.start:
-            self._prices.offer_incumbent(self.start)
+            self._prices.hear_of(self.start)
+        return self._prices
 
-        def meanwhile() -> None:
-            next(joining, None)
-            self._exchange()
-
-        try:
-            with suppress(Proved), closing(joining), budget.alongside(meanwhile):
-                self._prices.run()
-        finally:
-            self._on_prices()
-            self._scheduler.collect()
-
-    def _join(self) -> Generator[None, None, None]:
-        """The search's part, a step at each look at the budget."""
-        budget, scheduler, began = self.prepared.budget, self._scheduler, perf_counter()
+    def head_start(self, began: float) -> Waiting:
         while perf_counter() < began + _SHORT_HEAD_START:
             yield
         try:
-            scheduler.read()
+            self._scheduler.read()
         except NotAShop:
-            return
-        shop = scheduler.reading.shop
+            return False
+        shop = self._scheduler.reading.shop
         if len(shop.tasks) <= _MOST_TASKS_OF_A_SMALL_PORT or not pays_for_finishing(shop):
-            head_start = min(max(budget.remaining * _SHARE_FOR_HEAD_START, 1), _LONG_HEAD_START)
-            while perf_counter() < began + head_start:
+            seconds = min(max(self.prepared.budget.remaining * _SHARE_FOR_HEAD_START, 1), _LONG_HEAD_START)
+            while perf_counter() < began + seconds:
                 yield
-        if not (yield from kernels_in_time(Scheduler.name, Prices.name, budget)):
-            return
-        search = scheduler.begin_search()
+        return True
 
-        def share() -> float:
-            return 1 - _SHARE_OF_THE_LEADER if self.finder() == Prices.name else _SHARE_OF_THE_LEADER
+    def start_search(self) -> Work:
+        self._search = self._scheduler.begin_search()
+        return self._search.work
 
-        with closing(beside(search.work, share, self.threads, budget)) as working:
-            yield next(working)
-            scheduler.bound_quickly()
-            yield from working
+    def add_quick_bound(self) -> None:
+        self._scheduler.bound_quickly()
 
-    def _on_prices(self, progress: Progress | None = None) -> None:
-        if plan := self._prices.known():
-            self._scheduler.hear_of(plan)
-        if progress:
-            self.report_progress()
-
-    def _exchange(self) -> None:
+    def exchange(self) -> None:
         scheduler, bound = self._scheduler, self.lower_bound()
-        if not scheduler.search:
-            return
         scheduler.hand_over()
-        scheduler.search.known_bound = -FORBIDDEN if bound is None else bound
+        self._search.known_bound = -FORBIDDEN if bound is None else bound
         if scheduler.collect():
             self.report_progress()
         if scheduler.is_proved:
             raise Proved
-        if scheduler.known:
-            self._prices.offer_incumbent(scheduler.known)
+        if scheduler.incumbent:
+            self._prices.hear_of(scheduler.incumbent)
+
+    def collect(self) -> None:
+        self._take_plan_of_prices()
+        self._scheduler.collect()
+
+    def _on_progress_of_prices(self, _: Progress) -> None:
+        self._take_plan_of_prices()
+        self.report_progress()
+
+    def _take_plan_of_prices(self) -> None:
+        if plan := self._prices.known():
+            self._scheduler.offer_incumbent(plan)
 
     def best(self) -> Mapping[int, int] | None:
         return self._scheduler.best()
@@ -106,18 +88,8 @@ class Tandem(Algorithm):
 
     def lower_bound(self) -> float | None:
         bounds = [each for each in (self._prices.lower_bound(), self._scheduler.lower_bound()) if each is not None]
-        least = self.best_cost()
-        return min(max(bounds), FORBIDDEN if least is None else least) if bounds else None
-
-    def rounding(self) -> float:
-        return self._prices.rounding()
+        upper_bound = self.best_cost()
+        return min(max(bounds), FORBIDDEN if upper_bound is None else upper_bound) if bounds else None
 
     def finder(self) -> str:
-        return self._scheduler.finder() if self._scheduler.known else self.name
-
-    def metrics(self) -> Metrics:
-        """Those of the solver that is named. Beside the search, the agents' own times cannot be measured."""
-        if self.finder() == Scheduler.name:
-            return self._scheduler.metrics()
-        metrics = self._prices.metrics()
-        return replace(metrics, simulated_ms=None) if self._scheduler.search else metrics
+        return self._scheduler.finder() if self._scheduler.incumbent else self.name

@@ -29,7 +29,7 @@ def suits(part: Part) -> bool:
     return not part.costs.computed
 
 
-class Helper:
+class EdacDriver:
     """Works on the parts of a solver, and trades solutions and bounds with it. Its kernels must be loaded.
 
     `work` may run on a thread of its own, since it touches nothing but the searches.
@@ -152,17 +152,17 @@ class Edac(ByParts):
         if self.is_settled:
             return
         wait_for_kernels(self.name, budget)
-        helper = Helper(self)
+        driver = EdacDriver(self)
         for part in self.parts:
             if not part.is_solved:
-                helper.add(part)
+                driver.add(part)
         while not self.is_settled:
             try:
-                for _ in range(max(helper.parts_left, 1)):
+                for _ in range(max(driver.parts_left, 1)):
                     budget.check()
-                    helper.work()
+                    driver.work()
             finally:
-                helper.exchange()
+                driver.exchange()
 
     def metrics(self) -> Metrics:
         return Metrics()

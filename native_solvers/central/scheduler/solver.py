@@ -36,16 +36,18 @@ class Scheduler(Algorithm):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.known: Known | None = self.start
+        self.incumbent: Known | None = self.start
         self.search: Search | None = None
-        self._bound = -FORBIDDEN
+        self._lower_bound = -FORBIDDEN
 
     def run(self) -> None:
         budget = self.prepared.budget
         self.read()
         if (slots := book_in_turn(self.reading.shop, budget)) is not None:
             positions = self.reading.positions_of(slots)
-            self.hear_of(Known(self.prepared.cost_of(self.prepared.assignment(positions)), positions.copy, self.name))
+            self.offer_incumbent(
+                Known(self.prepared.cost_of(self.prepared.assignment(positions)), positions.copy, self.name)
+            )
         self.bound_quickly()
         self.report_progress()
         wait_for_kernels(self.name, budget)
@@ -64,7 +66,7 @@ class Scheduler(Algorithm):
         self.reading = ShopReading(self.prepared)
 
     def bound_quickly(self) -> None:
-        self._bound = queue_bound(self.reading.shop, self.prepared.budget)
+        self._lower_bound = queue_bound(self.reading.shop, self.prepared.budget)
 
     def begin_search(self) -> Search:
         """Once the kernels are compiled."""
@@ -77,47 +79,47 @@ class Scheduler(Algorithm):
         return self.search
 
     @property
-    def _least(self) -> float:
-        return self.known.cost if self.known else FORBIDDEN
+    def _upper_bound(self) -> float:
+        return self.incumbent.cost if self.incumbent else FORBIDDEN
 
     @property
     def is_proved(self) -> bool:
-        return self._bound >= self._least
+        return self._lower_bound >= self._upper_bound
 
-    def hear_of(self, plan: Known) -> None:
-        if plan.cost < self._least:
-            self.known = plan
+    def offer_incumbent(self, plan: Known) -> None:
+        if plan.cost < self._upper_bound:
+            self.incumbent = plan
 
     def hand_over(self) -> None:
         """The search gets the best plan that is known, unless it has that already."""
-        search, known = self.search, self.known
+        search, incumbent = self.search, self.incumbent
         if (
             search
-            and known
-            and known.cost < min(search.best.cost, search.offered.cost if search.offered else FORBIDDEN)
+            and incumbent
+            and incumbent.cost < min(search.best.cost, search.offered.cost if search.offered else FORBIDDEN)
         ):
-            search.offered = Found(known.cost, self.reading.slots_of(known.positions()))
+            search.offered = Found(incumbent.cost, self.reading.slots_of(incumbent.positions()))
 
     def collect(self) -> bool:
         """Take the search's plan and bound. Returns whether either is news."""
-        before = self.known, self._bound
+        before = self.incumbent, self._lower_bound
         if search := self.search:
             # A proof rests on the plan that was best when it ended, so the bound is read first.
-            self._bound, found = max(self._bound, search.bound), search.best
-            self.hear_of(Known(found.cost, partial(self.reading.positions_of, found.slots), self.name))
-        return self.known is not before[0] or self._bound > before[1]
+            self._lower_bound, found = max(self._lower_bound, search.bound), search.best
+            self.offer_incumbent(Known(found.cost, partial(self.reading.positions_of, found.slots), self.name))
+        return self.incumbent is not before[0] or self._lower_bound > before[1]
 
     def best(self) -> Mapping[int, int] | None:
-        return self.known.positions() if self.known else None
+        return self.incumbent.positions() if self.incumbent else None
 
     def best_cost(self) -> float | None:
-        return self.known.cost if self.known else None
+        return self.incumbent.cost if self.incumbent else None
 
     def lower_bound(self) -> float | None:
-        return bound if math.isfinite(bound := min(self._bound, self._least)) else None
+        return bound if math.isfinite(bound := min(self._lower_bound, self._upper_bound)) else None
 
     def finder(self) -> str:
-        return self.known.finder if self.known else self.name
+        return self.incumbent.finder if self.incumbent else self.name
 
     def metrics(self) -> Metrics:
         return Metrics()

@@ -49,9 +49,6 @@ class MiniBucket(ByParts):
 
     def run(self) -> None:
         self.split()
-        self.work_through_stages()
-
-    def work_through_stages(self) -> None:
         working = [(part, _Stages(self, part).steps()) for part in self.parts]
         while not self.is_settled:
             working = [(part, steps) for part, steps in working if not part.is_solved]
