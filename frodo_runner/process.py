@@ -1,4 +1,8 @@
-"""A worker process that can be killed, prints nowhere that matters, and never outlives its parent."""
+"""A child process that answers requests, can be killed at any time, and never outlives its parent.
+
+It knows nothing of Java. FRODO, toulbar2, the runs of a batch and numba's compiler each get one. What it prints goes to
+a temporary file, from which the parent can quote.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +16,10 @@ import tempfile
 import threading
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import IO, Any, NoReturn
 
 import psutil
@@ -43,16 +48,19 @@ def _forward(stream: IO[bytes], messages: queue.SimpleQueue[Any], at_end: Callab
 
 
 class Worker:
-    """Runs `python -m module`, whose main part calls `serve`."""
+    """Runs `python -m module`, whose main part calls `serve`.
 
-    def __init__(self, module: str) -> None:
-        self._output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+    `environment` is added to ours. `folder` takes the place of the system's temporary folder, for what it prints.
+    """
+
+    def __init__(self, module: str, environment: Mapping[str, str] | None = None, folder: Path | None = None) -> None:
+        self._output = tempfile.TemporaryFile("a+b", buffering=0, dir=folder)  # noqa: SIM115
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", module],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._output,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={**os.environ, **(environment or {}), "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             # Ctrl-C is the parent's to handle. Windows has process groups in place of sessions.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -83,26 +91,39 @@ class Worker:
 
     def call(self, request: object, check: Callable[[], None]) -> Any:
         """The reply to a request. While it waits it calls `check`, which may raise to give up."""
+        self.send(request)
+        while True:
+            with suppress(TimeoutError):
+                return self.receive(_POLL_SECONDS)
+            check()
+
+    def send(self, request: object) -> None:
         # The worker writes at the position that it shares with us, so truncating alone would leave a gap of zeros.
         self._output.seek(0)
         self._output.truncate()
         with suppress(OSError):
             pickle.dump(request, self._requests)
             self._requests.flush()
-        while True:
-            try:
-                reply = self._replies.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                check()
-                continue
-            if reply is _END:
-                raise WorkerDied(self._process.wait())
-            return reply
+
+    def receive(self, seconds: float | None) -> Any:
+        """The next reply. Raises TimeoutError if none comes in this time, and WorkerDied if none ever will."""
+        try:
+            reply = self._replies.get(timeout=seconds)
+        except queue.Empty:
+            raise TimeoutError from None
+        if reply is _END:
+            raise WorkerDied(self._process.wait())
+        return reply
 
     def output(self) -> str:
         """The start of what it has printed since the last request."""
         self._output.seek(0)
         return (self._output.read(_KEPT_OUTPUT_BYTES) or b"").decode(errors="replace")
+
+    def last_line(self) -> str:
+        """The last line that it has printed since the last request. After a crash, that usually names the error."""
+        self._output.seek(max(self._output.seek(0, os.SEEK_END) - _KEPT_OUTPUT_BYTES, 0))
+        return (self._output.read() or b"").decode(errors="replace").strip().rpartition("\n")[2]
 
 
 def _kill(process: subprocess.Popen[bytes], output: IO[bytes], parent: int) -> None:
@@ -118,6 +139,7 @@ def _kill(process: subprocess.Popen[bytes], output: IO[bytes], parent: int) -> N
 
 def serve(handle: Callable[[Any], Any]) -> None:
     """The worker's side: answer requests until the parent is gone."""
+    # On Windows, loading scipy's libraries waits for any read of descriptor 0 to end. So a duplicate is read instead.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -130,7 +152,7 @@ def serve(handle: Callable[[Any], Any]) -> None:
 
 
 def _exit_with(parent: int) -> None:
-    """For the case that a fork of the parent keeps the pipe open."""
+    """The end of the input is not enough: a fork of the parent may keep the pipe open."""
     while os.getppid() == parent:
         time.sleep(0.5)
     exit_at_once(0)

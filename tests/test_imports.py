@@ -42,7 +42,7 @@ def test_each_subpackage_imports_only_those_before_it(package):
 @pytest.mark.parametrize(
     ("files", "barred"),
     [
-        ("native_solvers/**/*.py", ("vrpp_xcsp", "frodo_runner", "lxml", "jpype", "click")),
+        ("native_solvers/**/*.py", ("vrpp_xcsp", "lxml", "jpype", "click")),
         ("frodo_runner/*.py", ("vrpp_xcsp", "native_solvers")),
         ("vrpp_xcsp/**/*.py", ("jpype",)),
         ("vrpp_xcsp/xcsp/*.py", ("vrpp_xcsp.port",)),

@@ -1,20 +1,25 @@
-"""Compiles our kernels once, in a process of its own, so that a run can go on meanwhile and end in time."""
+"""Compiles our kernels once, in a process of its own, so that a run can go on meanwhile and still end in time.
+
+If the run ends first, so does that process, and the next run goes on from the kernels that were finished. The longest
+takes several seconds, so runs that are all shorter never get past it. `compile_now` does all of it ahead.
+"""
 
 from __future__ import annotations
 
 import math
 import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...runtime.budget import MB, Budget, Stop
 from ...runtime.notices import log
 from ...runtime.result import Status
 from .cache_folders import CannotCompile, folders_with, writable_folder
+
+if TYPE_CHECKING:
+    from frodo_runner.process import Worker
 
 MODULES = {
     "scheduler": ("native_solvers.central.scheduler.search", "native_solvers.central.compiled.subset_kernel"),
@@ -28,11 +33,11 @@ _OPTIONS = {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}
 
 
 class Compilation:
-    """Starts at once, unless the cache has the kernels. Raises CannotCompile."""
+    """Loads a solver's kernels from the cache, or else starts to compile them. Raises CannotCompile."""
 
     def __init__(self, solver: str) -> None:
         self._solver = solver
-        self._process: subprocess.Popen[bytes] | None = None
+        self._compiler: Worker | None = None
         was_compiled = bool(folders_with(solver))
         if was_compiled and self._load():
             return
@@ -44,24 +49,14 @@ class Compilation:
         self._start(takes_shortcut=True)
 
     def _start(self, takes_shortcut: bool) -> None:
-        self._takes_shortcut, path = takes_shortcut, list(map(str, sys.path))
-        call = f"fill_cache({self._solver!a}, {takes_shortcut})"
-        code = f"import sys; sys.path[:] = {path!a}; from {__package__}.kernels import *; {call}"
+        from frodo_runner.process import Worker
+
+        self._takes_shortcut = takes_shortcut
         try:
-            self._errors = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
-            # In a session of its own, or on Windows a process group, it gets no Ctrl-C.
-            # It ends when its input closes, however we end.
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", code],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=self._errors,
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-                env=os.environ | _OPTIONS,
-            )
+            self._compiler = Worker(f"{__package__}.kernel_compiler", _OPTIONS, self._folder)
         except OSError as error:
             raise CannotCompile(str(error)) from None
+        self._compiler.send((self._solver, MODULES[self._solver], takes_shortcut))
 
     def _load(self) -> bool:
         if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
@@ -69,48 +64,45 @@ class Compilation:
         try:
             from .kernels import load_entries
 
-            return load_entries(self._solver)
+            return load_entries(MODULES[self._solver])
         except MemoryError:
             raise
         except Exception as error:  # We use some of numba's internals, which a new version may change.
             raise CannotCompile(f"{type(error).__name__}: {error}") from error
 
     def is_done(self, wait: float | None = 0) -> bool:
-        """The kernels are then loaded."""
-        if process := self._process:
-            try:
-                process.wait(wait)
-            except subprocess.TimeoutExpired:
-                return False
-            said = self._reap(process)
-            if process.returncode and self._takes_shortcut:
-                self._start(takes_shortcut=False)
-                return self.is_done(wait)
-            if process.returncode:
-                raise CannotCompile(said.rpartition("\n")[2] or f"the compiler ended with code {process.returncode}")
-            if not self._load():
-                raise CannotCompile(f"what was just compiled cannot be loaded from {self._folder}")
-        return True
+        """Whether the kernels are loaded, after waiting up to so many seconds for the compiler."""
+        if not (compiler := self._compiler):
+            return True
+        from frodo_runner.process import WorkerDied
 
-    def _reap(self, process: subprocess.Popen[bytes]) -> str:
-        """Returns its errors."""
-        self._process = None
-        with self._errors as errors:
-            process.communicate()
-            errors.seek(0)
-            return errors.read().decode(errors="replace").strip()
+        failure = None
+        try:
+            compiler.receive(wait)
+        except TimeoutError:
+            return False
+        except WorkerDied as death:
+            failure = compiler.last_line() or f"the compiler {death}"
+        self._compiler = None
+        compiler.kill()
+        if failure and self._takes_shortcut:
+            self._start(takes_shortcut=False)
+            return self.is_done(wait)
+        if failure or not self._load():
+            raise CannotCompile(failure or f"what was just compiled cannot be loaded from {self._folder}")
+        return True
 
     def close(self) -> None:
         """Each kernel that is finished stays in the cache."""
-        if process := self._process:
-            process.kill()
-            self._reap(process)
+        if compiler := self._compiler:
+            self._compiler = None
+            compiler.kill()
             log.info("the run ended before compiling did; the next run goes on with it, and so does `vrpp compile`")
 
 
 @contextmanager
 def compiling(solver: str, budget: Budget) -> Iterator[Compilation]:
-    """Meanwhile a lack of progress does not count."""
+    """While it compiles, a lack of progress is no reason to end the run."""
     compilation = Compilation(solver)
     budget.at_full_strength = math.inf
     try:
@@ -131,7 +123,7 @@ def wait_for_kernels(solver: str, budget: Budget) -> None:
 
 
 def compile_now() -> list[Path]:
-    """All solvers at the same time. Returns the folders that hold them, or raises CannotCompile."""
+    """Compile all solvers at the same time. Returns the folders that hold them, or raises CannotCompile."""
     with ExitStack() as stack:
         for compilation in [stack.enter_context(closing(Compilation(solver))) for solver in MODULES]:
             # On Windows, Ctrl-C cannot end a wait that has no time limit.

@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import gc
-import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any, TypeVar
 
 import numba
-from filelock import FileLock
-from numba.core import codegen, event
+from numba.core import event
 
-from .cache_folders import mark_as_compiled, writable_folder
-from .compiling import MODULES
 from .kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,18 +20,18 @@ _entries: list[tuple[Any, tuple[Any, ...]]] = []
 
 
 def kernel(function: Function) -> Function:
-    """For other kernels to call."""
+    """Declares a function that only other kernels call."""
     return _on_wide_numbers(numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))  # type: ignore[no-any-return]
 
 
 def inlined(function: Function) -> Function:
-    """The same, where passing the arrays would take longer than the work."""
+    """Declares a kernel that is copied into its callers, since passing its arrays would take longer than its work."""
     dispatcher = numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
     return _on_wide_numbers(dispatcher)  # type: ignore[no-any-return]
 
 
 def _on_wide_numbers(dispatcher: Any) -> Any:
-    """Else numba compiles a function again for each width of integer, and for each constant, that it is called with."""
+    """Pass every integer as an int64, or numba compiles the function again for each width and for each constant."""
     template = dispatcher.get_call_template
 
     def widened(types: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
@@ -48,7 +43,7 @@ def _on_wide_numbers(dispatcher: Any) -> Any:
 
 
 def entry(*examples: object) -> Callable[[Function], Function]:
-    """For Python to call, with arguments of these types. It is cached, and lets other threads run."""
+    """Declares a kernel that Python calls, with arguments like the examples. It is cached, and lets other threads run."""
 
     def declare(function: Function) -> Function:
         dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
@@ -59,65 +54,24 @@ def entry(*examples: object) -> Callable[[Function], Function]:
     return declare
 
 
-def compile_entries(solver: str) -> None:
-    packages = tuple(str(import_module(module).__package__) for module in MODULES[solver])
+def entry_names() -> set[str]:
+    return {dispatcher.__name__ for dispatcher, _ in _entries}
+
+
+def compile_entries(modules: Sequence[str]) -> None:
+    """Import the modules, and compile each entry in their packages that the cache does not have."""
+    packages = tuple(str(import_module(module).__package__) for module in modules)
     for dispatcher, types in _entries:
         if dispatcher.py_func.__module__.startswith(packages) and not dispatcher.signatures:
             dispatcher.compile(types)
             dispatcher.disable_compile()
 
 
-def fill_cache(solver: str, takes_shortcut: bool) -> None:
-    """The work of the process that `Compilation` starts."""
-    _end_with_parent()
-    gc.disable()
-    if takes_shortcut:
-        _optimise_entries_only()
-    # The workers of a batch may all come at once.
-    with FileLock(writable_folder() / f"{solver}.lock"):
-        compile_entries(solver)
-        mark_as_compiled(solver)
-
-
-def _end_with_parent() -> None:
-    """The parent holds the other end of our input.
-
-    On Windows, loading scipy's libraries waits for any read of descriptor 0 to end. So a duplicate is read instead.
-    """
-    from_parent = os.dup(0)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-
-    def watch() -> None:
-        os.read(from_parent, 1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _optimise_entries_only() -> None:
-    """numba makes optimised machine code of each kernel, and again within each caller. Only an entry's is ever run.
-
-    Sparing it that nearly halves the time. It has no option for this, so we reach into it: only in the process that
-    compiles, which runs no kernel, and is started again without this if a new numba makes it fail.
-    """
-    library, finalize = codegen.JITCodeLibrary, codegen.JITCodeLibrary.finalize
-
-    def finalize_entries(self: Any) -> None:
-        if self.name in {each.__name__ for each, _ in _entries}:
-            finalize(self)
-        else:
-            for callee in dict.fromkeys(self._linking_libraries):
-                self._final_module.link_in(callee._get_module_for_linking(), preserve=True)
-            self._finalized = True
-
-    library.finalize, codegen.JITCPUCodegen.set_env = finalize_entries, lambda *_: None
-
-
-def load_entries(solver: str) -> bool:
-    """From the cache alone. Returns whether it has them all, undamaged."""
+def load_entries(modules: Sequence[str]) -> bool:
+    """The same without compiling anything. Returns whether the cache had every entry, undamaged."""
     try:
         with event.install_listener("numba:compile", _Refusal()):
-            compile_entries(solver)
+            compile_entries(modules)
     except _NotCached:
         return False
     return True

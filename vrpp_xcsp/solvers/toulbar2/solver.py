@@ -93,7 +93,7 @@ class _Run:
         return answer
 
     def _crash(self, error: WorkerDied) -> Stop:
-        said = self._worker.output().strip().rpartition("\n")[2][:200]
+        said = self._worker.last_line()[:200]
         if "MemoryError" in said or "bad_alloc" in said:
             return Stop(Status.OUT_OF_MEMORY, "toulbar2's tables do not fit in the machine's memory")
         return Stop(Status.ERROR, f"toulbar2 {error}" + f": {said}" * bool(said))

@@ -15,6 +15,7 @@ import pytest
 from native_solvers.central.compiled import cache_folders, compiling
 from tests.native_solvers.portfolio.test_prices_with_scheduler import without_head_start
 from tests.samples import ROOT, has_ended, needs_signals, thorough, wait_for
+from tests.test_imports import imports_of
 from vrpp_xcsp import Settings, generate, plan, write_port
 
 REPORTING = """
@@ -110,7 +111,7 @@ def test_without_numba_the_advice_suits_the_machine(monkeypatch, fresh_folders, 
 def test_a_change_to_any_file_of_the_kernels_changes_the_cache(tmp_path, monkeypatch, fresh_folders):
     from native_solvers.central.compiled.kernels import _entries, compile_entries
 
-    compile_entries("edac")
+    compile_entries(compiling.MODULES["edac"])
     watched = {file for pattern in cache_folders._SOURCES for file in cache_folders.PACKAGE.glob(pattern)}
     using = {
         file
@@ -149,19 +150,8 @@ def test_a_compiler_that_fails_is_tried_once_more_and_its_last_words_are_kept(tm
     assert (tmp_path / "tries").read_text() == "xx"
 
 
-def test_the_compiler_watches_its_parent_without_reading_descriptor_0():
-    """On Windows, a read of that descriptor would hold up the import of scipy for ever."""
-    code = """
-import os, time
-from native_solvers.runtime.kernels import _end_with_parent
-_end_with_parent()
-print(os.read(0, 1), flush=True)
-time.sleep(1000)
-"""
-    with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
-        try:
-            assert child.stdout.readline().strip() == b"b''"
-            assert child.poll() is None
-        finally:
-            child.stdin.close()
-    assert child.returncode == 1
+def test_of_frodo_runner_only_the_worker_process_is_used_and_only_to_compile():
+    used = {name for file in ROOT.glob("native_solvers/**/*.py") for name in imports_of(file)}
+    assert {name.rpartition(".")[0] for name in used if name.startswith("frodo_runner")} == {"frodo_runner.process"}
+    code = "import sys, native_solvers; print('frodo_runner' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).strip() == "False"
