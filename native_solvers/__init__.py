@@ -4,7 +4,8 @@ from .distributed.plug_ins.synchronous import SynchronousAgent
 from .distributed.plug_ins.variable_agent import VariableAgent
 from .model.constraints import FORBIDDEN, Constraint, Formula, Relation, Table
 from .model.global_constraints import AllDifferent, Cumulative, Diff2, Element, Rectangle, Task, WeightedSum
-from .model.problem import Problem, Variable
+from .model.problem import Problem
+from .model.variables import Variable
 from .runtime.budget import Budget
 from .runtime.parameters import Parameter
 from .runtime.result import Metrics, Progress, Result, Status, Traffic

@@ -7,11 +7,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
-from .messaging.network import INTEGER_BYTES, Network, Node
+import numpy as np
+
+from .messaging.network import Network
 from .model.problem import Assignment
 from .runtime.parameters import Parameter, Value, resolve
 from .runtime.result import Metrics, Progress
 from .structure.prepared import Prepared
+
+
+def generator(seed: int) -> np.random.Generator:
+    return np.random.default_rng([abs(seed), seed < 0])
 
 
 class Known(NamedTuple):
@@ -99,31 +105,3 @@ class Algorithm(ABC):
             algorithm_messages=network.of_the_algorithm(),
             nccc=network.checks,
         )
-
-
-class Report(NamedTuple):
-    """What a node tells the leader: the shape of its part of the problem, and no cost."""
-
-    node: Any
-    size: int
-    scopes: Sequence[Sequence[int]]
-
-
-class Leader(Node):
-    """Collects a report from each node of a connected part, and then arranges the nodes."""
-
-    def __init__(self, network: Network, agent: str, expected: int, arrange: Callable[[list[Report]], None]) -> None:
-        super().__init__(network, agent)
-        self._expected = expected
-        self._arrange = arrange
-        self._reports: list[Report] = []
-
-    def report(self, report: Report) -> None:
-        """Called by the reporting node."""
-        integers = 2 + sum(map(len, report.scopes)) + len(report.scopes)
-        self.network.send("GRAPH", self._on_report, report, INTEGER_BYTES * integers)
-
-    def _on_report(self, report: Report) -> None:
-        self._reports.append(report)
-        if len(self._reports) == self._expected:
-            self._arrange(self._reports)

@@ -11,7 +11,7 @@ import vrpp_xcsp
 from tests.samples import ROOT
 
 ORDER = {
-    "native_solvers": "model runtime structure messaging algorithm one_run distributed central portfolio "
+    "native_solvers": "model runtime structure messaging algorithm one_run reduction distributed central portfolio "
     "registry solving",
     "frodo_runner": "installation agents process runner value_history worker",
     "vrpp_xcsp": "common port plans xcsp formats layers solvers replanning conflicts planning sheets handouts "

@@ -11,15 +11,13 @@ from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Se
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .expression import Expression
-
-if TYPE_CHECKING:
-    from .problem import Variable
+from .variables import Variable
 
 FORBIDDEN = math.inf
 

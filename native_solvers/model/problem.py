@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from .constraints import FORBIDDEN, Constraint, Ranges, Table
+from .variables import Variable
 
 Assignment = dict[str, int]
 
@@ -21,14 +22,6 @@ _MOST_DECIMALS = 22
 """10^22 is the last power of ten that a float holds exactly."""
 EXACT_WHEN_SCALED = 2**49
 """Leaves room for the rounding of a decimal cost, and of its product with the scale."""
-
-
-@dataclass(frozen=True)
-class Variable:
-    name: str
-    domain: Sequence[int]
-    """Distinct values in ascending order, as a tuple or a range. Never empty."""
-    agent: str
 
 
 @dataclass(frozen=True)

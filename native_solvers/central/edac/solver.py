@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...distributed.minibucket.parts import ByParts, Part
 from ...model.constraints import FORBIDDEN, Integers
+from ...reduction.parts import ByParts, Part
 from ...runtime.budget import Declined
 from ...runtime.result import Metrics, Status
 from ..compiled.compiling import wait_for_kernels

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-from ...algorithm import Algorithm, Leader, Report
+from ...algorithm import Algorithm
+from ...messaging.leader import Leader, Report
 from ...messaging.network import COST_BYTES, INTEGER_BYTES, Node
 from ...model.constraints import FORBIDDEN
 from ...structure.prepared import Factor

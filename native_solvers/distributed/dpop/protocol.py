@@ -18,7 +18,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...algorithm import Algorithm, Leader, Report
+from ...algorithm import Algorithm
+from ...messaging.leader import Leader, Report
 from ...messaging.network import COST_BYTES, INTEGER_BYTES, Node
 from ...model.constraints import FORBIDDEN, Table
 from ...runtime.budget import MB, Declined

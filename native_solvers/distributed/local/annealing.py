@@ -17,18 +17,19 @@ from typing import Any
 
 import numpy as np
 
-from ...algorithm import Algorithm
+from ...algorithm import Algorithm, generator
 from ...messaging.network import INTEGER_BYTES, Network
 from ...model.constraints import FORBIDDEN, Costs, Integers
 from ...model.problem import Assignment
+from ...reduction.propagation import Reduced, propagate
 from ...runtime.budget import Stop
+from ...runtime.incumbent import Incumbent
 from ...runtime.parameters import Parameter
 from ...runtime.result import INCOMPLETE, Status
 from ...structure.cost_network import CostNetwork
-from .anytime import CostTree, Incumbent
+from .anytime import CostTree
 from .local_costs import SPARE_ROWS, Neighbourhoods, States
-from .propagation import Reduced, propagate
-from .rounds import generator, rounds_parameter, to_neighbours
+from .rounds import rounds_parameter, to_neighbours
 
 REPLICAS = 16
 """Fewer leave numpy's overhead to dominate, and more leave too few rounds for each."""

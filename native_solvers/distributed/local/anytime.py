@@ -8,35 +8,14 @@ it is first in to its children's sums, and sends that up (COST). The root sends 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from ...messaging.network import COST_BYTES, INTEGER_BYTES, Batch, Network
-from ...model.constraints import FORBIDDEN, Costs, Integers
+from ...model.constraints import FORBIDDEN, Costs
+from ...runtime.incumbent import Incumbent
 from ...structure.cost_network import CostNetwork, CostTable
 from .local_costs import States
-
-
-class Incumbent:
-    """The best solution so far."""
-
-    def __init__(self, on_change: Callable[[], None] = lambda: None) -> None:
-        self._on_change = on_change
-        self.cost = FORBIDDEN
-        self.positions: Integers | None = None
-        self.nearest_miss: Integers | None = None
-        """While there is none, the state with the least violation."""
-        self._least_violation = FORBIDDEN
-
-    def offer_miss(self, violation: float, positions: Integers) -> None:
-        if violation < self._least_violation:
-            self._least_violation, self.nearest_miss = violation, positions.copy()
-
-    def offer(self, cost: float, positions: Integers) -> None:
-        if cost < self.cost:
-            self.cost, self.positions = cost, positions.copy()
-            self._on_change()
 
 
 def breadth_first_parents(neighbours: list[list[int]]) -> dict[int, int]:

@@ -9,13 +9,14 @@ from time import perf_counter
 
 import numpy as np
 
-from ...algorithm import Algorithm
+from ...algorithm import Algorithm, generator
 from ...messaging.network import Batch
 from ...model.constraints import Costs, Integers
 from ...model.problem import Assignment
+from ...runtime.incumbent import Incumbent
 from ...runtime.parameters import Parameter
 from ...structure.cost_network import CostNetwork
-from .anytime import CostTree, Incumbent
+from .anytime import CostTree
 from .local_costs import States
 
 _DRAWS_AT_ONCE = 2**12
@@ -25,10 +26,6 @@ _SECONDS_BETWEEN_SCORES, _MOST_ROUNDS_AT_ONCE = 0.002, 32
 
 def rounds_parameter(default: int) -> Parameter:
     return Parameter("rounds", default, "How many synchronous rounds to run.", least=1)
-
-
-def generator(seed: int) -> np.random.Generator:
-    return np.random.default_rng([abs(seed), seed < 0])
 
 
 def to_neighbours(kind: str, costs: CostNetwork, neighbours: list[list[int]], size: int) -> Batch:

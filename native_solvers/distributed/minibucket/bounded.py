@@ -15,10 +15,10 @@ import numpy as np
 
 from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, Node
 from ...model.constraints import FORBIDDEN, Column, Costs, Integers
+from ...runtime.incumbent import Incumbent
 from ...structure.cost_network import Computed, CostNetwork, CostTable
 from ...structure.prepared import Prepared
 from ..dpop.joins import Array
-from ..local.anytime import Incumbent
 from .inference import BucketNode, Inference, Paths
 
 _LARGEST_BATCH = 2048

@@ -15,13 +15,13 @@ import numpy as np
 
 from ...messaging.network import INTEGER_BYTES, Batch
 from ...model.constraints import FORBIDDEN
+from ...reduction.parts import ByParts, Part
 from ...runtime.parameters import Parameter
 from ..dpop.elimination import full_order
 from ..local.annealing import REPLICAS, Annealer
 from .bounded import BoundedSearch, Precision
 from .buckets import Need, cells_needed
 from .diffusion import diffused
-from .parts import ByParts, Part
 
 _FIRST_WORK, _GROWTH = 2e7, 3
 """In estimated nanoseconds. Faster growth repeats less work, and overshoots further."""

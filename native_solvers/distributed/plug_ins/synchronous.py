@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
+from ...algorithm import generator
 from ...messaging.network import INTEGER_BYTES
 from ...model.constraints import FORBIDDEN
 from ...model.problem import Assignment
-from ..local.rounds import generator, random_start
+from ..local.rounds import random_start
 from .knowledge import Knowledge, added_up
 from .program import AgentNode, AgentProgram
 from .variable_agent import VariableAgent

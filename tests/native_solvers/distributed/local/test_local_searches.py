@@ -19,10 +19,10 @@ from native_solvers import (
     WeightedSum,
     solve,
 )
+from native_solvers.algorithm import generator
 from native_solvers.distributed.local import annealing
-from native_solvers.distributed.local.anytime import Incumbent
-from native_solvers.distributed.local.rounds import generator
 from native_solvers.messaging.network import Network
+from native_solvers.runtime.incumbent import Incumbent
 from native_solvers.runtime.result import ended_by_itself
 from native_solvers.structure.cost_network import CostNetwork
 from native_solvers.structure.prepared import Prepared

@@ -9,7 +9,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from native_solvers import FORBIDDEN, Budget, solve
-from native_solvers.distributed.local.rounds import LocalSearch, generator, random_start
+from native_solvers.algorithm import generator
+from native_solvers.distributed.local.rounds import LocalSearch, random_start
 from native_solvers.registry import ALGORITHMS
 from native_solvers.runtime.observer import Observer
 from native_solvers.structure.cost_network import CostNetwork

@@ -14,9 +14,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network
-from ...model.constraints import FORBIDDEN, Costs, Integers, Number
-from ...structure.cost_network import CostNetwork, CostTable
+from ..messaging.network import COST_BYTES, INTEGER_BYTES, Network
+from ..model.constraints import FORBIDDEN, Costs, Integers, Number
+from ..structure.cost_network import CostNetwork, CostTable
 
 _BYTES_PER_KEPT_VALUE = 40
 """Of a domain that shrinks: its positions, its costs, and their working copies."""

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algorithm import Algorithm
-from ...model.constraints import FORBIDDEN
-from ...structure.cost_network import CostNetwork
-from ..local.anytime import Incumbent
-from ..local.propagation import Reduced, propagate
-from ..local.rounds import generator
+from ..algorithm import Algorithm, generator
+from ..model.constraints import FORBIDDEN
+from ..runtime.incumbent import Incumbent
+from ..structure.cost_network import CostNetwork
+from .propagation import Reduced, propagate
 
 _MOST_REPORTING_PARTS = 100
 """Adding up the parts at each change would be quadratic in their number."""
