@@ -39,7 +39,7 @@ def payload_bytes(payload: object) -> int:
 
 
 class AgentNode(Node):
-    """What stands between a researcher's object and the network."""
+    """The `AgentHost` of one of a researcher's objects: it stands between that object and the network."""
 
     def __init__(self, run: AgentProgram, name: str, owner: str) -> None:
         super().__init__(run.network, owner)
@@ -71,6 +71,15 @@ class AgentNode(Node):
         costs = [each.cost_often(values) for each in self.constraints if all(name in values for name in each.scope)]
         self.agent.checks += len(costs)
         return FORBIDDEN if FORBIDDEN in costs else self.run.prepared.problem.sign * sum(costs)
+
+    def declare_optimal(self, cost: float) -> None:
+        self.run.declared.append(cost)
+
+    def domain_of(self, name: str) -> Sequence[int]:
+        return self.run.domain_of(name)
+
+    def penalty(self) -> float:
+        return self.run.knowledge.penalty / self.run.knowledge.prepared.scale
 
     def own_constraints(self) -> list[OwnConstraint]:
         if self._own_constraints is None:

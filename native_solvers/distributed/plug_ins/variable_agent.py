@@ -5,13 +5,24 @@ from __future__ import annotations
 import random
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 from ...runtime.parameters import Parameter
 from .knowledge import OwnConstraint, added_up
 
-if TYPE_CHECKING:
-    from .program import AgentNode
+
+class AgentHost(Protocol):
+    """What an agent asks of the node that runs it."""
+
+    name: str
+    neighbours: Sequence[str]
+
+    def send(self, receiver: str, kind: str, payload: object) -> None: ...
+    def cost(self, values: Mapping[str, int]) -> float: ...
+    def declare_optimal(self, cost: float) -> None: ...
+    def own_constraints(self) -> list[OwnConstraint]: ...
+    def domain_of(self, name: str) -> Sequence[int]: ...
+    def penalty(self) -> float: ...
 
 
 class VariableAgent:
@@ -30,7 +41,7 @@ class VariableAgent:
     random: random.Random
     """Its own, drawn from the run's seed."""
     value: int | None = None
-    _node: AgentNode
+    _node: AgentHost
 
     def start(self) -> None:
         """Called once, before any message arrives."""
@@ -48,7 +59,7 @@ class VariableAgent:
 
     def declare_optimal(self, cost: float) -> None:
         """Claim a proof. All declared costs must add up to that of the answer; inf means that there is none."""
-        self._node.run.declared.append(cost)
+        self._node.declare_optimal(cost)
 
     def broadcast(self, kind: str, payload: Any = None) -> None:
         """A message to each neighbour."""
@@ -70,10 +81,9 @@ class VariableAgent:
     @cached_property
     def domains(self) -> Mapping[str, Sequence[int]]:
         """Its own and its neighbours'."""
-        return {name: self._node.run.domain_of(name) for name in (self._node.name, *self._node.neighbours)}
+        return {name: self._node.domain_of(name) for name in (self._node.name, *self._node.neighbours)}
 
     @cached_property
     def penalty(self) -> float:
         """It outweighs all soft costs together."""
-        knowledge = self._node.run.knowledge
-        return knowledge.penalty / knowledge.prepared.scale
+        return self._node.penalty()
