@@ -10,12 +10,11 @@ from .central.scheduler.solver import Scheduler
 from .distributed.afb import AFB
 from .distributed.dpop.protocol import Dpop
 from .distributed.local.annealing import Annealing
-from .distributed.local.dsa import DSA, PROBABILITY
+from .distributed.local.dsa import DSA
 from .distributed.local.gdba import GDBA
 from .distributed.local.maxsum import MaxSum, SplitMaxSum
 from .distributed.local.mgm import MGM
-from .distributed.local.mgm2 import MGM2, OFFER_PROBABILITY
-from .distributed.local.rounds import rounds_parameter
+from .distributed.local.mgm2 import MGM2
 from .distributed.minibucket.solver import MiniBucket
 from .distributed.plug_ins import loading
 from .distributed.plug_ins.loading import entry_points
@@ -26,19 +25,7 @@ from .portfolio.auto import AUTO
 from .runtime.notices import NoticeKind, notify
 
 # What `vrpp_xcsp` uses. It is not promised to other programs.
-__all__ = [
-    "ALGORITHMS",
-    "AUTO",
-    "OFFER_PROBABILITY",
-    "OURS",
-    "PROBABILITY",
-    "Algorithm",
-    "Choice",
-    "added_names",
-    "entry_points",
-    "find_algorithm",
-    "rounds_parameter",
-]
+__all__ = ["ALGORITHMS", "AUTO", "OURS", "Algorithm", "Choice", "added_names", "entry_points", "find_algorithm"]
 
 _INCOMPLETE = DSA, MGM, MGM2, GDBA, MaxSum, SplitMaxSum, Annealing
 ALGORITHMS: dict[str, type[Algorithm]] = {

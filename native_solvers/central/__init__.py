@@ -2,7 +2,6 @@
 
 from .compiled.cache_folders import CannotCompile
 from .compiled.compiling import compile_now
-from .scheduler.solver import Scheduler
 
 # What `vrpp_xcsp` uses, beside the public names. It is not promised to other programs.
-__all__ = ["CannotCompile", "Scheduler", "compile_now"]
+__all__ = ["CannotCompile", "compile_now"]

@@ -9,20 +9,8 @@ from importlib.util import find_spec
 
 import native_solvers
 from native_solvers import Budget, Parameter, Progress, Result, Status, VariableAgent
-from native_solvers.central import Scheduler
 from native_solvers.model import Assignment
-from native_solvers.registry import (
-    ALGORITHMS,
-    AUTO,
-    OFFER_PROBABILITY,
-    OURS,
-    PROBABILITY,
-    Algorithm,
-    Choice,
-    added_names,
-    find_algorithm,
-    rounds_parameter,
-)
+from native_solvers.registry import ALGORITHMS, AUTO, OURS, Algorithm, Choice, added_names, find_algorithm
 from native_solvers.runtime import MB, STOPS, Trace, as_stop, resident_bytes, resolve
 
 from ..common.errors import InputError, nearest, quoted
@@ -33,8 +21,9 @@ from .settings import Settings
 from .stopping import StoppingRule
 
 _OLDEST_ORTOOLS = 9, 13
+_TAKE_A_START = AUTO, "scheduler"
 TOULBAR2 = "toulbar2"
-"""Plug-ins are older than this name, so one that has it keeps it."""
+"""This solver was added after plug-ins became possible, so a plug-in that already has its name keeps it."""
 
 
 @dataclass(frozen=True)
@@ -126,8 +115,13 @@ def _frodos(name: str, title: str, *parameters: Parameter, can_prove: bool = Tru
     return Solver(f"frodo:{name}", f"FRODO's {title}", _run_frodo, can_prove, parameters, _why_no_frodo)
 
 
-_FRODOS_ROUNDS = replace(rounds_parameter(200), most=2e9)
-"""It counts them in a Java int."""
+def _as_ours(algorithm: str, parameter: str) -> Parameter:
+    """FRODO's local searches take the parameters of ours, so that the two run on equal terms."""
+    return next(each for each in ALGORITHMS[algorithm].parameters if each.name == parameter)
+
+
+_FRODOS_ROUNDS = replace(_as_ours("dsa", "rounds"), most=2e9)
+"""FRODO counts them in a Java int."""
 _FRODOS_VARIANT = Parameter("variant", "A", "A moves only to gain, and C also at no gain.", choices="AC")
 SOLVERS = {
     solver.name: solver
@@ -138,9 +132,9 @@ SOLVERS = {
         _frodos("syncbb", "SynchBB"),
         _frodos("afb", "AFB"),
         _frodos("adopt", "ADOPT"),
-        _frodos("dsa", "DSA", _FRODOS_ROUNDS, PROBABILITY, _FRODOS_VARIANT, can_prove=False),
+        _frodos("dsa", "DSA", _FRODOS_ROUNDS, _as_ours("dsa", "probability"), _FRODOS_VARIANT, can_prove=False),
         _frodos("mgm", "MGM", _FRODOS_ROUNDS, can_prove=False),
-        _frodos("mgm2", "MGM-2", _FRODOS_ROUNDS, OFFER_PROBABILITY, can_prove=False),
+        _frodos("mgm2", "MGM-2", _FRODOS_ROUNDS, _as_ours("mgm2", "probability"), can_prove=False),
         _frodos("maxsum", "synchronous Max-Sum, which has no damping", _FRODOS_ROUNDS, can_prove=False),
         Solver("cpsat", "OR-Tools' CP-SAT, a central solver", _run_cpsat, why_missing=_why_no_cpsat),
         Solver(TOULBAR2, "toulbar2's default search, a central solver", _run_toulbar2, why_missing=_why_no_toulbar2),
@@ -234,7 +228,7 @@ def solve_text(
     run = solver.run
     if settings.parameters:
         (settings,) = settings_for_each([choice], settings)
-    if start and solver.name.removeprefix(OURS) in (AUTO, Scheduler.name):
+    if start and solver.name.removeprefix(OURS) in _TAKE_A_START:
         run = partial(_run_ours, start=start)
     memory_limit = settings.memory_limit
     if memory_limit and run is _run_frodo:
