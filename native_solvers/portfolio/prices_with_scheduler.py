@@ -33,7 +33,7 @@ class PricesWithScheduler(Portfolio):
         self._prices = Prices(self.prepared, self.seed, self._on_progress_of_prices, only_if_suited=True)
         self._scheduler = Scheduler(self.prepared, self.seed, start=self.start)
         if self.start:
-            self._prices.hear_of(self.start)
+            self._prices.offer_incumbent(self.start)
         return self._prices
 
     def head_start(self, began: float) -> Waiting:
@@ -66,7 +66,7 @@ class PricesWithScheduler(Portfolio):
         if scheduler.is_proved:
             raise Proved
         if scheduler.incumbent:
-            self._prices.hear_of(scheduler.incumbent)
+            self._prices.offer_incumbent(scheduler.incumbent)
 
     def collect(self) -> None:
         self._take_plan_of_prices()

@@ -43,7 +43,7 @@ def _on_wide_numbers(dispatcher: Any) -> Any:
 
 
 def entry(*examples: object) -> Callable[[Function], Function]:
-    """Declares a kernel that Python calls, with arguments like the examples. It is cached, and lets other threads run."""
+    """Declares a kernel that Python calls, with arguments like the examples. It is cached, and releases the GIL."""
 
     def declare(function: Function) -> Function:
         dispatcher = numba.njit(function, nogil=True, **_OPTIONS)

@@ -18,15 +18,13 @@ from .local_costs import Neighbourhoods, States
 from .moves import Moves
 from .rounds import LocalSearch, rounds_parameter, to_neighbours
 
-PROBABILITY = Parameter("probability", 0.5, "The chance that a variable makes a move that it may make.", most=1)
-
 
 class DSA(LocalSearch):
     name = "dsa"
     summary = "the distributed stochastic algorithm"
     parameters = (
         rounds_parameter(200),
-        PROBABILITY,
+        Parameter("probability", 0.5, "The chance that a variable makes a move that it may make.", most=1),
         Parameter("variant", "A", "A moves only to gain, B also at no gain in a conflict, C always.", choices="ABC"),
     )
 

@@ -24,8 +24,6 @@ from .local_costs import Neighbourhoods, States
 from .moves import Moves, Rivals
 from .rounds import LocalSearch, rounds_parameter, to_neighbours
 
-OFFER_PROBABILITY = Parameter("probability", 0.5, "The chance that a variable is an offerer.", most=1)
-
 _BYTES_PER_MOVE = 2 * INTEGER_BYTES + COST_BYTES
 _BYTES_OF_A_DEAL = INTEGER_BYTES + COST_BYTES
 
@@ -33,7 +31,10 @@ _BYTES_OF_A_DEAL = INTEGER_BYTES + COST_BYTES
 class MGM2(LocalSearch):
     name = "mgm2"
     summary = "MGM with moves of two neighbours together"
-    parameters = (rounds_parameter(200), OFFER_PROBABILITY)
+    parameters = (
+        rounds_parameter(200),
+        Parameter("probability", 0.5, "The chance that a variable is an offerer.", most=1),
+    )
 
     def rounds(self, states: States) -> Iterator[None]:
         everyone = range(len(states))
