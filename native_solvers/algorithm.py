@@ -20,7 +20,7 @@ def generator(seed: int) -> np.random.Generator:
     return np.random.default_rng([abs(seed), seed < 0])
 
 
-class Known(NamedTuple):
+class SharedSolution(NamedTuple):
     """A solution that one algorithm can take from another."""
 
     cost: float
@@ -43,7 +43,7 @@ class Algorithm(ABC):
     on_progress: Callable[[Progress], None] | None = None
 
     given: Mapping[str, Value] = field(default_factory=dict)
-    start: Known | None = None
+    start: SharedSolution | None = None
     """Most algorithms make no use of it."""
 
     def __post_init__(self) -> None:

@@ -12,13 +12,13 @@ from .runtime.proof import conclude, why_no_solution, with_last_state
 from .runtime.result import INCOMPLETE, Result, Status
 
 
-class Outcome(NamedTuple):
+class RunOutcome(NamedTuple):
     result: Result
     was_declined: bool
     """Whether the algorithm found, before its real work, that the problem does not suit it."""
 
 
-def run(algorithm: Algorithm) -> Outcome:
+def run(algorithm: Algorithm) -> RunOutcome:
     prepared = algorithm.prepared
     stop = None if algorithm.can_prove else Stop(Status.TIMEOUT, INCOMPLETE)
     try:
@@ -42,4 +42,4 @@ def run(algorithm: Algorithm) -> Outcome:
     if result.detail == INCOMPLETE and result.assignment is None:
         state = algorithm.nearest_miss() if assignment is None else assignment
         result = replace(result, detail=why_no_solution(prepared.problem, state, algorithm.network.rounds))
-    return Outcome(with_last_state(result, prepared.problem, algorithm.last_state()), isinstance(stop, Declined))
+    return RunOutcome(with_last_state(result, prepared.problem, algorithm.last_state()), isinstance(stop, Declined))

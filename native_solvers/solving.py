@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from .algorithm import Algorithm, Known
+from .algorithm import Algorithm, SharedSolution
 from .model.problem import Assignment, Problem
-from .one_run import Outcome, run
+from .one_run import RunOutcome, run
 from .portfolio.auto import AUTO, choose_and_run
 from .registry import Choice, find_algorithm
 from .runtime.budget import STOPS, Budget, as_stop
@@ -40,11 +40,11 @@ def solve(
     budget, trace = budget or Budget(), Trace()
     try:
         prepared = Prepared(problem, budget)
-        known = None if start is None else _as_known(prepared, start)
+        known = None if start is None else _as_shared_solution(prepared, start)
     except STOPS as error:
         return trace.added_to(as_stop(error).result(name).timed(budget.elapsed))
 
-    def begin(kind: Callable[..., Algorithm]) -> Outcome:
+    def begin(kind: Callable[..., Algorithm]) -> RunOutcome:
         return run(
             kind(prepared, seed=seed, on_progress=trace.recorder(on_progress), given=parameters or {}, start=known)
         )
@@ -53,10 +53,10 @@ def solve(
     return trace.added_to(result.timed(budget.elapsed))
 
 
-def _as_known(prepared: Prepared, start: Assignment) -> Known:
+def _as_shared_solution(prepared: Prepared, start: Assignment) -> SharedSolution:
     problem = prepared.problem
     if fault := problem.fault(start):
         raise ValueError(f"the start is no solution: {fault}")
     if not math.isfinite(cost := prepared.cost_of(start)):
         raise ValueError("the start is no solution: it breaks a constraint")
-    return Known(cost, partial(prepared.positions, dict(start)), START)
+    return SharedSolution(cost, partial(prepared.positions, dict(start)), START)

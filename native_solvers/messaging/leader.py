@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .network import INTEGER_BYTES, Network, Node
 
 
-class Report(NamedTuple):
+class GraphReport(NamedTuple):
     """What a node tells the leader: the shape of its part of the problem, and no cost."""
 
     node: Any
@@ -22,18 +22,20 @@ class Report(NamedTuple):
 class Leader(Node):
     """Collects a report from each node of a connected part, and then arranges the nodes."""
 
-    def __init__(self, network: Network, agent: str, expected: int, arrange: Callable[[list[Report]], None]) -> None:
+    def __init__(
+        self, network: Network, agent: str, expected: int, arrange: Callable[[list[GraphReport]], None]
+    ) -> None:
         super().__init__(network, agent)
         self._expected = expected
         self._arrange = arrange
-        self._reports: list[Report] = []
+        self._reports: list[GraphReport] = []
 
-    def report(self, report: Report) -> None:
+    def report(self, report: GraphReport) -> None:
         """Called by the reporting node."""
         integers = 2 + sum(map(len, report.scopes)) + len(report.scopes)
         self.network.send("GRAPH", self._on_report, report, INTEGER_BYTES * integers)
 
-    def _on_report(self, report: Report) -> None:
+    def _on_report(self, report: GraphReport) -> None:
         self._reports.append(report)
         if len(self._reports) == self._expected:
             self._arrange(self._reports)

@@ -20,7 +20,7 @@ COST_BYTES = 8
 _SECONDS_BETWEEN_CHECKS = 0.02
 
 
-class Agent:
+class AgentClock:
     """The clock and the checks that all nodes of one agent share."""
 
     __slots__ = ("checks", "seconds")
@@ -43,7 +43,7 @@ Handler = Callable[[Any], None]
 """A bound method of the receiving node."""
 
 
-class Batch(NamedTuple):
+class RoundTraffic(NamedTuple):
     """The messages of one type in a synchronous round, added up."""
 
     kind: str
@@ -51,7 +51,7 @@ class Batch(NamedTuple):
     largest: int
 
     @classmethod
-    def of(cls, kind: str, messages: Iterable[tuple[str, str, int]]) -> Batch:
+    def of(cls, kind: str, messages: Iterable[tuple[str, str, int]]) -> RoundTraffic:
         """From the sending agent, the receiving agent and the bytes of payload of each."""
         between: list[int] = []
         within: list[int] = []
@@ -63,12 +63,12 @@ class Batch(NamedTuple):
 class Network:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self.agents: dict[str | None, Agent] = defaultdict(Agent)
+        self.agents: dict[str | None, AgentClock] = defaultdict(AgentClock)
         self._queue: deque[tuple[Handler, object, list[float] | None]] = deque()
         # Per type: messages and bytes between agents, then the same within agents.
         self._traffic: dict[str, list[int]] = defaultdict(lambda: [0, 0, 0, 0])
         self._largest = 0
-        self._sender = Agent()
+        self._sender = AgentClock()
         self._stamp: list[float] = [0.0, 0]
         self._resumed = perf_counter()
         self.rounds = 0
@@ -79,7 +79,7 @@ class Network:
         self.bookkeeping: Collection[str] = ()
         """The types of message that only keep track of the best round."""
 
-    def tally(self, batch: Batch, times: int = 1) -> None:
+    def tally(self, batch: RoundTraffic, times: int = 1) -> None:
         """Count the messages of a round that was computed for all agents at once."""
         kind, (messages, size, internal_messages, internal_size), largest = batch
         if messages or internal_messages:
@@ -92,7 +92,7 @@ class Network:
                 self._largest = largest
 
     def count(self, kind: str, sender: str, receiver: str, size: int) -> None:
-        self.tally(Batch.of(kind, [(sender, receiver, size)]))
+        self.tally(RoundTraffic.of(kind, [(sender, receiver, size)]))
 
     @property
     def messages(self) -> int:

@@ -7,7 +7,7 @@ from functools import partial
 
 from ..algorithm import Algorithm
 from ..distributed.dpop.protocol import Dpop
-from ..one_run import Outcome
+from ..one_run import RunOutcome
 from ..runtime.budget import INTERRUPTED
 from ..runtime.result import Result
 from ..structure.prepared import Prepared
@@ -22,7 +22,7 @@ _SHARE_FOR_QUICK_DPOP = 0.3
 
 
 def choose_and_run(
-    prepared: Prepared, run: Callable[[Callable[..., Algorithm]], Outcome], threads: int | None
+    prepared: Prepared, run: Callable[[Callable[..., Algorithm]], RunOutcome], threads: int | None
 ) -> Result:
     """DPOP if it is narrow, `prices` with `scheduler` if it is of their kind, and else `minibucket` with `edac`."""
     budget = prepared.budget

@@ -29,7 +29,7 @@ ARC = _record("variable", "function", "stride", "open_count", "shifts")
 """A variable's place in a function. From `shifts` on, the cells hold what the function has given to each value."""
 
 
-class Graph(NamedTuple):
+class FlatGraph(NamedTuple):
     variables: Any
     functions: Any
     arcs: Any
@@ -41,8 +41,8 @@ class Graph(NamedTuple):
     tables: Integers
 
 
-class Layout(NamedTuple):
-    graph: Graph
+class CostLayout(NamedTuple):
+    graph: FlatGraph
     unit: float
     constant: float
     """A total in the graph stands for `constant + unit * total`."""
@@ -51,7 +51,7 @@ class Layout(NamedTuple):
     cells: int
 
 
-def lay_out(costs: CostNetwork, is_exact: bool) -> Layout:
+def lay_out(costs: CostNetwork, is_exact: bool) -> CostLayout:
     """Unless the costs are exact, they are rounded down, each by less than a float's error on their sum."""
     spread = costs.spread()
     unit = 1 if is_exact or not spread else 2.0 ** math.ceil(math.log2(spread / EXACT_IN_FLOAT64))
@@ -93,9 +93,9 @@ def lay_out(costs: CostNetwork, is_exact: bool) -> Layout:
     variables["first_arc"] = variables["last_arc"] - degrees
 
     tables = np.concatenate([np.zeros(0, np.int64), *whole.values()])
-    graph = Graph(variables, functions, arcs[by_variable], by_variable.argsort(), own_costs, tables)
+    graph = FlatGraph(variables, functions, arcs[by_variable], by_variable.argsort(), own_costs, tables)
     constant = sum(float(each.min()) for each in costs.unary) + sum(least[id(table)] for _, table in costs.tables)
-    return Layout(graph, unit, constant, int(spread / unit) + 1, first_shift + int(widths.sum()))
+    return CostLayout(graph, unit, constant, int(spread / unit) + 1, first_shift + int(widths.sum()))
 
 
 def _whole(costs: Costs, unit: float) -> Integers:
@@ -125,7 +125,7 @@ DECISION = _record("variable", "low", "high", "trail_size", "discrepancies")
 """It keeps the values from `low` to `high`. Its refutation keeps the others."""
 
 
-class Search(NamedTuple):
+class SearchState(NamedTuple):
     """A branch and bound over the `free` variables, with the others as they are in `best`."""
 
     progress: Any
@@ -160,7 +160,7 @@ class Search(NamedTuple):
     gains: Integers
 
     @classmethod
-    def of(cls, graph: Graph, cells: int, seed: int) -> Search:
+    def of(cls, graph: FlatGraph, cells: int, seed: int) -> SearchState:
         """The seed is not 0."""
         sizes, firsts, count = graph.variables["size"], graph.variables["costs"], len(graph.variables)
         widest, progress = int(sizes.max(initial=0)), np.zeros(1, PROGRESS)
@@ -194,6 +194,6 @@ class Search(NamedTuple):
 
 
 NUMBERS = np.zeros(0, np.int64)
-NO_GRAPH = Graph(np.zeros(0, VARIABLE), np.zeros(0, FUNCTION), np.zeros(0, ARC), NUMBERS, NUMBERS, NUMBERS)
-NO_SEARCH = Search.of(NO_GRAPH, 0, 1)
+NO_GRAPH = FlatGraph(np.zeros(0, VARIABLE), np.zeros(0, FUNCTION), np.zeros(0, ARC), NUMBERS, NUMBERS, NUMBERS)
+NO_SEARCH = SearchState.of(NO_GRAPH, 0, 1)
 """These tell numba the types."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.constraints import Integers
-from .arrays import HARD, Layout, Search
+from .arrays import HARD, CostLayout, SearchState
 from .kernels.branching import EXHAUSTED, NEEDS_TRAIL
 from .kernels.neighbourhoods import advance, begin, grow
 
@@ -16,16 +16,16 @@ WORK_PER_STEP = 2_000_000
 _WORK_PER_CALL = 5000
 
 
-class Found(NamedTuple):
+class PartSolution(NamedTuple):
     total: int
     """In the layout's terms."""
     values: Integers
 
 
-class Worker:
-    def __init__(self, layout: Layout, seed: int) -> None:
+class TreeSearch:
+    def __init__(self, layout: CostLayout, seed: int) -> None:
         self.graph = layout.graph
-        self.search = Search.of(layout.graph, layout.cells, seed)
+        self.search = SearchState.of(layout.graph, layout.cells, seed)
         self.progress = self.search.progress[0]
         self._degrees = self.graph.variables["last_arc"] - self.graph.variables["first_arc"]
 

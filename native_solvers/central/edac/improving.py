@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...model.constraints import Integers
-from .arrays import HARD, Layout
-from .branch_and_bound import Found, Worker
+from .arrays import HARD, CostLayout
+from .branch_and_bound import PartSolution, TreeSearch
 from .kernels.neighbourhoods import total_cost
 
 _LARGEST_REGION = 250
@@ -32,41 +32,41 @@ _WORK_TO_BUILD, _WORK_TO_MIX, _WORK_BETWEEN_LOOKS = 3 * 10**7, 5 * 10**6, 10**5
 
 
 class Improver:
-    def __init__(self, layout: Layout, rng: np.random.Generator) -> None:
+    def __init__(self, layout: CostLayout, rng: np.random.Generator) -> None:
         self._layout = layout
         self._rng = rng
-        self.worker = Worker(layout, int(rng.integers(1, 2**63)))
-        self._values = self.worker.search.best
+        self.tree = TreeSearch(layout, int(rng.integers(1, 2**63)))
+        self._values = self.tree.search.best
         graph = layout.graph
         variances = graph.functions["strength"][graph.arcs["function"]] ** 2
         self._deviations = np.sqrt(np.bincount(graph.arcs["variable"], variances, len(self._values)))
-        self.best = Found(layout.ceiling, self._values.copy())
+        self.best = PartSolution(layout.ceiling, self._values.copy())
         """It may be set to a better one between two steps."""
         self._own = self.best
         """The last that it found or polished itself."""
 
     def steps(self) -> Iterator[None]:
-        count, worker, work_of_polishing = len(self._values), self.worker, 0
+        count, tree, work_of_polishing = len(self._values), self.tree, 0
         noise = 0.0
         if count > _MOST_FOR_A_DIVE:
             self._take()
         while self.best.total == self._layout.ceiling:
-            yield from self._build(np.arange(count), noise, worker.work)
+            yield from self._build(np.arange(count), noise, tree.work)
             self._take()
             noise = self._draw_noise()
         is_promising = True
         while True:
-            before, work = self.best, worker.work
+            before, work = self.best, tree.work
             self._values[:] = before.values
             if is_promising or before is not self._own or work_of_polishing < _SHARE_OF_POLISHING * work:
                 self._own = before
                 yield from self._polish()
-                is_promising, work_of_polishing = self.best is not before, work_of_polishing + worker.work - work
+                is_promising, work_of_polishing = self.best is not before, work_of_polishing + tree.work - work
             else:
                 size = min(count, _LARGEST_REGION)
                 if self._rng.random() < _SHARE_OF_SMALLER:
                     size = int(size * _SMALLEST_SHARE ** self._rng.random()) + 1
-                yield from self._try_another(worker.region(int(self._rng.integers(count)), size))
+                yield from self._try_another(tree.region(int(self._rng.integers(count)), size))
 
     def _draw_noise(self) -> float:
         return float(np.exp(self._rng.uniform(*np.log(_NOISE))))
@@ -79,25 +79,25 @@ class Improver:
 
     def _take(self) -> None:
         if (total := total_cost(self._layout.graph, self._values)) < self.best.total:
-            self.best = self._own = Found(total, self._values.copy())
+            self.best = self._own = PartSolution(total, self._values.copy())
 
     def _build(self, region: Integers, noise: float, more_work: int = 0) -> Iterator[None]:
         """The first solution that a search finds, if it finds one in the work of a few dives."""
-        worker, ceiling = self.worker, self._layout.ceiling
-        worker.begin(region, max(_WORK_TO_BUILD, _DIVES * len(region) * self._layout.cells) + more_work)
+        tree, ceiling = self.tree, self._layout.ceiling
+        tree.begin(region, max(_WORK_TO_BUILD, _DIVES * len(region) * self._layout.cells) + more_work)
         for variable in region.tolist():
-            costs, most = worker.costs_of(variable), int(noise * self._deviations[variable]) + 1
+            costs, most = tree.costs_of(variable), int(noise * self._deviations[variable]) + 1
             costs += self._rng.integers(most + 1, size=len(costs))
             ceiling += most
-        worker.progress["upper_bound"] = min(ceiling, HARD)
-        while worker.step(_WORK_BETWEEN_LOOKS) and not worker.progress["solutions"]:
+        tree.progress["upper_bound"] = min(ceiling, HARD)
+        while tree.step(_WORK_BETWEEN_LOOKS) and not tree.progress["solutions"]:
             yield
-        worker.progress["is_over"] = 1
+        tree.progress["is_over"] = 1
         yield
 
     def _polish(self) -> Iterator[None]:
         """A descent from the best solution, around every variable."""
-        search, progress, count = self.worker.search, self.worker.progress, len(self._values)
+        search, progress, count = self.tree.search, self.tree.progress, len(self._values)
         search.waiting[:], search.notes["is_waiting"], progress["waiting_count"] = np.arange(count), 1, count
         progress["is_polishing"] = 1
         for _ in self._descend():
@@ -106,22 +106,22 @@ class Improver:
         progress["is_polishing"] = 0
 
     def _descend(self) -> Iterator[None]:
-        while self.worker.step(descends=True):
+        while self.tree.step(descends=True):
             yield
         self._take()
 
     def _mix(self, other: Integers) -> Iterator[None]:
         """Each variable may keep its value, or take the other's. It starts from the better of the two."""
-        worker, graph = self.worker, self._layout.graph
+        tree, graph = self.tree, self._layout.graph
         if total_cost(graph, other) < total_cost(graph, self._values):
             self._values[:], other = other, self._values.copy()
         differing = np.flatnonzero(other != self._values)
-        worker.begin(differing, _WORK_TO_MIX)
+        tree.begin(differing, _WORK_TO_MIX)
         for variable in differing.tolist():
-            costs, choices = worker.costs_of(variable), [other[variable], self._values[variable]]
+            costs, choices = tree.costs_of(variable), [other[variable], self._values[variable]]
             kept = costs[choices]
             costs[:] = HARD
             costs[choices] = kept
-        while worker.step():
+        while tree.step():
             yield
         yield from self._descend()

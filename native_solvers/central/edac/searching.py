@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Layout
-from .branch_and_bound import WORK_PER_STEP, Found, Worker
+from .arrays import CostLayout
+from .branch_and_bound import WORK_PER_STEP, PartSolution, TreeSearch
 from .improving import Improver
 
 _FIRST_WORK_TO_PROVE = 5 * 10**7
@@ -21,21 +21,21 @@ _WORK_ON_TRUST, _WITHIN_SIGHT, _WITHIN_REACH = 3 * 10**8, 0.01, 0.1
 class PartSearch:
     """On one connected part. One thread works; another may read `best` and `bound`, and set `offered`."""
 
-    def __init__(self, layout: Layout, rng: np.random.Generator, limit: int) -> None:
+    def __init__(self, layout: CostLayout, rng: np.random.Generator, limit: int) -> None:
         """No total of `limit` or more need be looked at for the proof."""
         self._limit = min(limit, layout.ceiling)
         self._improver = Improver(layout, rng)
         self._steps = self._improver.steps()
-        self._prover = Worker(layout, 1)
+        self._prover = TreeSearch(layout, 1)
         self._everything = np.arange(len(layout.graph.variables))
         self._improved_at = self._restarted_at = 0
-        self.offered: Found | None = None
+        self.offered: PartSolution | None = None
         self.bound = 0
         self.is_done = False
         self._restart()
 
     @property
-    def best(self) -> Found:
+    def best(self) -> PartSolution:
         """Its total is the layout's ceiling while there is none."""
         return self._improver.best
 
@@ -44,18 +44,18 @@ class PartSearch:
         improver, before = self._improver, self.best
         if (offered := self.offered) and offered.total < before.total:
             improver.best = offered
-        proving, improving = self._prover.work, improver.worker.work
+        proving, improving = self._prover.work, improver.tree.work
         share = _GREATER_SHARE if self._is_proof_promising() else _LESSER_SHARE
         if proving < max(share * (proving + improving), min(_FIRST_WORK_TO_PROVE, 2 * improving + WORK_PER_STEP)):
             self._prove()
         else:
-            while improver.worker.work < improving + WORK_PER_STEP:
+            while improver.tree.work < improving + WORK_PER_STEP:
                 next(self._steps)
         if self.best is not before:
-            self._improved_at = improver.worker.work
+            self._improved_at = improver.tree.work
 
     def _is_proof_promising(self) -> bool:
-        searched, has_stalled = self._prover.share_searched, self._improver.worker.work > _LONG * self._improved_at
+        searched, has_stalled = self._prover.share_searched, self._improver.tree.work > _LONG * self._improved_at
         return searched > _WITHIN_REACH or (
             has_stalled and (searched > _WITHIN_SIGHT or self._prover.work < _WORK_ON_TRUST)
         )
@@ -73,7 +73,7 @@ class PartSearch:
         progress["upper_bound"] = upper_bound
         goes_on = prover.step()
         if progress["upper_bound"] < upper_bound:
-            self._improver.best = Found(int(progress["upper_bound"]), prover.search.best.copy())
+            self._improver.best = PartSolution(int(progress["upper_bound"]), prover.search.best.copy())
         # The root's bound holds for all that is left to search, and the rest has nothing below the upper bound.
         reached = min(progress["root_bound"], progress["upper_bound"]) if goes_on else progress["upper_bound"]
         self.bound, self.is_done = max(self.bound, int(reached)), not goes_on

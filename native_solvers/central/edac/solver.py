@@ -37,7 +37,7 @@ class EdacDriver:
 
     def __init__(self, solver: ByParts) -> None:
         self._solver = solver
-        self._links: list[_Link] = []
+        self._links: list[_PartLink] = []
         self._turn = 0
         self._has_settled_a_part = False
 
@@ -47,7 +47,7 @@ class EdacDriver:
             # A unit more keeps this clear of the rounding of a decimal bound.
             whole = math.ceil(prepared.problem.maximal_cost * prepared.scale) + (prepared.scale > 1)
             limit = whole - prepared.constant - (self._least_of_all - part.least)
-        self._links.append(_Link(part, self._solver, limit))
+        self._links.append(_PartLink(part, self._solver, limit))
 
     @cached_property
     def _least_of_all(self) -> float:
@@ -79,7 +79,7 @@ class EdacDriver:
         self._links = [link for link in self._links if not link.is_closed]
 
 
-class _Link:
+class _PartLink:
     """Between a part's costs and the whole numbers of its search."""
 
     def __init__(self, part: Part, solver: ByParts, limit: float) -> None:
@@ -128,13 +128,13 @@ class _Link:
         return math.fsum([*own, *(table[tuple(values[list(scope)])] for scope, table in costs.tables)])
 
     def hand_over(self) -> None:
-        from .branch_and_bound import Found
+        from .branch_and_bound import PartSolution
         from .kernels.neighbourhoods import total_cost
 
         incumbent = self.part.incumbent
         if incumbent.positions is not None and incumbent.cost < self._handed_over:
             self._handed_over, values = incumbent.cost, incumbent.positions.astype(np.int64)
-            self.search.offered = Found(total_cost(self._layout.graph, values), values)
+            self.search.offered = PartSolution(total_cost(self._layout.graph, values), values)
 
 
 @dataclass

@@ -15,7 +15,7 @@ from .kernels.booking import cost_of
 from .kernels.reordering import reorder
 from .kernels.rerouting import reroute
 from .pacing import Paced
-from .shop import Found, Shop
+from .shop import Shop, ShopPlan
 from .state import new_state, order_of_favourites, start_from
 
 _FIRST_HEAT, _HEAT_TO_POLISH = 0.5, 0.25
@@ -39,9 +39,9 @@ _LEAST_PENALTY, _MOST_PENALTY, _PENALTY_RISE, _PENALTY_FALL = 10, 1e6, 1.2, 1.03
 """For each slot past a task's last, in costs of a slot. A low one lets the search cross plans that are not valid."""
 
 
-class Annealer:
+class ShopAnnealer:
     def __init__(self, shop: Shop, seed: int, budget: Budget) -> None:
-        self.best = Found(FORBIDDEN, np.zeros(0, np.int32))
+        self.best = ShopPlan(FORBIDDEN, np.zeros(0, np.int32))
         self._shop, self._state, self._budget = shop, new_state(shop, seed), budget
         self._state.run["usual_hold"] = hold = _usual_hold(shop)
         self._slot_cost = _cost_of_a_slot(shop)
@@ -62,7 +62,7 @@ class Annealer:
     def seconds(self) -> float:
         return self._reorders.seconds + self._reroutes.seconds
 
-    def adopt(self, plan: Found) -> None:
+    def adopt(self, plan: ShopPlan) -> None:
         """A better plan from elsewhere. The anchors' order gets its turn first, since a start may have lost it."""
         self.best = plan
         if self.seconds or not self._is_anchored:
@@ -81,7 +81,7 @@ class Annealer:
         self._penalty = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
         if run["least"] < self.best.cost:
             if (cost := cost_of(shop, state.trial, state.best)) < self.best.cost:
-                self.best = Found(cost, state.best.copy())
+                self.best = ShopPlan(cost, state.best.copy())
             run["least"] = self.best.cost
 
     def _temperature(self) -> float:

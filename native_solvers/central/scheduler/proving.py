@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...model.constraints import FORBIDDEN
 from .kernels.exhausting import exhaust
 from .pacing import Paced
-from .shop import Found, Shop
+from .shop import Shop, ShopPlan
 from .tree import new_tree
 
 
@@ -15,7 +15,7 @@ class Prover:
         self.nodes = Paced(exhaust)
         self._shop, self._tree, self._step = shop, new_tree(shop), 1.0
 
-    def work(self, seconds: float, least: float, known_bound: float) -> Found | None:
+    def work(self, seconds: float, least: float, known_bound: float) -> ShopPlan | None:
         """Returns a plan that costs less than `least`, if it meets one. It aims past the bound that is known."""
         walk = self._tree.walk[0]
         if walk["depth"] < 0:
@@ -27,4 +27,4 @@ class Prover:
         if walk["depth"] < 0:
             # Each plan was met, or lies under a node that was cut off.
             self.bound = max(self.bound, float(min(walk["least_cut"], walk["least"])))
-        return Found(float(walk["least"]), self._tree.best.copy()) if walk["least"] < least else None
+        return ShopPlan(float(walk["least"]), self._tree.best.copy()) if walk["least"] < least else None

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ...model.constraints import FORBIDDEN
 from ...runtime.budget import Budget
-from .annealer import Annealer
+from .annealer import ShopAnnealer
 from .proving import Prover
-from .shop import Found, Shop
+from .shop import Shop, ShopPlan
 
 _SECONDS_PER_SLICE = 0.025
 """Longer slices lose less to Python between them, and make limits and Ctrl-C wait longer."""
@@ -14,19 +14,19 @@ _TASKS_OF_A_QUICK_PROOF, _MOST_TASKS_TO_PROVE, _MOST_SHARE_OF_PROVING = 25, 100,
 """The time that goes to a proof falls with the square of the size."""
 
 
-class Search:
+class ShopSearch:
     """One thread works. Another may read `best` and `bound`, and set `offered` and `known_bound`."""
 
     def __init__(self, shop: Shop, seed: int, budget: Budget) -> None:
-        self.offered: Found | None = None
+        self.offered: ShopPlan | None = None
         self.known_bound = -FORBIDDEN
-        self._annealer = Annealer(shop, seed, budget)
+        self._annealer = ShopAnnealer(shop, seed, budget)
         self._prover = Prover(shop) if len(shop.tasks) <= _MOST_TASKS_TO_PROVE else None
         share = min((_TASKS_OF_A_QUICK_PROOF / len(shop.tasks)) ** 2, _MOST_SHARE_OF_PROVING)
         self._share_of_proving = share if self._prover else 0
 
     @property
-    def best(self) -> Found:
+    def best(self) -> ShopPlan:
         return self._annealer.best
 
     @property

@@ -78,7 +78,7 @@ def pays_for_finishing(shop: Shop) -> bool:
     return bool((shop.finish_costs[:, -1] > shop.finish_costs[:, 0]).any())
 
 
-class Found(NamedTuple):
+class ShopPlan(NamedTuple):
     cost: float
     slots: Slots
     """By task."""

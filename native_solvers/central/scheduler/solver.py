@@ -12,18 +12,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ...algorithm import Algorithm, Known
+from ...algorithm import Algorithm, SharedSolution
 from ...model.constraints import FORBIDDEN
 from ...runtime.budget import Stop
 from ...runtime.result import STALLED, Metrics, Status
 from ..compiled.compiling import wait_for_kernels
 from .first_plan import book_in_turn
 from .queue_bound import queue_bound
-from .shop import Found
+from .shop import ShopPlan
 from .to_shop import ShopReading
 
 if TYPE_CHECKING:
-    from .search import Search
+    from .search import ShopSearch
 
 _LEAST_PATIENCE = 10
 """Without a time limit, it ends after this many seconds or more, once the second half of them has gained nothing."""
@@ -36,8 +36,8 @@ class Scheduler(Algorithm):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.incumbent: Known | None = self.start
-        self.search: Search | None = None
+        self.incumbent: SharedSolution | None = self.start
+        self.search: ShopSearch | None = None
         self._lower_bound = -FORBIDDEN
 
     def run(self) -> None:
@@ -46,7 +46,7 @@ class Scheduler(Algorithm):
         if (slots := book_in_turn(self.reading.shop, budget)) is not None:
             positions = self.reading.positions_of(slots)
             self.offer_incumbent(
-                Known(self.prepared.cost_of(self.prepared.assignment(positions)), positions.copy, self.name)
+                SharedSolution(self.prepared.cost_of(self.prepared.assignment(positions)), positions.copy, self.name)
             )
         self.bound_quickly()
         self.report_progress()
@@ -68,13 +68,13 @@ class Scheduler(Algorithm):
     def bound_quickly(self) -> None:
         self._lower_bound = queue_bound(self.reading.shop, self.prepared.budget)
 
-    def begin_search(self) -> Search:
+    def begin_search(self) -> ShopSearch:
         """Once the kernels are compiled."""
         from ..compiled.subset_kernel import SubsetKernel
-        from .search import Search
+        from .search import ShopSearch
 
         self.prepared.rotation_kernel = SubsetKernel()
-        self.search = Search(self.reading.shop, self.seed, self.prepared.budget)
+        self.search = ShopSearch(self.reading.shop, self.seed, self.prepared.budget)
         self.hand_over()
         return self.search
 
@@ -86,7 +86,7 @@ class Scheduler(Algorithm):
     def is_proved(self) -> bool:
         return self._lower_bound >= self._upper_bound
 
-    def offer_incumbent(self, plan: Known) -> None:
+    def offer_incumbent(self, plan: SharedSolution) -> None:
         if plan.cost < self._upper_bound:
             self.incumbent = plan
 
@@ -98,7 +98,7 @@ class Scheduler(Algorithm):
             and incumbent
             and incumbent.cost < min(search.best.cost, search.offered.cost if search.offered else FORBIDDEN)
         ):
-            search.offered = Found(incumbent.cost, self.reading.slots_of(incumbent.positions()))
+            search.offered = ShopPlan(incumbent.cost, self.reading.slots_of(incumbent.positions()))
 
     def collect(self) -> bool:
         """Take the search's plan and bound. Returns whether either is news."""
@@ -106,7 +106,7 @@ class Scheduler(Algorithm):
         if search := self.search:
             # A proof rests on the plan that was best when it ended, so the bound is read first.
             self._lower_bound, found = max(self._lower_bound, search.bound), search.best
-            self.offer_incumbent(Known(found.cost, partial(self.reading.positions_of, found.slots), self.name))
+            self.offer_incumbent(SharedSolution(found.cost, partial(self.reading.positions_of, found.slots), self.name))
         return self.incumbent is not before[0] or self._lower_bound > before[1]
 
     def best(self) -> Mapping[int, int] | None:

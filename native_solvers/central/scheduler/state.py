@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.constraints import FORBIDDEN
-from .shop import MOST_TASKS_IN_A_SET, NEVER, NO_TASK, Found, Records, Shop, Slots, Timeline
+from .shop import MOST_TASKS_IN_A_SET, NEVER, NO_TASK, Records, Shop, ShopPlan, Slots, Timeline
 
 BOOKING = np.dtype(
     [
@@ -70,7 +70,7 @@ LARGEST_GROUP = 3
 """Of routes that are taken out together. Larger groups are seldom put back as well as they were."""
 
 
-class State(NamedTuple):
+class ShopState(NamedTuple):
     run: Records
     """One record."""
     order: Slots
@@ -89,11 +89,11 @@ class State(NamedTuple):
     nodes: Records
 
 
-def new_state(shop: Shop, seed: int) -> State:
+def new_state(shop: Shop, seed: int) -> ShopState:
     count, longest = len(shop.tasks), int((shop.routes["stop"] - shop.routes["first"]).max(initial=0))
     run = np.zeros(1, RUN)
     run["random"], run["least"] = np.random.SeedSequence(abs(seed)).generate_state(1, np.uint64) | 1, FORBIDDEN
-    return State(
+    return ShopState(
         run,
         np.array(first_order(shop), dtype=np.int32),
         np.zeros(count, BOOKING),
@@ -111,7 +111,7 @@ def new_state(shop: Shop, seed: int) -> State:
     )
 
 
-def start_from(shop: Shop, state: State, plan: Found) -> None:
+def start_from(shop: Shop, state: ShopState, plan: ShopPlan) -> None:
     """A task wishes for its slot only if some earlier one costs more. Any other is no worse for moving up."""
     dearest_so_far = np.maximum.accumulate(shop.costs, axis=1)
     rows = shop.tasks["costs"]

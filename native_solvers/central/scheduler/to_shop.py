@@ -50,8 +50,11 @@ class ShopReading:
         with_costs = len(prepared.unary.keys() & self._variables)
         prepared.budget.reserve(_BYTES_PER_CELL * (with_costs * self._width + len(horizons) * len(self._finish_values)))
 
-        self._steps, self._costs = _Rows(np.zeros(self._width, np.int32)), _Rows(np.zeros(self._width))
-        self._barred, self._finishes = _Rows(np.zeros(self._words, np.uint64)), _Rows(np.zeros(self._width, np.int32))
+        self._steps, self._costs = _DistinctRows(np.zeros(self._width, np.int32)), _DistinctRows(np.zeros(self._width))
+        self._barred, self._finishes = (
+            _DistinctRows(np.zeros(self._words, np.uint64)),
+            _DistinctRows(np.zeros(self._width, np.int32)),
+        )
         self._known: dict[Hashable, Any] = {}
         self._tasks, self._gaps = np.zeros(len(self._variables), TASK), list[int]()
         routes = np.zeros(len(horizons), ROUTE)
@@ -216,7 +219,7 @@ def _packed(bits: NDArray[np.bool]) -> Bits:
     return np.packbits(bits, bitorder="little").view("<u8").astype(np.uint64)
 
 
-class _Rows:
+class _DistinctRows:
     """A table in which equal rows stand once."""
 
     def __init__(self, first: NDArray[Any]) -> None:

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 from ...algorithm import Algorithm
-from ...messaging.leader import Leader, Report
+from ...messaging.leader import GraphReport, Leader
 from ...messaging.network import COST_BYTES, INTEGER_BYTES, Node
 from ...model.constraints import FORBIDDEN
 from ...structure.prepared import Factor
-from .clusters import Cluster, Options, Order, group_variables
+from .clusters import Options, Order, VariableCluster, group_variables
 
 _WIDEST_ORDERING_SCOPE = 200
 """Wider scopes are left out of the ordering, on which they take quadratic time and say little."""
@@ -83,7 +83,7 @@ class ChainSearch(Algorithm):
         if len(self.solutions) == self._parts <= 100:
             self.report_progress()
 
-    def _build_chain(self, reports: list[Report]) -> None:
+    def _build_chain(self, reports: list[GraphReport]) -> None:
         """The leader's work."""
         chain = [reports[number].node for number in self._most_constrained_first(reports)]
         variables = [variable for node in chain for variable in node.variables]
@@ -95,7 +95,7 @@ class ChainSearch(Algorithm):
         handlers = [node.on_order for node in reversed(chain)]
         self.network.broadcast("ORDER", handlers, (chain, order), 2 * INTEGER_BYTES * len(variables))
 
-    def _most_constrained_first(self, reports: list[Report]) -> Iterator[int]:
+    def _most_constrained_first(self, reports: list[GraphReport]) -> Iterator[int]:
         """Next comes the node most tied to those placed; then the one with fewest options, most constraints."""
         owner = {variable: number for number, each in enumerate(reports) for variable in each.node.variables}
         members: dict[int, set[int]] = {}
@@ -138,13 +138,13 @@ class ChainNode(Node):
         size = 1
         for variable in self.variables:
             size *= self.search.prepared.sizes[variable]
-        self.leader.report(Report(self, size, [factor.scope for factor in self.factors]))
+        self.leader.report(GraphReport(self, size, [factor.scope for factor in self.factors]))
 
     def on_order(self, message: tuple[list[Self], Order]) -> None:
         self.chain, self.order = message
         self.depth = self.order.depth[self.variables[0]]
         self.is_last = self.depth == len(self.chain) - 1
-        self.cluster = Cluster(self.search.prepared, self.variables, self.factors, self.order)
+        self.cluster = VariableCluster(self.search.prepared, self.variables, self.factors, self.order)
         self.begin()
 
     @abstractmethod

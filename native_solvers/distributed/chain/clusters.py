@@ -60,7 +60,7 @@ def group_variables(prepared: Prepared, variables: list[int], factors: list[Fact
     return groups
 
 
-class Cluster:
+class VariableCluster:
     count: int
     """Of its options."""
     values: list[tuple[int, ...]]

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...algorithm import Algorithm
-from ...messaging.leader import Leader, Report
+from ...messaging.leader import GraphReport, Leader
 from ...messaging.network import COST_BYTES, INTEGER_BYTES, Node
 from ...model.constraints import FORBIDDEN, Table
 from ...runtime.budget import MB, Declined
@@ -82,7 +82,7 @@ class Dpop(Algorithm):
     def best_cost(self) -> float | None:
         return None if self.best() is None else self.cost_at_roots
 
-    def _build_tree(self, reports: list[Report]) -> None:
+    def _build_tree(self, reports: list[GraphReport]) -> None:
         """The leader's work: the tree of an elimination order is a pseudo-tree of the same width."""
         nodes = {report.node.variable: report.node for report in reports}
         sizes = {report.node.variable: report.size for report in reports}
@@ -140,7 +140,7 @@ class VariableNode(Node):
 
     def on_start(self, _: None) -> None:
         scopes = [factor.scope for factor in self.factors]
-        self.leader.report(Report(self, self.run.prepared.sizes[self.variable], scopes))
+        self.leader.report(GraphReport(self, self.run.prepared.sizes[self.variable], scopes))
 
     def on_tree(self, place: Place) -> None:
         self.place = place

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Batch, Network
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, RoundTraffic
 from ...model.constraints import FORBIDDEN, Costs
 from ...runtime.incumbent import Incumbent
 from ...structure.cost_network import CostNetwork, CostTable
@@ -41,12 +41,12 @@ class CostTree:
         agents = costs.agents
         edges = [(agents[child], agents[parent]) for child, parent in breadth_first_parents(neighbours).items()]
         reports = [(agent, agents[0], INTEGER_BYTES * len(own)) for agent, own in zip(agents, neighbours, strict=True)]
-        network.tally(Batch.of("GRAPH", reports))
-        network.tally(Batch.of("TREE", ((agents[0], agent, 2 * INTEGER_BYTES) for agent in agents)))
-        self._up = Batch.of(
+        network.tally(RoundTraffic.of("GRAPH", reports))
+        network.tally(RoundTraffic.of("TREE", ((agents[0], agent, 2 * INTEGER_BYTES) for agent in agents)))
+        self._up = RoundTraffic.of(
             "COST", ((child, parent, (COST_BYTES + INTEGER_BYTES) * replicas) for child, parent in edges)
         )
-        self._down = Batch.of("BEST", ((parent, child, INTEGER_BYTES * replicas) for child, parent in edges))
+        self._down = RoundTraffic.of("BEST", ((parent, child, INTEGER_BYTES * replicas) for child, parent in edges))
 
         tables = [*(CostTable((each,), own) for each, own in enumerate(costs.unary) if own.any()), *costs.tables]
         distinct = {id(table): table for _, table in tables}

@@ -22,7 +22,7 @@ from ...messaging.network import COST_BYTES, INTEGER_BYTES
 from ...model.constraints import FORBIDDEN, Costs
 from ...runtime.parameters import Parameter
 from ...structure.cost_network import Computed, CostNetwork
-from .local_costs import Block, Neighbourhoods, States, conditional_costs, price_range, softened
+from .local_costs import Neighbourhoods, States, VariableBlock, conditional_costs, price_range, softened
 from .moves import Moves, Rivals
 from .rounds import LocalSearch, rounds_parameter, to_neighbours
 
@@ -117,7 +117,9 @@ def _tables(costs: CostNetwork, penalty: float, variant: _Variant) -> list[list[
 class _Modified:
     """A block whose variables each keep modifiers for their constraints."""
 
-    def __init__(self, block: Block, tables: list[list[_Table]], network: CostNetwork, variant: _Variant) -> None:
+    def __init__(
+        self, block: VariableBlock, tables: list[list[_Table]], network: CostNetwork, variant: _Variant
+    ) -> None:
         self._block, self._variant = block, variant
         self.variables, self.rows = block.variables, block.rows
         shape = block.first_rows.shape

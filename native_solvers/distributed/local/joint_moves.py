@@ -22,7 +22,7 @@ _BYTES_PER_CELL = 40
 """With its working copies."""
 
 
-class Offers(NamedTuple):
+class JointOffers(NamedTuple):
     """By offerer."""
 
     arcs: Integers
@@ -75,7 +75,7 @@ class JointMoves:
         arcs: Integers = self._first_arcs.take(offerers) + (draws * self.degrees).take(offerers).astype(np.int64)
         return arcs
 
-    def offers(self, arcs: Integers, states: States) -> Offers:
+    def offers(self, arcs: Integers, states: States) -> JointOffers:
         """Once the single moves have been looked at."""
         offerers, receivers = self.sources.take(arcs), self.targets.take(arcs)
         positions, moves = states[:, 0], self._moves
@@ -83,8 +83,8 @@ class JointMoves:
             savings = moves.current[:, None] - (moves.costs.take(self._places, mode="clip") + self._padding)
             savings[np.arange(len(positions)), positions] = 0
             sides = ((savings.take(each, axis=0), positions.take(each)) for each in (offerers, receivers))
-            return Offers(arcs, offerers, receivers, *_weighed(self._links.take(arcs, axis=0), *sides))
-        found = Offers(arcs, offerers, receivers, np.zeros_like(arcs), np.zeros(len(arcs)), np.zeros_like(arcs))
+            return JointOffers(arcs, offerers, receivers, *_weighed(self._links.take(arcs, axis=0), *sides))
+        found = JointOffers(arcs, offerers, receivers, np.zeros_like(arcs), np.zeros(len(arcs)), np.zeros_like(arcs))
         for number, arc in enumerate(arcs.tolist()):
             link = self._link(arc, states)
             sides = (self._side(each[number], positions) for each in (offerers, receivers))

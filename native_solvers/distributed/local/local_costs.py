@@ -36,7 +36,7 @@ class _Arc(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Block:
+class VariableBlock:
     """Variables with similar domains and about equally many constraints."""
 
     variables: Integers
@@ -132,7 +132,7 @@ class Neighbourhoods:
             by_agent[self._network.agents[each]] += self.checks_of(each)
         return max(by_agent.values(), default=0)
 
-    def blocks(self, variables: Iterable[int], spare_rows: int = SPARE_ROWS) -> Iterator[Block]:
+    def blocks(self, variables: Iterable[int], spare_rows: int = SPARE_ROWS) -> Iterator[VariableBlock]:
         group: list[int] = []
         spare = 0
         for variable in sorted(variables, key=lambda each: (self._width[each], -len(self._arcs[each]))):
@@ -156,7 +156,7 @@ class Neighbourhoods:
         self._row_count[width] += len(rows)
         return self._row_count[width] - len(rows)
 
-    def _block(self, group: list[int]) -> Block:
+    def _block(self, group: list[int]) -> VariableBlock:
         self._network.budget.check()
         arity = max(len(arc.others) for variable in group for arc in self._arcs[variable])
         shape = max(arity, 1), len(self._arcs[group[0]]), len(group)
@@ -169,4 +169,4 @@ class Neighbourhoods:
         computed = [(place, self._sizes[v], each) for place, v in enumerate(group) for each in self._computed[v]]
         rows = self._rows[self._width[group[0]]]
         steps = list(zip(others, strides[..., None], strict=True))
-        return Block(np.array(group), rows, first_rows[..., None], steps, computed, self._penalty)
+        return VariableBlock(np.array(group), rows, first_rows[..., None], steps, computed, self._penalty)

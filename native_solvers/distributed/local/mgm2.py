@@ -16,10 +16,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Batch
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, RoundTraffic
 from ...model.constraints import Costs, Integers
 from ...runtime.parameters import Parameter
-from .joint_moves import JointMoves, Offers
+from .joint_moves import JointMoves, JointOffers
 from .local_costs import Neighbourhoods, States
 from .moves import Moves, Rivals
 from .rounds import LocalSearch, rounds_parameter, to_neighbours
@@ -63,7 +63,7 @@ class MGM2(LocalSearch):
             yield
 
     def _move_pairs(
-        self, offers: Offers, deals: Integers, gains: Costs, rivals: Rivals, states: States
+        self, offers: JointOffers, deals: Integers, gains: Costs, rivals: Rivals, states: States
     ) -> NDArray[np.bool]:
         """Moves those whose partners both win. Returns which of the other variables win."""
         pairs = np.array([offers.offerers.take(deals), offers.receivers.take(deals)])
@@ -76,16 +76,18 @@ class MGM2(LocalSearch):
         wins[pairs] = False
         return wins
 
-    def _count_messages(self, offers: Offers, deals: Integers) -> None:
+    def _count_messages(self, offers: JointOffers, deals: Integers) -> None:
         """A count does not depend on which way a message goes between the agents at an arc's ends."""
         ends, made = self._ends, zip(offers.arcs.tolist(), offers.moves.tolist(), strict=True)
         sent: list[tuple[int, int]] = [(arc, moves) for arc, moves in made if moves]
         accepted: set[int] = set(offers.arcs.take(deals).tolist())
-        self.network.tally(Batch.of("OFFER", [(*ends[arc], _BYTES_PER_MOVE * moves) for arc, moves in sent]))
-        self.network.tally(Batch.of("REPLY", [(*ends[arc], _BYTES_OF_A_DEAL * (arc in accepted)) for arc, _ in sent]))
-        self.network.tally(Batch.of("GO", [(*ends[arc], INTEGER_BYTES) for arc in accepted]), times=2)
+        self.network.tally(RoundTraffic.of("OFFER", [(*ends[arc], _BYTES_PER_MOVE * moves) for arc, moves in sent]))
+        self.network.tally(
+            RoundTraffic.of("REPLY", [(*ends[arc], _BYTES_OF_A_DEAL * (arc in accepted)) for arc, _ in sent])
+        )
+        self.network.tally(RoundTraffic.of("GO", [(*ends[arc], INTEGER_BYTES) for arc in accepted]), times=2)
 
-    def _count_checks(self, offers: Offers, heard: Integers) -> None:
+    def _count_checks(self, offers: JointOffers, heard: Integers) -> None:
         """Those of the busiest agent while offers are made, and then while they are weighed."""
         links, size = self._links, len(self._own_checks)
         offering = np.bincount(self._agents.take(offers.offerers), links.checks_to_offer.take(offers.arcs), size)
@@ -93,7 +95,7 @@ class MGM2(LocalSearch):
         self.network.checks_in_rounds += int((self._own_checks + offering).max() + weighing.max())
 
 
-def _best_for_each_receiver(offers: Offers, candidates: Integers) -> Integers:
+def _best_for_each_receiver(offers: JointOffers, candidates: Integers) -> Integers:
     """Of equal ones, that of the first offerer."""
     best: dict[int, int] = {}
     ranked = candidates.take((-offers.gains.take(candidates)).argsort(kind="stable"))

@@ -10,7 +10,7 @@ from time import perf_counter
 import numpy as np
 
 from ...algorithm import Algorithm, generator
-from ...messaging.network import Batch
+from ...messaging.network import RoundTraffic
 from ...model.constraints import Costs, Integers
 from ...model.problem import Assignment
 from ...runtime.incumbent import Incumbent
@@ -28,9 +28,11 @@ def rounds_parameter(default: int) -> Parameter:
     return Parameter("rounds", default, "How many synchronous rounds to run.", least=1)
 
 
-def to_neighbours(kind: str, costs: CostNetwork, neighbours: list[list[int]], size: int) -> Batch:
+def to_neighbours(kind: str, costs: CostNetwork, neighbours: list[list[int]], size: int) -> RoundTraffic:
     agents = costs.agents
-    return Batch.of(kind, ((agents[each], agents[other], size) for each, own in enumerate(neighbours) for other in own))
+    return RoundTraffic.of(
+        kind, ((agents[each], agents[other], size) for each, own in enumerate(neighbours) for other in own)
+    )
 
 
 def random_start(costs: CostNetwork, rng: np.random.Generator) -> Integers:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ...messaging.network import COST_BYTES, Batch
+from ...messaging.network import COST_BYTES, RoundTraffic
 from ...model.constraints import Costs, Integers
 from ...structure.cost_network import CostNetwork, CostTable
 
@@ -58,8 +58,8 @@ class Stacks(list[Stack]):
         return np.bincount(self._places, flat, int(self.starts[-1])).astype(np.float64, copy=False)
 
 
-def along_edges(kind: str, costs: CostNetwork, scopes: Iterable[Sequence[int]], extra_bytes: int = 0) -> Batch:
+def along_edges(kind: str, costs: CostNetwork, scopes: Iterable[Sequence[int]], extra_bytes: int = 0) -> RoundTraffic:
     """A cost per value, between each variable and each of its constraints, which its first variable's agent hosts."""
     agents, sizes = costs.agents, costs.sizes
     edges = ((agents[each], agents[scope[0]], sizes[each]) for scope in scopes for each in scope)
-    return Batch.of(kind, ((owner, host, COST_BYTES * size + extra_bytes) for owner, host, size in edges))
+    return RoundTraffic.of(kind, ((owner, host, COST_BYTES * size + extra_bytes) for owner, host, size in edges))

@@ -13,7 +13,7 @@ from itertools import count
 
 import numpy as np
 
-from ...messaging.network import INTEGER_BYTES, Batch
+from ...messaging.network import INTEGER_BYTES, RoundTraffic
 from ...model.constraints import FORBIDDEN
 from ...reduction.parts import ByParts, Part
 from ...runtime.parameters import Parameter
@@ -112,7 +112,9 @@ class _Stages:
         if self._search and need.joined <= 2 * self._inferred:
             return self._search
         self._search, self._inferred = None, need.joined
-        network.tally(Batch.of("ORDER", ((costs.agents[0], each, INTEGER_BYTES * len(order)) for each in costs.agents)))
+        network.tally(
+            RoundTraffic.of("ORDER", ((costs.agents[0], each, INTEGER_BYTES * len(order)) for each in costs.agents))
+        )
         precision = Precision.of(self._owner.prepared)
         per_round = 50_000 + _WORK_PER_CELL * sum(table.costs.size * len(table.scope) for table in costs.tables)
         if need.is_split and precision.grain < precision.unit and per_round * _SHIFT_ROUNDS[0] < 4 * work:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ...messaging.network import Agent
+from ...messaging.network import AgentClock
 from ...model.constraints import FORBIDDEN, Costs
 from ...structure.cost_network import Computed, CostNetwork, CostTable
 from ...structure.prepared import Prepared
@@ -39,7 +39,7 @@ class Knowledge:
                 self._constraints[variable].append((name, constraint))
         self._ranges: dict[int, tuple[float, float, float]] = {}
 
-    def constraints_of(self, name: str, agent: Agent) -> list[OwnConstraint]:
+    def constraints_of(self, name: str, agent: AgentClock) -> list[OwnConstraint]:
         return [OwnConstraint(*each, self, agent) for each in self._constraints[self.prepared.number[name]]]
 
     def range_of(self, constraint: CostTable | Computed) -> tuple[float, float, float]:
@@ -61,7 +61,7 @@ class Knowledge:
 class OwnConstraint:
     """A constraint of an agent. Each look-up counts as a check, and needs a value for its whole `scope`."""
 
-    def __init__(self, name: str, constraint: CostTable | Computed, knowledge: Knowledge, agent: Agent) -> None:
+    def __init__(self, name: str, constraint: CostTable | Computed, knowledge: Knowledge, agent: AgentClock) -> None:
         self.name = name
         self.scope: Sequence[str] = tuple(knowledge.names[each] for each in constraint.scope)
         self._constraint, self._agent, self._budget = constraint, agent, knowledge.prepared.budget

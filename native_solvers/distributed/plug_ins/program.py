@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import Any, ClassVar
 
 from ...algorithm import Algorithm
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Agent, Node
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, AgentClock, Node
 from ...model.constraints import FORBIDDEN, Constraint
 from ...model.problem import Assignment
 from ...runtime import interrupts
@@ -38,7 +38,7 @@ def payload_bytes(payload: object) -> int:
     return sum(map(payload_bytes, payload.items() if isinstance(payload, Mapping) else payload))
 
 
-class AgentNode(Node):
+class PlugInNode(Node):
     """The `AgentHost` of one of a researcher's objects: it stands between that object and the network."""
 
     def __init__(self, run: AgentProgram, name: str, owner: str) -> None:
@@ -108,17 +108,17 @@ class AgentProgram(Algorithm):
     """
 
     program: ClassVar[type[VariableAgent]]
-    node_type: ClassVar[type[AgentNode]] = AgentNode
+    node_type: ClassVar[type[PlugInNode]] = PlugInNode
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.network.agents_play_rounds = True
         self.nodes: dict[str, Any] = {}
         self.declared: list[float] = []
-        self.active: set[AgentNode] = set()
+        self.active: set[PlugInNode] = set()
         """Those that have acted since the state was last observed."""
         self.observer = Observer(self.prepared.problem)
-        self.agent = Agent()
+        self.agent = AgentClock()
         """The observer's clock, which no measure reads."""
         self._wave = self._rounds_begun = self._rounds_under_way = 0
         self._sent: dict[tuple[str, str, str], tuple[int, int]] = {}

@@ -13,7 +13,7 @@ from ...model.constraints import FORBIDDEN
 from ...model.problem import Assignment
 from ..local.rounds import random_start
 from .knowledge import Knowledge, added_up
-from .program import AgentNode, AgentProgram
+from .program import AgentProgram, PlugInNode
 from .variable_agent import VariableAgent
 
 Phases = Generator[None, dict[str, Any], None]
@@ -35,7 +35,7 @@ class SynchronousAgent(VariableAgent):
         raise NotImplementedError
 
 
-class _SynchronousNode(AgentNode):
+class _SynchronousNode(PlugInNode):
     def __init__(self, run: AgentProgram, name: str, owner: str) -> None:
         super().__init__(run, name, owner)
         self.program.view, self.program.inbox = {}, []

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ...algorithm import Known
+from ...algorithm import SharedSolution
 from ...model.constraints import FORBIDDEN
 from ...runtime.result import START
 from .master import AgentColumn, Master
@@ -34,10 +34,10 @@ class MasterIncumbent:
         self.has_plan = False
         self.has_rival = False
         """Whether another solver is at work on plans too."""
-        self.found: Known | None = None
+        self.found: SharedSolution | None = None
         """The best plan that the agents found themselves."""
         self._plan: tuple[AgentColumn, ...] = ()
-        self._external: Known | None = None
+        self._external: SharedSolution | None = None
         self.upper_bound = upper_bound + (self.step or 2 * self.tolerance)
         """The best plan's cost or, without one, more than any plan could cost."""
         self.lower_bound = -FORBIDDEN
@@ -49,7 +49,7 @@ class MasterIncumbent:
             self._plan = self._master.columns_of(external.positions())
         return self._plan
 
-    def offer_external(self, plan: Known) -> None:
+    def offer_external(self, plan: SharedSolution) -> None:
         self.has_rival |= plan.finder not in (NAME, START)
         if not self.has_plan or plan.cost < self.upper_bound:
             self.has_plan, self.upper_bound, self._external = True, plan.cost, plan
@@ -75,7 +75,7 @@ class MasterIncumbent:
         if is_better or (cost == self.upper_bound and self._master.suits_batches):
             self.has_plan, self.upper_bound, self._plan, self._external = True, cost, tuple(columns), None
         if is_better:
-            self.found = Known(cost, partial(_positions, self._plan), NAME)
+            self.found = SharedSolution(cost, partial(_positions, self._plan), NAME)
             self._changed()
         return True
 

@@ -15,7 +15,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ...algorithm import Algorithm, Known
+from ...algorithm import Algorithm, SharedSolution
 from ...structure.capacities import NotACapacityProblem
 from .incumbent import NAME, GapClosed, MasterIncumbent
 from .master import Master
@@ -32,7 +32,7 @@ class Prices(Algorithm):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._incumbent: MasterIncumbent | None = None
-        self._offered: Known | None = None
+        self._offered: SharedSolution | None = None
 
     def run(self) -> None:
         master = Master(self.network, self.prepared)
@@ -43,17 +43,17 @@ class Prices(Algorithm):
             if self._offered:
                 incumbent.offer_external(self._offered)
             if not master.agents:
-                incumbent.found = Known(0, dict, NAME)
+                incumbent.found = SharedSolution(0, dict, NAME)
             elif master.capacity.min() >= 0:
                 Turns(master, incumbent, self.seed).take()
 
-    def offer_incumbent(self, plan: Known) -> None:
+    def offer_incumbent(self, plan: SharedSolution) -> None:
         """A plan to beat, and to start from. It may be given at any time, and ends the run if it meets the bound."""
         self._offered = plan
         if self._incumbent:
             self._incumbent.offer_external(plan)
 
-    def known(self) -> Known | None:
+    def known(self) -> SharedSolution | None:
         """The best plan of its own."""
         return self._incumbent.found if self._incumbent else None
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 pytest.importorskip("numba")
 
 from native_solvers import Budget, Status, solve
-from native_solvers.algorithm import Known
-from native_solvers.central.scheduler.search import Search
+from native_solvers.algorithm import SharedSolution
+from native_solvers.central.scheduler.search import ShopSearch
 from native_solvers.distributed.prices.bound import VolumeAlgorithm
 from native_solvers.distributed.prices.finder import PlanFinder
 from native_solvers.distributed.prices.group_search import NeighbourhoodSearch
@@ -56,8 +56,8 @@ def test_together_they_prove_the_brute_force_optimum(port, objective, threads):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_congested_port_gets_the_searchs_plan_and_the_bound_of_prices(threads, monkeypatch):
-    workers, work = set(), Search.work
-    monkeypatch.setattr(Search, "work", lambda *given: (workers.add(threading.current_thread()), work(*given))[1])
+    workers, work = set(), ShopSearch.work
+    monkeypatch.setattr(ShopSearch, "work", lambda *given: (workers.add(threading.current_thread()), work(*given))[1])
     port = generate("congested30")
     result = plan(port, settings=Settings(gap=18, threads=threads, time_limit=100))
     assert (result.upper.solver, result.upper.detail) == ("scheduler", "the gap is within 18%")
@@ -79,7 +79,7 @@ def test_the_search_proves_what_prices_cannot(monkeypatch):
 
 def test_a_failure_on_the_searchs_thread_is_not_lost(monkeypatch):
     without_head_start(monkeypatch)
-    monkeypatch.setattr(Search, "work", lambda *_: 1 / 0)
+    monkeypatch.setattr(ShopSearch, "work", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(with_first_come("congested30")[0], budget=Budget(100))
 
@@ -116,7 +116,7 @@ def test_the_agents_take_up_a_plan_from_elsewhere_and_better_it():
     prepared = Prepared(problem, Budget())
     master = Master(Network(prepared.budget), prepared)
     incumbent, cost = MasterIncumbent(master, master.open(), lambda: None), prepared.cost_of(start)
-    incumbent.offer_external(Known(cost, lambda: prepared.positions(start), "scheduler"))
+    incumbent.offer_external(SharedSolution(cost, lambda: prepared.positions(start), "scheduler"))
     assert "PLAN" not in master.network.metrics().by_type
     columns = incumbent.plan()
     assert sum(each.cost for each in columns) == cost

@@ -32,7 +32,7 @@ from native_solvers import (
 )
 from native_solvers.model import COMPARISONS, Term, range_of
 
-from .terms import Bounded, Terms
+from .terms import Bounded, TermBuilder
 
 _MOST_LITERALS_PER_VARIABLE = 2000
 _MOST_COMPLETED_TUPLES = 1024
@@ -45,7 +45,7 @@ class CpModel:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem = problem
         self.model = cp_model.CpModel()
-        self._terms = Terms(self.model)
+        self._terms = TermBuilder(self.model)
         self._integers: dict[str, Any] = {}
         self._literals: dict[str, dict[int, Any]] = {}
         self._costs: list[tuple[Any, float]] = []

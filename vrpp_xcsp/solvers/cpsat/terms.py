@@ -21,7 +21,7 @@ class Bounded(NamedTuple):
     is_literal: bool = False
 
 
-class Terms:
+class TermBuilder:
     def __init__(self, model: Any) -> None:
         self._model = model
 

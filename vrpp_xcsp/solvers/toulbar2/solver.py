@@ -39,9 +39,9 @@ def solve_with_toulbar2(problem: Problem, name: str, settings: Settings, budget:
         wcsp, log = Path(folder, "problem.wcsp"), Path(folder, "log")
         wcsp.write_text(write_wcsp(given, budget), encoding="ascii")
         seconds = int(min(budget.remaining + _SPARE_SECONDS, _MOST_SECONDS))
-        request = worker_module.Request(str(wcsp), str(log), settings.seed % 2**30 + 1, seconds)
+        request = worker_module.SearchRequest(str(wcsp), str(log), settings.seed % 2**30 + 1, seconds)
         with log.open("a+", errors="replace") as news:
-            run = _Run(budget, _Follower(news, problem, rescaling, settings.on_progress, budget).look)
+            run = _WatchedSearch(budget, _Follower(news, problem, rescaling, settings.on_progress, budget).look)
             positions, cost, bound, is_complete = run.call(request)
 
     assignment = None
@@ -71,14 +71,14 @@ def _as_whole_tables(problem: Problem, budget: Budget) -> tuple[Problem, Rescali
     return replace(given, maximal_cost=FORBIDDEN) if rescaling.error else given, rescaling
 
 
-class _Run:
+class _WatchedSearch:
     def __init__(self, budget: Budget, meanwhile: Callable[[], None]) -> None:
         self._budget = budget
         self._meanwhile = meanwhile
         self.stop: Stop | None = None
         self._stopped_at = 0.0
 
-    def call(self, request: worker_module.Request) -> worker_module.Answer:
+    def call(self, request: worker_module.SearchRequest) -> worker_module.Answer:
         """A worker is used again only if it came to its own end."""
         self._worker, has_ended = self._warm_worker(), False
         try:

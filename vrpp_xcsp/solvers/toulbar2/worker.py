@@ -14,7 +14,7 @@ from frodo_runner.process import serve
 _PR_SET_PDEATHSIG = 1
 
 
-class Request(NamedTuple):
+class SearchRequest(NamedTuple):
     wcsp: str
     log: str
     """Both are paths."""
@@ -27,7 +27,7 @@ Answer = tuple[list[int] | None, int, int, bool]
 """The best values, their cost, a lower bound, and whether the search came to its own end."""
 
 
-def solve(request: Request | None) -> Answer | None:
+def solve(request: SearchRequest | None) -> Answer | None:
     """No request is a warm-up. SIGINT ends the search."""
     import pytoulbar2
 

@@ -7,7 +7,7 @@ path, this is limited discrepancy search, which proves nothing.
 from __future__ import annotations
 
 from ...compiled.kernels import inlined, kernel
-from ..arrays import HARD, LOWER_BOUND, Graph, Search
+from ..arrays import HARD, LOWER_BOUND, FlatGraph, SearchState
 from .consistency import clear_queues, pair_up, propagate
 from .domains import announce, remove, undo
 
@@ -17,7 +17,7 @@ _WIDEST_UNSPLIT = 10
 
 
 @kernel
-def set_free(graph: Graph, search: Search, size: int) -> None:
+def set_free(graph: FlatGraph, search: SearchState, size: int) -> None:
     """Start anew on so many variables of the region. The upper bound is what their functions cost in `best`."""
     progress, memory, free, total = search.progress[0], search.memory, search.region, 0
     clear_queues(search)
@@ -41,7 +41,7 @@ def set_free(graph: Graph, search: Search, size: int) -> None:
 
 
 @inlined
-def _open(graph: Graph, search: Search, arc: int) -> int:
+def _open(graph: FlatGraph, search: SearchState, arc: int) -> int:
     """Returns the function's cost in `best` for one of its arcs, and 0 for the others."""
     own, memory = graph.arcs[arc], search.memory
     function, variable = graph.functions[own.function], graph.variables[own.variable]
@@ -69,7 +69,7 @@ def _open(graph: Graph, search: Search, arc: int) -> int:
 
 
 @kernel
-def branch(graph: Graph, search: Search, until: int) -> int:
+def branch(graph: FlatGraph, search: SearchState, until: int) -> int:
     """Each solution below the upper bound goes into `best`, and becomes the upper bound."""
     progress = search.progress[0]
     while progress.work < until:
@@ -90,7 +90,7 @@ def branch(graph: Graph, search: Search, until: int) -> int:
 
 
 @kernel
-def _restrict(graph: Graph, search: Search, depth: int, keeps_inside: int) -> None:
+def _restrict(graph: FlatGraph, search: SearchState, depth: int, keeps_inside: int) -> None:
     decision, progress = search.decisions[depth], search.progress[0]
     variable = graph.variables[decision.variable]
     for at in range(search.memory[variable.count] - 1, -1, -1):
@@ -101,7 +101,7 @@ def _restrict(graph: Graph, search: Search, depth: int, keeps_inside: int) -> No
 
 
 @inlined
-def _refute(graph: Graph, search: Search) -> None:
+def _refute(graph: FlatGraph, search: SearchState) -> None:
     progress = search.progress[0]
     progress.depth -= 1
     decision = search.decisions[progress.depth]
@@ -115,7 +115,7 @@ def _refute(graph: Graph, search: Search) -> None:
 
 
 @inlined
-def _decide(graph: Graph, search: Search) -> bool:
+def _decide(graph: FlatGraph, search: SearchState) -> bool:
     """If no variable is open, it records the solution instead, and returns False."""
     progress, memory = search.progress[0], search.memory
     number = _next_variable(graph, search)
@@ -147,7 +147,7 @@ def _decide(graph: Graph, search: Search) -> bool:
 
 
 @inlined
-def _keep(search: Search, number: int, value: int) -> None:
+def _keep(search: SearchState, number: int, value: int) -> None:
     progress, note = search.progress[0], search.notes[number]
     if search.best[number] != value and not note.is_waiting:
         note.is_waiting, search.waiting[progress.waiting_count] = 1, number
@@ -156,7 +156,7 @@ def _keep(search: Search, number: int, value: int) -> None:
 
 
 @inlined
-def _next_variable(graph: Graph, search: Search) -> int:
+def _next_variable(graph: FlatGraph, search: SearchState) -> int:
     """That of the last conflict, or else the one with the fewest values for the weight of its functions."""
     progress, memory = search.progress[0], search.memory
     if progress.last_conflict >= 0 and memory[graph.variables[progress.last_conflict].is_open]:

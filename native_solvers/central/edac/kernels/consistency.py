@@ -12,7 +12,7 @@ A function takes part once only two of its variables are open.
 from __future__ import annotations
 
 from ...compiled.kernels import inlined, kernel
-from ..arrays import HARD, LOWER_BOUND, Graph, Search
+from ..arrays import HARD, LOWER_BOUND, FlatGraph, SearchState
 from .domains import announce, remove, settle, slack, write
 
 _MOST_PASSES, _MOST_WORK = 200, 2 * 10**7
@@ -20,7 +20,7 @@ _MOST_PASSES, _MOST_WORK = 200, 2 * 10**7
 
 
 @kernel
-def propagate(graph: Graph, search: Search) -> None:
+def propagate(graph: FlatGraph, search: SearchState) -> None:
     progress, passes, until = search.progress[0], 0, search.progress[0].work + _MOST_WORK
     while not progress.has_failed:
         if progress.queued:
@@ -48,7 +48,7 @@ def propagate(graph: Graph, search: Search) -> None:
 
 
 @kernel
-def clear_queues(search: Search) -> None:
+def clear_queues(search: SearchState) -> None:
     progress = search.progress[0]
     for at in range(progress.queued):
         search.notes[search.queue[at]].is_queued = 0
@@ -60,7 +60,7 @@ def clear_queues(search: Search) -> None:
 
 
 @inlined
-def _revise_neighbours(graph: Graph, search: Search, number: int) -> None:
+def _revise_neighbours(graph: FlatGraph, search: SearchState, number: int) -> None:
     """Arc consistency, after a variable has lost values. With one left it is assigned, and leaves its functions."""
     variable, memory = graph.variables[number], search.memory
     if not memory[variable.is_open]:
@@ -85,7 +85,7 @@ def _revise_neighbours(graph: Graph, search: Search, number: int) -> None:
 
 
 @kernel
-def pair_up(graph: Graph, search: Search, function: int) -> None:
+def pair_up(graph: FlatGraph, search: SearchState, function: int) -> None:
     """A function has just two open variables."""
     first = second = -1
     for member in range(graph.functions[function].first_member, graph.functions[function].last_member):
@@ -97,7 +97,7 @@ def pair_up(graph: Graph, search: Search, function: int) -> None:
 
 
 @inlined
-def _sweep(graph: Graph, search: Search) -> None:
+def _sweep(graph: FlatGraph, search: SearchState) -> None:
     """Directional arc consistency: costs flow towards the variables that come first."""
     progress, memory = search.progress[0], search.memory
     while progress.highest_rank >= 0 and not progress.has_failed:
@@ -113,7 +113,7 @@ def _sweep(graph: Graph, search: Search) -> None:
 
 
 @inlined
-def _check_existence(graph: Graph, search: Search) -> None:
+def _check_existence(graph: FlatGraph, search: SearchState) -> None:
     """Where no free value of a variable is free with all its neighbours too, gathering their costs raises the bound."""
     progress, memory = search.progress[0], search.memory
     for at in range(progress.raised_count):
@@ -136,7 +136,7 @@ def _check_existence(graph: Graph, search: Search) -> None:
 
 
 @inlined
-def _leads_to_new_neighbour(graph: Graph, search: Search, arc: int) -> bool:
+def _leads_to_new_neighbour(graph: FlatGraph, search: SearchState, arc: int) -> bool:
     """Of two functions on one pair of variables, only the first can have the neighbour's costs."""
     if search.memory[graph.arcs[arc].open_count] != 2:
         return False
@@ -146,7 +146,7 @@ def _leads_to_new_neighbour(graph: Graph, search: Search, arc: int) -> bool:
 
 
 @inlined
-def _has_support(graph: Graph, search: Search, number: int) -> bool:
+def _has_support(graph: FlatGraph, search: SearchState, number: int) -> bool:
     variable, note, memory = graph.variables[number], search.notes[number], search.memory
     first, count = variable.costs, memory[variable.count]
     start = min(search.places[first + note.support], count)
@@ -166,7 +166,7 @@ def _has_support(graph: Graph, search: Search, number: int) -> bool:
 
 
 @inlined
-def _least_cost(graph: Graph, search: Search, arc: int, value: int, is_full: int) -> int:
+def _least_cost(graph: FlatGraph, search: SearchState, arc: int, value: int, is_full: int) -> int:
     """Of a value in a function. For a full support, the other variable's own cost counts too."""
     own, mate, memory, tables = graph.arcs[arc], graph.arcs[search.mates[arc]], search.memory, graph.tables
     other = graph.variables[mate.variable]
@@ -193,7 +193,7 @@ def _least_cost(graph: Graph, search: Search, arc: int, value: int, is_full: int
 
 
 @kernel
-def _find_supports(graph: Graph, search: Search, arc: int, is_full: int) -> None:
+def _find_supports(graph: FlatGraph, search: SearchState, arc: int, is_full: int) -> None:
     """Move each value's least cost from the function to the value."""
     own, memory, gains, progress = graph.arcs[arc], search.memory, search.gains, search.progress[0]
     variable = graph.variables[own.variable]
@@ -222,7 +222,7 @@ def _find_supports(graph: Graph, search: Search, arc: int, is_full: int) -> None
 
 
 @inlined
-def _extend(graph: Graph, search: Search, arc: int, gaining: int) -> None:
+def _extend(graph: FlatGraph, search: SearchState, arc: int, gaining: int) -> None:
     """The other variable's values put into the function just what it lacks to pay the gains."""
     own, mate, memory, gains = graph.arcs[arc], graph.arcs[search.mates[arc]], search.memory, search.gains
     other, origin = graph.variables[mate.variable], memory[graph.functions[own.function].origin]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from ...compiled.kernels import inlined, kernel
-from ..arrays import HARD, LOWER_BOUND, Graph, Search
+from ..arrays import HARD, LOWER_BOUND, FlatGraph, SearchState
 
 
 @inlined
-def write(search: Search, cell: int, value: int) -> None:
+def write(search: SearchState, cell: int, value: int) -> None:
     """A cell goes on the trail once between two decisions."""
     progress = search.progress[0]
     if search.stamps[cell] != progress.epoch:
@@ -18,7 +18,7 @@ def write(search: Search, cell: int, value: int) -> None:
 
 
 @inlined
-def undo(search: Search, trail_size: int) -> None:
+def undo(search: SearchState, trail_size: int) -> None:
     progress = search.progress[0]
     for at in range(progress.trail_size - 2, trail_size - 1, -2):
         search.memory[search.trail[at]] = search.trail[at + 1]
@@ -27,13 +27,13 @@ def undo(search: Search, trail_size: int) -> None:
 
 
 @inlined
-def slack(search: Search) -> int:
+def slack(search: SearchState) -> int:
     """A value that costs this much belongs to no better solution."""
     return search.progress[0].upper_bound - search.memory[LOWER_BOUND]  # type: ignore[no-any-return]
 
 
 @kernel
-def announce(search: Search, number: int, has_lost_values: int) -> None:
+def announce(search: SearchState, number: int, has_lost_values: int) -> None:
     """A variable has fewer values that cost nothing, so others may have lost their supports in it."""
     progress, note = search.progress[0], search.notes[number]
     if has_lost_values and not note.is_queued:
@@ -46,7 +46,7 @@ def announce(search: Search, number: int, has_lost_values: int) -> None:
 
 
 @kernel
-def remove(graph: Graph, search: Search, number: int, value: int) -> None:
+def remove(graph: FlatGraph, search: SearchState, number: int, value: int) -> None:
     """It changes places with the last value that is left, so a loop that removes must run backwards."""
     variable = graph.variables[number]
     first, last = variable.costs, search.memory[variable.count] - 1
@@ -58,7 +58,7 @@ def remove(graph: Graph, search: Search, number: int, value: int) -> None:
 
 
 @kernel
-def settle(graph: Graph, search: Search, number: int) -> None:
+def settle(graph: FlatGraph, search: SearchState, number: int) -> None:
     """Node consistency: its least cost goes to the lower bound, and each value that costs too much is removed."""
     variable, memory, values, progress = graph.variables[number], search.memory, search.values, search.progress[0]
     first, count, least = variable.costs, memory[variable.count], HARD

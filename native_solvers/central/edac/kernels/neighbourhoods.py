@@ -5,7 +5,7 @@ from __future__ import annotations
 from ....model.constraints import Integers
 from ...compiled.kernels import entry, inlined
 from ...compiled.references import by_reference
-from ..arrays import HARD, NO_GRAPH, NO_SEARCH, NUMBERS, Graph, Search
+from ..arrays import HARD, NO_GRAPH, NO_SEARCH, NUMBERS, FlatGraph, SearchState
 from .branching import EXHAUSTED, NEEDS_TRAIL, PAUSED, branch, set_free
 from .regions import cluster, draw, star
 
@@ -21,17 +21,17 @@ _WORK_PER_SETUP = 3
 
 
 @entry(NO_GRAPH, NO_SEARCH, 0, 0)
-def grow(graph: Graph, search: Search, first: int, most: int) -> int:
+def grow(graph: FlatGraph, search: SearchState, first: int, most: int) -> int:
     return cluster(by_reference(graph), by_reference(search), first, most)
 
 
 @entry(NO_GRAPH, NO_SEARCH, 0)
-def begin(graph: Graph, search: Search, size: int) -> None:
+def begin(graph: FlatGraph, search: SearchState, size: int) -> None:
     set_free(by_reference(graph), by_reference(search), size)
 
 
 @entry(NO_GRAPH, NO_SEARCH, 0, True)
-def advance(graph: Graph, search: Search, work: int, descends: bool) -> int:
+def advance(graph: FlatGraph, search: SearchState, work: int, descends: bool) -> int:
     """Go on with a search, up to its work limit. A descent then searches around each variable that is waiting."""
     graph, search = by_reference(graph), by_reference(search)
     progress = search.progress[0]
@@ -51,7 +51,7 @@ def advance(graph: Graph, search: Search, work: int, descends: bool) -> int:
 
 
 @inlined
-def _begin_neighbourhood(graph: Graph, search: Search) -> None:
+def _begin_neighbourhood(graph: FlatGraph, search: SearchState) -> None:
     """A variable waits until it has had a cluster."""
     progress = search.progress[0]
     at = int(draw(search) * progress.waiting_count)
@@ -74,7 +74,7 @@ def _begin_neighbourhood(graph: Graph, search: Search) -> None:
 
 
 @inlined
-def _take_stock(search: Search) -> None:
+def _take_stock(search: SearchState) -> None:
     progress = search.progress[0]
     shape, work = search.shapes[progress.is_star], progress.work - progress.work_before
     # From a new solution almost any move succeeds, which says nothing of its shape.
@@ -87,7 +87,7 @@ def _take_stock(search: Search) -> None:
 
 
 @entry(NO_GRAPH, NUMBERS)
-def total_cost(graph: Graph, values: Integers) -> int:
+def total_cost(graph: FlatGraph, values: Integers) -> int:
     """HARD if they are no solution."""
     total = 0
     for number in range(len(values)):

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...compiled.kernels import inlined, kernel
-from ..arrays import Graph, Search
+from ..arrays import FlatGraph, SearchState
 
 
 @inlined
-def draw(search: Search) -> float:
+def draw(search: SearchState) -> float:
     """From 0 up to 1, by Marsaglia's xorshift."""
     progress = search.progress[0]
     bits = progress.random ^ progress.random << np.uint64(13)
@@ -19,7 +19,7 @@ def draw(search: Search) -> float:
 
 
 @kernel
-def cluster(graph: Graph, search: Search, first: int, most: int) -> int:
+def cluster(graph: FlatGraph, search: SearchState, first: int, most: int) -> int:
     """From one variable, it adds by and large the neighbour that is most tied to it."""
     progress, frontier, notes = search.progress[0], search.frontier, search.notes
     progress.visit += 1
@@ -45,7 +45,7 @@ def cluster(graph: Graph, search: Search, first: int, most: int) -> int:
 
 
 @kernel
-def star(graph: Graph, search: Search, first: int, centres: int, most: int) -> int:
+def star(graph: FlatGraph, search: SearchState, first: int, centres: int, most: int) -> int:
     """A few variables with common neighbours, and those neighbours as far as no two of them are tied.
 
     It is easy to search however large it is, so a variable can change together with all that depend on it.
@@ -71,7 +71,7 @@ def star(graph: Graph, search: Search, first: int, centres: int, most: int) -> i
 
 
 @inlined
-def _any_neighbour(graph: Graph, search: Search, number: int) -> int:
+def _any_neighbour(graph: FlatGraph, search: SearchState, number: int) -> int:
     variable = graph.variables[number]
     own = graph.arcs[variable.first_arc + int(draw(search) * (variable.last_arc - variable.first_arc))]
     function = graph.functions[own.function]
@@ -81,7 +81,7 @@ def _any_neighbour(graph: Graph, search: Search, number: int) -> int:
 
 
 @inlined
-def _mark_with_neighbours(graph: Graph, search: Search, number: int) -> None:
+def _mark_with_neighbours(graph: FlatGraph, search: SearchState, number: int) -> None:
     progress = search.progress[0]
     for arc in range(graph.variables[number].first_arc, graph.variables[number].last_arc):
         function = graph.functions[graph.arcs[arc].function]

@@ -10,7 +10,7 @@ from ....model.constraints import FORBIDDEN
 from ...compiled.kernels import entry, inlined, kernel
 from ...compiled.references import by_reference
 from ..shop import NEVER, NO_TASK, Records, Shop, Slots, Timeline, no_shop
-from ..state import State, new_state
+from ..state import ShopState, new_state
 from .timeline import book, copy_slots, end_of, first_fit, later
 
 SHOP = no_shop()
@@ -18,7 +18,7 @@ STATE = new_state(SHOP, 0)
 
 
 @inlined
-def draw(state: State) -> float:
+def draw(state: ShopState) -> float:
     """From 0 up to 1, by Marsaglia's xorshift."""
     run = state.run[0]
     run.random ^= run.random << np.uint64(13)
@@ -28,12 +28,12 @@ def draw(state: State) -> float:
 
 
 @inlined
-def draw_below(state: State, stop: int) -> int:
+def draw_below(state: ShopState, stop: int) -> int:
     return int(draw(state) * stop)
 
 
 @inlined
-def draw_tolerance(state: State, temperature: float) -> float:
+def draw_tolerance(state: ShopState, temperature: float) -> float:
     """The most that a move may add to the cost, by the Metropolis rule."""
     return -temperature * math.log(1 - draw(state))
 
@@ -62,7 +62,7 @@ def slot_cost(shop: Shop, task: Records, slot: int) -> float:
 
 
 @inlined
-def booking_cost(shop: Shop, state: State, task: Records, booking: Records) -> float:
+def booking_cost(shop: Shop, state: ShopState, task: Records, booking: Records) -> float:
     cost = slot_cost(shop, task, booking.slot)
     if booking.slot > task.last:
         cost += state.run[0].penalty * (booking.slot - task.last + state.run[0].usual_hold)
@@ -73,7 +73,7 @@ def booking_cost(shop: Shop, state: State, task: Records, booking: Records) -> f
 
 
 @kernel
-def _dearest_finish(shop: Shop, state: State, route: int) -> float:
+def _dearest_finish(shop: Shop, state: ShopState, route: int) -> float:
     finish = -FORBIDDEN
     for number in range(shop.routes[route].first, shop.routes[route].stop):
         finish = max(finish, finish_cost(shop, shop.tasks[number], state.bookings[number].slot))
@@ -81,7 +81,7 @@ def _dearest_finish(shop: Shop, state: State, route: int) -> float:
 
 
 @inlined
-def remember(state: State, task: int) -> None:
+def remember(state: ShopState, task: int) -> None:
     """Before a booking changes, so that the change can be undone."""
     run = state.run[0]
     change, booking = state.journal[np.uint64(run.changes)], state.bookings[np.uint32(task)]
@@ -91,7 +91,7 @@ def remember(state: State, task: int) -> None:
 
 
 @inlined
-def undo(state: State) -> None:
+def undo(state: ShopState) -> None:
     run = state.run[0]
     while run.changes:
         run.changes -= 1
@@ -106,7 +106,7 @@ def _copy_booking(source: Records, target: Records) -> None:
 
 
 @kernel
-def sort_by_slot(state: State, first: int, stop: int) -> None:
+def sort_by_slot(state: ShopState, first: int, stop: int) -> None:
     """The order is nearly sorted already, which suits insertion."""
     order, bookings = state.order, state.bookings
     for place in range(first + 1, stop):
@@ -120,7 +120,7 @@ def sort_by_slot(state: State, first: int, stop: int) -> None:
 
 
 @kernel
-def keep_if_best(shop: Shop, state: State) -> None:
+def keep_if_best(shop: Shop, state: ShopState) -> None:
     run = state.run[0]
     if run.cost >= run.least:
         return
@@ -133,7 +133,7 @@ def keep_if_best(shop: Shop, state: State) -> None:
 
 
 @kernel
-def book_all(shop: Shop, state: State) -> None:
+def book_all(shop: Shop, state: ShopState) -> None:
     """Work the plan out afresh from its order and wishes. It is then booked on the `trial` timeline."""
     bookings, run = state.bookings, state.run[0]
     copy_slots(shop.empty, state.trial, 0, end_of(state.trial))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...compiled.kernels import entry, inlined, kernel
 from ...compiled.references import by_reference
 from ..shop import NEVER, NO_TASK, Shop
-from ..state import State
+from ..state import ShopState
 from .booking import SHOP, STATE, arrival, book_all, draw, draw_below, draw_tolerance, gap
 from .timeline import book, copy_slots, end_of
 from .trials import try_move
@@ -24,7 +24,7 @@ _LONGEST_LOOK = 2000
 
 
 @entry(SHOP, STATE, 0.0, 0)
-def reorder(shop: Shop, state: State, temperature: float, sweeps: int) -> None:
+def reorder(shop: Shop, state: ShopState, temperature: float, sweeps: int) -> None:
     shop, state = by_reference(shop), by_reference(state)
     for _ in range(sweeps):
         book_all(shop, state)
@@ -44,7 +44,7 @@ def reorder(shop: Shop, state: State, temperature: float, sweeps: int) -> None:
 
 
 @inlined
-def _draw_move(shop: Shop, state: State, cursor: int) -> int:
+def _draw_move(shop: Shop, state: ShopState, cursor: int) -> int:
     """Fills the stops, and returns how many there are."""
     number = state.order[cursor]
     task = shop.tasks[number]
@@ -56,7 +56,7 @@ def _draw_move(shop: Shop, state: State, cursor: int) -> int:
 
 
 @kernel
-def _list_route(shop: Shop, state: State, member: int, count: int) -> int:
+def _list_route(shop: Shop, state: ShopState, member: int, count: int) -> int:
     """Add what is left of this task's route to the stops, as it stands. Returns their number."""
     done = state.route_notes[shop.tasks[member].route].latest
     while state.bookings[member].before != done:
@@ -70,14 +70,14 @@ def _list_route(shop: Shop, state: State, member: int, count: int) -> int:
 
 
 @inlined
-def _swap(state: State, first: int, second: int) -> None:
+def _swap(state: ShopState, first: int, second: int) -> None:
     """The keys stay where they are."""
     a, b = state.stops[first], state.stops[second]
     a.task, b.task, a.wish, b.wish = b.task, a.task, b.wish, a.wish
 
 
 @kernel
-def _shift(shop: Shop, state: State, index: int, key: int, first: int, stop: int, drags: bool) -> None:
+def _shift(shop: Shop, state: ShopState, index: int, key: int, first: int, stop: int, drags: bool) -> None:
     """Give a stop a new key, among those of its route from `first` up to `stop`. It takes along what it cannot pass."""
     stops = state.stops
     way = 1 if key > stops[index].key else -1
@@ -92,7 +92,7 @@ def _shift(shop: Shop, state: State, index: int, key: int, first: int, stop: int
 
 
 @kernel
-def _pass_a_rival(shop: Shop, state: State, cursor: int) -> int:
+def _pass_a_rival(shop: Shop, state: ShopState, cursor: int) -> int:
     """The task goes behind a later one in its resource's queue, or that one goes ahead of it, or both."""
     number, rival = state.order[cursor], NO_TASK
     task = shop.tasks[number]
@@ -124,7 +124,7 @@ def _pass_a_rival(shop: Shop, state: State, cursor: int) -> int:
 
 
 @kernel
-def _trade_times(shop: Shop, state: State, cursor: int, rival: int) -> int:
+def _trade_times(shop: Shop, state: ShopState, cursor: int, rival: int) -> int:
     """The same for all that is left of the two routes, which keep their pace."""
     number, kind = state.order[cursor], draw_below(state, 3)
     lead = state.bookings[rival].slot - state.bookings[number].slot
@@ -138,7 +138,7 @@ def _trade_times(shop: Shop, state: State, cursor: int, rival: int) -> int:
 
 
 @kernel
-def _change_route(shop: Shop, state: State, cursor: int) -> int:
+def _change_route(shop: Shop, state: ShopState, cursor: int) -> int:
     """Among the task and some of those after it: move one to the other end, or swap the ends, reverse or rotate."""
     stops, count = state.stops, _list_route(shop, state, state.order[cursor], 0)
     last = 1 + draw_below(state, count - 1)
@@ -167,7 +167,7 @@ def _change_route(shop: Shop, state: State, cursor: int) -> int:
 
 
 @kernel
-def _wish_anew(shop: Shop, state: State, cursor: int) -> int:
+def _wish_anew(shop: Shop, state: ShopState, cursor: int) -> int:
     """The task, or the rest of its route, asks for its favourite slot or for the first; or the task for any slot."""
     stops, count = state.stops, _list_route(shop, state, state.order[cursor], 0)
     kind = draw_below(state, 5)
@@ -198,7 +198,7 @@ def _wish_anew(shop: Shop, state: State, cursor: int) -> int:
 
 
 @inlined
-def _key_of_slot(state: State, cursor: int, slot: int) -> int:
+def _key_of_slot(state: ShopState, cursor: int, slot: int) -> int:
     """Just before the first task that does not start sooner."""
     low, high = cursor, len(state.order)
     while low < high:

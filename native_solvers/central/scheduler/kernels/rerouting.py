@@ -12,7 +12,7 @@ from ....model.constraints import FORBIDDEN
 from ...compiled.kernels import entry, inlined, kernel
 from ...compiled.references import by_reference
 from ..shop import NO_TASK, Records, Shop, Timeline
-from ..state import LARGEST_GROUP, State
+from ..state import LARGEST_GROUP, ShopState
 from .booking import (
     SHOP,
     STATE,
@@ -41,7 +41,7 @@ _LONGEST_LOOK = 2000
 
 
 @entry(SHOP, STATE, 0.0, 0)
-def reroute(shop: Shop, state: State, temperature: float, tries: int) -> None:
+def reroute(shop: Shop, state: ShopState, temperature: float, tries: int) -> None:
     shop, state = by_reference(shop), by_reference(state)
     book_all(shop, state)
     for _ in range(tries):
@@ -50,7 +50,7 @@ def reroute(shop: Shop, state: State, temperature: float, tries: int) -> None:
 
 
 @kernel
-def _draw_group(shop: Shop, state: State) -> int:
+def _draw_group(shop: Shop, state: ShopState) -> int:
     """One route, and then neighbours of the group in some queue. They head `state.sequence`; returns their number."""
     group, size, wanted = state.sequence, 1, 1 + draw_below(state, LARGEST_GROUP)
     group[0] = shop.tasks[draw_below(state, len(shop.tasks))].route
@@ -77,7 +77,7 @@ def _draw_group(shop: Shop, state: State) -> int:
 
 
 @kernel
-def _try_group(shop: Shop, state: State, size: int, tolerance: float) -> None:
+def _try_group(shop: Shop, state: ShopState, size: int, tolerance: float) -> None:
     """A route is only worth having if it leaves the later ones at least what they would cost alone."""
     group, room = state.sequence, tolerance
     for member in range(size):
@@ -104,7 +104,7 @@ def _try_group(shop: Shop, state: State, size: int, tolerance: float) -> None:
 
 
 @kernel
-def _book_route(shop: Shop, state: State, route: int) -> None:
+def _book_route(shop: Shop, state: ShopState, route: int) -> None:
     for number in range(shop.routes[route].first, shop.routes[route].stop):
         task, booking = shop.tasks[number], state.bookings[number]
         book(shop, state.trial, task, booking.slot)
@@ -112,7 +112,7 @@ def _book_route(shop: Shop, state: State, route: int) -> None:
 
 
 @kernel
-def _put_back(shop: Shop, state: State, rerouted: int) -> None:
+def _put_back(shop: Shop, state: ShopState, rerouted: int) -> None:
     for member in range(rerouted):
         route = shop.routes[state.sequence[member]]
         for number in range(route.first, route.stop):
@@ -124,7 +124,9 @@ def _put_back(shop: Shop, state: State, rerouted: int) -> None:
 
 
 @kernel
-def _find_route(shop: Shop, state: State, timeline: Timeline, route: int, most: float, nodes_per_task: int) -> float:
+def _find_route(
+    shop: Shop, state: ShopState, timeline: Timeline, route: int, most: float, nodes_per_task: int
+) -> float:
     """Depth first, into the room that is left. Its bookings then hold the cheapest found, of a cost up to `most`."""
     first, size = shop.routes[route].first, shop.routes[route].stop - shop.routes[route].first
     if not shop.routes[route].is_plain:
@@ -153,7 +155,7 @@ def _find_route(shop: Shop, state: State, timeline: Timeline, route: int, most: 
 
 
 @inlined
-def _expand(shop: Shop, state: State, timeline: Timeline, route: int, top: int, most: float) -> int:
+def _expand(shop: Shop, state: ShopState, timeline: Timeline, route: int, top: int, most: float) -> int:
     """Replace the node at `top` by each task that can come next, the most promising on top. Returns the height."""
     first, stop, parent, bottom = shop.routes[route].first, shop.routes[route].stop, state.nodes[top], top
     latest, slot, depth, done, cost, ahead = (
@@ -194,7 +196,7 @@ def _expand(shop: Shop, state: State, timeline: Timeline, route: int, top: int, 
 
 
 @inlined
-def _insert(state: State, bottom: int, top: int, rank: float) -> Records:
+def _insert(state: ShopState, bottom: int, top: int, rank: float) -> Records:
     nodes = state.nodes
     while top > bottom and nodes[np.uint64(top - 1)].rank < rank:
         nodes[np.uint64(top)] = nodes[np.uint64(top - 1)]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...compiled.kernels import inlined, kernel
 from ..shop import NO_TASK, Records, Shop
-from ..state import State
+from ..state import ShopState
 from .booking import arrival, booking_cost, keep_if_best, remember, sort_by_slot, undo
 from .timeline import book, copy_slots, end_of, first_fit, later
 
@@ -20,7 +20,7 @@ _WEIGHT_OF_DELAYS = 0.5
 
 
 @inlined
-def _disturb_task(state: State, task: int, expected: float) -> int:
+def _disturb_task(state: ShopState, task: int, expected: float) -> int:
     """Returns the slot up to which the trial must then go on."""
     note = state.notes[np.uint32(task)]
     note.disturbed, note.expected = state.run[0].trial, expected
@@ -28,7 +28,7 @@ def _disturb_task(state: State, task: int, expected: float) -> int:
 
 
 @inlined
-def _disturb_resource(shop: Shop, state: State, task: Records, slot: int) -> int:
+def _disturb_resource(shop: Shop, state: ShopState, task: Records, slot: int) -> int:
     """The same for the resource of a task that has come to this slot, or gone from it."""
     lane, until = state.lanes[task.lane], later(shop, task.hold, slot)
     if lane.disturbed != state.run[0].trial or lane.until < until:
@@ -37,7 +37,7 @@ def _disturb_resource(shop: Shop, state: State, task: Records, slot: int) -> int
 
 
 @kernel
-def _link(shop: Shop, state: State, count: int, cursor: int) -> tuple[int, int]:
+def _link(shop: Shop, state: ShopState, count: int, cursor: int) -> tuple[int, int]:
     """Give the routes their new order, and put the tasks that move in `merged`, by key.
 
     Returns how many those are, and the slot up to which the trial must go on.
@@ -74,7 +74,7 @@ def _link(shop: Shop, state: State, count: int, cursor: int) -> tuple[int, int]:
 
 
 @inlined
-def _rebook(shop: Shop, state: State, number: int) -> tuple[float, float, int]:
+def _rebook(shop: Shop, state: ShopState, number: int) -> tuple[float, float, int]:
     """Returns what that adds to the cost, what it is likely to add further along the route, and `until`."""
     task, booking = shop.tasks[number], state.bookings[number]
     reached = arrival(shop, booking.before, state.bookings[booking.before].slot, number)
@@ -96,7 +96,7 @@ def _rebook(shop: Shop, state: State, number: int) -> tuple[float, float, int]:
 
 
 @kernel
-def try_move(shop: Shop, state: State, cursor: int, count: int, tolerance: float) -> None:
+def try_move(shop: Shop, state: ShopState, cursor: int, count: int, tolerance: float) -> None:
     """The first `count` stops are what is left of one or two routes, in their new order. Keeps the move if it may."""
     run, order = state.run[0], state.order
     run.trial += 1
@@ -136,7 +136,7 @@ def try_move(shop: Shop, state: State, cursor: int, count: int, tolerance: float
 
 
 @kernel
-def _keep(shop: Shop, state: State, cursor: int, booked: int, added: float) -> None:
+def _keep(shop: Shop, state: ShopState, cursor: int, booked: int, added: float) -> None:
     for index in range(booked):
         state.order[cursor + index] = state.sequence[index]
     sort_by_slot(state, cursor, cursor + booked)

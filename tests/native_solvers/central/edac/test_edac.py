@@ -16,7 +16,7 @@ pytest.importorskip("numba")
 import vrpp_xcsp
 from native_solvers import FORBIDDEN, Budget, Metrics, Problem, Relation, Table, Variable, solve
 from native_solvers.central.edac.arrays import lay_out
-from native_solvers.central.edac.branch_and_bound import Worker
+from native_solvers.central.edac.branch_and_bound import TreeSearch
 from native_solvers.central.edac.improving import Improver
 from native_solvers.central.edac.searching import PartSearch
 from native_solvers.distributed.minibucket import solver as minibucket
@@ -77,11 +77,11 @@ def test_soft_arc_consistency_bounds_a_tree_exactly_at_the_root():
     """Costs flow to the variables with most functions, which in a star is the whole of dynamic programming."""
     rng, variables = random.Random(1), [Variable(f"x{n}", range(5), "a") for n in range(9)]
     tables = [Table.of(each.name, [each, variables[0]], lambda *_: rng.randint(0, 99)) for each in variables[1:]]
-    worker = Worker(layout := layout_of(problem := Problem(tuple(variables), tuple(tables))), 1)
-    worker.begin(np.arange(9))
-    worker.progress["upper_bound"] = layout.ceiling
-    worker.step(1)
-    assert 0 < worker.progress["root_bound"] == solve(problem, "dpop").objective - layout.constant
+    tree = TreeSearch(layout := layout_of(problem := Problem(tuple(variables), tuple(tables))), 1)
+    tree.begin(np.arange(9))
+    tree.progress["upper_bound"] = layout.ceiling
+    tree.step(1)
+    assert 0 < tree.progress["root_bound"] == solve(problem, "dpop").objective - layout.constant
 
 
 @pytest.mark.parametrize("problem", [warehouses(15, 25), frequencies(2, 7, 24)], ids=["warehouses", "frequencies"])

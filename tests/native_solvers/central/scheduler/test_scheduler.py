@@ -16,7 +16,7 @@ from native_solvers.central.scheduler.kernels.reordering import reorder
 from native_solvers.central.scheduler.kernels.rerouting import reroute
 from native_solvers.central.scheduler.proving import Prover
 from native_solvers.central.scheduler.queue_bound import least_work_first, queue_bound
-from native_solvers.central.scheduler.shop import Found
+from native_solvers.central.scheduler.shop import ShopPlan
 from native_solvers.central.scheduler.state import new_state, start_from
 from native_solvers.central.scheduler.to_shop import ShopReading
 from native_solvers.structure.prepared import Prepared
@@ -73,10 +73,10 @@ class Read:
                 least = state.run["least"][0]
                 move(self.shop, state, temperature, 60)
                 if state.run["least"][0] < least:
-                    yield Found(state.run["least"][0], state.best.copy())
+                    yield ShopPlan(state.run["least"][0], state.best.copy())
 
     def proved(self):
-        prover, best = Prover(self.shop), Found(math.inf, None)
+        prover, best = Prover(self.shop), ShopPlan(math.inf, None)
         while prover.bound < best.cost:
             best = prover.work(0.01, best.cost, -math.inf) or best
         return best
