@@ -90,7 +90,7 @@ class Histories:
         self._modules.append((kind, module))
 
     def _catch_first_values(self, queue: Any, module: Any) -> None:
-        """The module draws them on its first message, and hears of that before we do."""
+        """The module draws them on its first message, which reaches it before it reaches us."""
 
         def on_message(*_: Any) -> None:
             queue.deleteIncomingMessagePolicy(listener)

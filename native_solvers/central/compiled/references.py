@@ -1,7 +1,7 @@
 """Lets kernels hand each other a named tuple of arrays as one pointer. Importing this imports numba.
 
 numba passes a tuple field by field, and an array as seven numbers. With twenty arrays, that doubles the time to
-compile, and makes a call dearer than most of our kernels.
+compile, and makes a call slower than most of our kernels.
 """
 
 from __future__ import annotations

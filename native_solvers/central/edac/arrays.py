@@ -46,7 +46,7 @@ class CostLayout(NamedTuple):
     unit: float
     constant: float
     """A total in the graph stands for `constant + unit * total`."""
-    ceiling: int
+    upper_bound: int
     """Above any total without a forbidden tuple."""
     cells: int
 

@@ -40,7 +40,7 @@ class Improver:
         graph = layout.graph
         variances = graph.functions["strength"][graph.arcs["function"]] ** 2
         self._deviations = np.sqrt(np.bincount(graph.arcs["variable"], variances, len(self._values)))
-        self.best = PartSolution(layout.ceiling, self._values.copy())
+        self.best = PartSolution(layout.upper_bound, self._values.copy())
         """It may be set to a better one between two steps."""
         self._own = self.best
         """The last that it found or polished itself."""
@@ -50,7 +50,7 @@ class Improver:
         noise = 0.0
         if count > _MOST_FOR_A_DIVE:
             self._take()
-        while self.best.total == self._layout.ceiling:
+        while self.best.total == self._layout.upper_bound:
             yield from self._build(np.arange(count), noise, tree.work)
             self._take()
             noise = self._draw_noise()
@@ -83,13 +83,13 @@ class Improver:
 
     def _build(self, region: Integers, noise: float, more_work: int = 0) -> Iterator[None]:
         """The first solution that a search finds, if it finds one in the work of a few dives."""
-        tree, ceiling = self.tree, self._layout.ceiling
+        tree, upper_bound = self.tree, self._layout.upper_bound
         tree.begin(region, max(_WORK_TO_BUILD, _DIVES * len(region) * self._layout.cells) + more_work)
         for variable in region.tolist():
             costs, most = tree.costs_of(variable), int(noise * self._deviations[variable]) + 1
             costs += self._rng.integers(most + 1, size=len(costs))
-            ceiling += most
-        tree.progress["upper_bound"] = min(ceiling, HARD)
+            upper_bound += most
+        tree.progress["upper_bound"] = min(upper_bound, HARD)
         while tree.step(_WORK_BETWEEN_LOOKS) and not tree.progress["solutions"]:
             yield
         tree.progress["is_over"] = 1

@@ -23,7 +23,7 @@ class PartSearch:
 
     def __init__(self, layout: CostLayout, rng: np.random.Generator, limit: int) -> None:
         """No total of `limit` or more need be looked at for the proof."""
-        self._limit = min(limit, layout.ceiling)
+        self._limit = min(limit, layout.upper_bound)
         self._improver = Improver(layout, rng)
         self._steps = self._improver.steps()
         self._prover = TreeSearch(layout, 1)
@@ -36,7 +36,7 @@ class PartSearch:
 
     @property
     def best(self) -> PartSolution:
-        """Its total is the layout's ceiling while there is none."""
+        """Its total is the layout's upper_bound while there is none."""
         return self._improver.best
 
     def work(self) -> None:

@@ -91,7 +91,7 @@ class _PartLink:
         solver.prepared.budget.reserve(_BYTES_PER_CELL * layout.cells)
         rng = np.random.default_rng(solver.rng.bit_generator.seed_seq.spawn(1)[0])  # type: ignore[attr-defined]
         self.search: PartSearch = PartSearch(layout, rng, int(np.clip(limit - layout.constant, 0, HARD)))
-        self._collected, self._handed_over = layout.ceiling, FORBIDDEN
+        self._collected, self._handed_over = layout.upper_bound, FORBIDDEN
         self._is_finished = self._has_proved = False
         self._given: Integers | None = None
         self.hand_over()

@@ -10,7 +10,7 @@ from .state import first_order
 
 
 def book_in_turn(shop: Shop, budget: Budget) -> Slots | None:
-    """Each task takes the first slot with room. None if that leaves one without."""
+    """Each task takes the first slot with free capacity. None if some task finds no such slot."""
     lanes = [int.from_bytes(lane.astype("<u8").tobytes(), "little") for lane in shop.empty.T]
     barred = [int.from_bytes(row.astype("<u8").tobytes(), "little") for row in shop.barred.T]
 

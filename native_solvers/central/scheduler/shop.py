@@ -1,7 +1,7 @@
 """A problem of a port's kind as a shop: tasks that follow each other along routes, and share resources.
 
 Slots count from the first that any task can take. A *step* says how many slots something lasts: a positive number is
-that many from any slot, a negative one names a row of `Shop.steps`, and NEVER bars one task from following another.
+that many from any slot, a negative one names a row of `Shop.steps`, and NEVER forbids one task to follow another.
 """
 
 from __future__ import annotations
@@ -18,14 +18,14 @@ Records = Any
 Slots = NDArray[np.int32]
 Bits = NDArray[np.uint64]
 Timeline = Bits
-"""By word of 64 slots, and lane. Lane i of a resource has a bit for each slot with room for at most i more tasks."""
+"""By word of 64 slots, and lane. Lane i of a resource has a bit for each slot that can take at most i more tasks."""
 
 NEVER = 0
 NO_TASK = -1
 MOST_TASKS_IN_A_SET = 62
 """Sets of a route's tasks are the bits of an integer."""
 SPARE_WORDS = 2
-"""At the end of a timeline. They stay empty, so that every search for room ends."""
+"""At the end of a timeline. They stay empty, so that every search for a free slot ends."""
 
 TASK = np.dtype(
     [

@@ -113,9 +113,9 @@ def new_state(shop: Shop, seed: int) -> ShopState:
 
 def start_from(shop: Shop, state: ShopState, plan: ShopPlan) -> None:
     """A task wishes for its slot only if some earlier one costs more. Any other is no worse for moving up."""
-    dearest_so_far = np.maximum.accumulate(shop.costs, axis=1)
+    highest_so_far = np.maximum.accumulate(shop.costs, axis=1)
     rows = shop.tasks["costs"]
-    state.bookings["wish"] = np.where(shop.costs[rows, plan.slots] < dearest_so_far[rows, plan.slots], plan.slots, 0)
+    state.bookings["wish"] = np.where(shop.costs[rows, plan.slots] < highest_so_far[rows, plan.slots], plan.slots, 0)
     state.order[:] = plan.slots.argsort(kind="stable")
     state.run["least"] = plan.cost
 

@@ -41,7 +41,7 @@ class ShopReading:
         longest = max((task.duration for each in cumulatives for task in each.tasks if _lasts(task)), default=1)
         if self._width + int(longest) > _MOST_SLOTS:
             raise NotAShop(f"it spans more than {_MOST_SLOTS:,} slots")
-        # A task that finds no room in time is booked past the end, at a penalty.
+        # A task that finds no free slot in time is booked past the end, at a penalty.
         self._words = (self._width * 3 // 2 + int(longest)) // 64 + 1 + SPARE_WORDS
         self._nearest = values.searchsorted(np.arange(self._width) + self._origin)
         """For each slot, the place in `_values` of that slot or the next."""
@@ -180,7 +180,7 @@ class ShopReading:
             tasks, count = [number[variable] for variable in holds], max(int(capacity.max()), 1)
             self._tasks["lane"][tasks], self._tasks["lanes"][tasks] = len(lanes), count
             self._tasks["hold"][tasks] = [steps[id(row)] for row in holds.values()]
-            lanes += [_packed(capacity <= room) for room in range(count)]
+            lanes += [_packed(capacity <= free) for free in range(count)]
         empty = np.column_stack(lanes)
         empty[-SPARE_WORDS:] = 0
         return empty

@@ -103,8 +103,8 @@ def _tables(costs: CostNetwork, penalty: float, variant: _Variant) -> list[list[
     def described(table: Costs) -> _Table:
         if id(table) not in known:
             costs.budget.check()
-            soft, floor = softened(table, penalty), max(table.min(), 0) if table.min() != FORBIDDEN else 0
-            known[id(table)] = floor, variant.violated_from(soft.min() + floor, soft.max() + floor), table.size
+            soft, offset = softened(table, penalty), max(table.min(), 0) if table.min() != FORBIDDEN else 0
+            known[id(table)] = offset, variant.violated_from(soft.min() + offset, soft.max() + offset), table.size
         return known[id(table)]
 
     tables = [[described(own) if own.any() else (0, math.inf, own.size)] for own in costs.unary]
@@ -123,11 +123,11 @@ class _Modified:
         self._block, self._variant = block, variant
         self.variables, self.rows = block.variables, block.rows
         shape = block.first_rows.shape
-        self._floors, self._violated_from, rows = np.zeros(shape), np.full(shape, math.inf), np.ones(shape, np.int64)
+        self._offsets, self._violated_from, rows = np.zeros(shape), np.full(shape, math.inf), np.ones(shape, np.int64)
         for place, variable in enumerate(block.variables.tolist()):
-            floors, thresholds, cells = np.array(tables[variable]).T
+            offsets, thresholds, cells = np.array(tables[variable]).T
             own = slice(len(cells)), place, 0
-            self._floors[own], self._violated_from[own] = floors, thresholds
+            self._offsets[own], self._violated_from[own] = offsets, thresholds
             rows[own] = cells // len(network.unary[variable]) if variant.is_by_other_values else 1
         columns = block.rows.shape[1] if variant.is_by_own_value else 1
         network.budget.reserve(8 * rows.sum() * columns)
@@ -143,7 +143,7 @@ class _Modified:
         numbers, self._in_use = self._block.row_numbers(states), self._first_modifiers
         if self._variant.is_by_other_values:
             self._in_use = self._in_use + (numbers - self._block.first_rows)
-        self._base = self.rows.take(numbers, axis=0) + self._floors[..., None]
+        self._base = self.rows.take(numbers, axis=0) + self._offsets[..., None]
         np.add.reduce(self._variant.modified(self._base, self._modifiers.take(self._in_use, axis=0)), out=out)
         for place, constraint in self._computed:
             out[place, 0, : constraint.size] += constraint.costs(states)
@@ -168,12 +168,12 @@ class _ModifiedComputed:
         self._others = [each for each in constraint.scope if each != own and variant.is_by_other_values]
         self._modifiers: dict[bytes, Costs] = defaultdict(lambda: np.zeros(size if variant.is_by_own_value else 1))
         least, most = price_range(constraint, penalty)
-        self._floor = max(least, 0)
-        self._violated_from = variant.violated_from(self._floor, most - min(least, 0))
+        self._offset = max(least, 0)
+        self._violated_from = variant.violated_from(self._offset, most - min(least, 0))
 
     def costs(self, states: States) -> Costs:
         self._key = states[self._others].tobytes()
-        self._base = conditional_costs(self._constraint, self._own, self.size, states, self._penalty)[0] + self._floor
+        self._base = conditional_costs(self._constraint, self._own, self.size, states, self._penalty)[0] + self._offset
         return self._variant.modified(self._base, self._modifiers.get(self._key, np.zeros(1)))
 
     def raise_modifiers(self, position: int) -> None:

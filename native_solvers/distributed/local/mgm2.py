@@ -87,11 +87,13 @@ class MGM2(LocalSearch):
         )
         self.network.tally(RoundTraffic.of("GO", [(*ends[arc], INTEGER_BYTES) for arc in accepted]), times=2)
 
-    def _count_checks(self, offers: JointOffers, heard: Integers) -> None:
+    def _count_checks(self, offers: JointOffers, received: Integers) -> None:
         """Those of the busiest agent while offers are made, and then while they are weighed."""
         links, size = self._links, len(self._own_checks)
         offering = np.bincount(self._agents.take(offers.offerers), links.checks_to_offer.take(offers.arcs), size)
-        weighing = np.bincount(self._agents.take(links.targets.take(heard)), links.checks_to_weigh.take(heard), size)
+        weighing = np.bincount(
+            self._agents.take(links.targets.take(received)), links.checks_to_weigh.take(received), size
+        )
         self.network.checks_in_rounds += int((self._own_checks + offering).max() + weighing.max())
 
 

@@ -27,7 +27,7 @@ _STACK_CELLS = 2**25
 _EXACT_IN_FLOAT32 = 2**22
 _FINEST_GRAIN = 2**-3
 """A finer one shares small costs more evenly, but leaves fewer problems to float32."""
-_ROOM_TO_SHIFT = 2**44
+_LARGEST_FOR_FINE_GRAIN = 2**44
 _WORK_PER_STEP, _WORK_PER_TABLE, _WORK_PER_CELL = 25_000, 4_000, 2
 """Estimates in nanoseconds, by which the search shares time with other work whatever the machine."""
 
@@ -42,7 +42,7 @@ class Precision(NamedTuple):
     def of(cls, prepared: Prepared) -> Precision:
         if not prepared.is_exact:
             return cls(0, 2.0 ** (math.frexp(prepared.magnitude)[1] - 50))
-        return cls(1, _FINEST_GRAIN if prepared.magnitude < _ROOM_TO_SHIFT else 1)
+        return cls(1, _FINEST_GRAIN if prepared.magnitude < _LARGEST_FOR_FINE_GRAIN else 1)
 
 
 class BoundedSearch:
@@ -68,7 +68,7 @@ class BoundedSearch:
             self._place(table)
         for constraint in costs.computed:
             self._place_computed(constraint)
-        self._ceiling = 2 * spread + 1
+        self._loosest_cutoff = 2 * spread + 1
         self.batch = max(min(_LARGEST_BATCH, _STACK_CELLS // len(order) ** 2, 2**20 // max(self.sizes)), 1)
         self.work = self.work_limit = 0.0
         self.is_done = False
@@ -78,7 +78,7 @@ class BoundedSearch:
     def cutoff(self) -> float:
         """Only what stays below this is wanted: a better solution is better by a whole unit."""
         unit, grain = self.precision
-        return min(self.incumbent.cost - self.constant - max(unit - grain, 0), self._ceiling)
+        return min(self.incumbent.cost - self.constant - max(unit - grain, 0), self._loosest_cutoff)
 
     def _place(self, table: CostTable) -> None:
         self.network.budget.check()

@@ -67,7 +67,7 @@ class OwnConstraint:
         self._constraint, self._agent, self._budget = constraint, agent, knowledge.prepared.budget
         self._axes = [(knowledge.names[each], knowledge.positions[each]) for each in constraint.scope]
         self._scale, self._penalty = knowledge.prepared.scale, knowledge.penalty
-        self._floor, least, most = knowledge.range_of(constraint)
+        self._base_cost, least, most = knowledge.range_of(constraint)
         self.least, self.most = least / self._scale, most / self._scale
         """Of its prices."""
 
@@ -99,7 +99,7 @@ class OwnConstraint:
             degree = float(cost == FORBIDDEN)
         else:
             cost, degree = map(float, constraint.evaluate(dict(zip(constraint.scope, positions, strict=True))))
-        return (self._floor + self._penalty * degree, True) if degree else (cost, False)
+        return (self._base_cost + self._penalty * degree, True) if degree else (cost, False)
 
 
 def added_up(constraints: Sequence[OwnConstraint], values: Mapping[str, int]) -> tuple[float, int]:

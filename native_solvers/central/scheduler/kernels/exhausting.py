@@ -1,7 +1,7 @@
 """Branch and bound over the orders of booking, which proves what the annealing finds in a small shop.
 
 Of the best plans, take one whose slots have the least sum, and book its tasks in the order of their slots. Each task
-is then in a slot that is cheaper than every earlier one with room: else it could move there, which frees more than it
+is then in a slot that is cheaper than every earlier free one: else it could move there, which frees more than it
 takes from the tasks still to come. Nor could a task that is still to come have been done, in a cheapest slot, before
 this one starts. So only such choices are tried. With one berth and no cost for a slot these are the active schedules
 of B. Giffler and G. Thompson, "Algorithms for solving production-scheduling problems", 1960.
@@ -120,7 +120,7 @@ def _out_of_the_way(shop: Shop, tree: Tree, number: int, slot: int) -> int:
 
 @kernel
 def _cheaper(shop: Shop, tree: Tree, number: int, slot: int) -> int:
-    """The next slot with room that costs less than this one."""
+    """The next free slot that costs less than this one."""
     task = shop.tasks[number]
     cost = slot_cost(shop, task, slot)
     while cost > slot_cost(shop, task, task.favourite):

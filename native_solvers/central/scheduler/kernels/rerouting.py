@@ -79,27 +79,27 @@ def _draw_group(shop: Shop, state: ShopState) -> int:
 @kernel
 def _try_group(shop: Shop, state: ShopState, size: int, tolerance: float) -> None:
     """A route is only worth having if it leaves the later ones at least what they would cost alone."""
-    group, room = state.sequence, tolerance
+    group, slack = state.sequence, tolerance
     for member in range(size):
         route = shop.routes[group[member]]
         for number in range(route.first, route.stop):
             remember(state, number)
-            room += state.bookings[number].cost
+            slack += state.bookings[number].cost
             unbook(shop, state.trial, shop.tasks[number], state.bookings[number].slot)
         note = state.route_notes[group[member]]
         if note.cost_alone == FORBIDDEN:
             note.cost_alone = _find_route(shop, state, shop.empty, group[member], FORBIDDEN, _NODES_PER_TASK_ALONE)
             note.cost_alone = 0 if note.cost_alone == FORBIDDEN else note.cost_alone
-        room -= note.cost_alone
+        slack -= note.cost_alone
     for member in range(size):
-        room += state.route_notes[group[member]].cost_alone
-        room -= _find_route(shop, state, state.trial, group[member], room, _NODES_PER_TASK)
-        if room < 0:
+        slack += state.route_notes[group[member]].cost_alone
+        slack -= _find_route(shop, state, state.trial, group[member], slack, _NODES_PER_TASK)
+        if slack < 0:
             _put_back(shop, state, member)
             return
         _book_route(shop, state, group[member])
     state.run[0].changes = 0
-    state.run[0].cost += tolerance - room
+    state.run[0].cost += tolerance - slack
     keep_if_best(shop, state)
 
 
@@ -127,7 +127,7 @@ def _put_back(shop: Shop, state: ShopState, rerouted: int) -> None:
 def _find_route(
     shop: Shop, state: ShopState, timeline: Timeline, route: int, most: float, nodes_per_task: int
 ) -> float:
-    """Depth first, into the room that is left. Its bookings then hold the cheapest found, of a cost up to `most`."""
+    """Depth first, into the capacity that is left. Its bookings then hold the cheapest found, of a cost up to `most`."""
     first, size = shop.routes[route].first, shop.routes[route].stop - shop.routes[route].first
     if not shop.routes[route].is_plain:
         return FORBIDDEN

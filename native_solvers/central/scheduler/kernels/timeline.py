@@ -1,4 +1,4 @@
-"""Room on a resource, 64 slots at a time."""
+"""The free capacity of a resource, 64 slots at a time."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def _first_set(bits: Timeline, lane: int, slot: int, stop: int) -> int:
 
 @inlined
 def first_fit(shop: Shop, timeline: Timeline, task: Records, slot: int) -> int:
-    """The first slot from this one on that the task may take, and that has room for as long as it stays."""
+    """The first slot from this one on that the task may take, and that has free capacity for as long as the task stays."""
     end = end_of(timeline)
     while slot < end:
         slot = _first_clear(timeline, task.lane, slot)

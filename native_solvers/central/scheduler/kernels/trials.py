@@ -119,7 +119,7 @@ def try_move(shop: Shop, state: ShopState, cursor: int, count: int, tolerance: f
         task, booking, note = shop.tasks[number], state.bookings[number], state.notes[number]
         lane = state.lanes[task.lane]
         is_disturbed = note.disturbed == run.trial
-        # A task that waits a little longer may now fit into the room that was left.
+        # A task that waits a little longer may now fit into the gap that was left.
         if is_disturbed or (lane.disturbed == run.trial and booking.slot <= lane.until + run.usual_hold):
             expected -= note.expected if is_disturbed else 0.0
             more, likely, felt = _rebook(shop, state, number)  # type: ignore[arg-type]

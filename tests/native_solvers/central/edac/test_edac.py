@@ -79,7 +79,7 @@ def test_soft_arc_consistency_bounds_a_tree_exactly_at_the_root():
     tables = [Table.of(each.name, [each, variables[0]], lambda *_: rng.randint(0, 99)) for each in variables[1:]]
     tree = TreeSearch(layout := layout_of(problem := Problem(tuple(variables), tuple(tables))), 1)
     tree.begin(np.arange(9))
-    tree.progress["upper_bound"] = layout.ceiling
+    tree.progress["upper_bound"] = layout.upper_bound
     tree.step(1)
     assert 0 < tree.progress["root_bound"] == solve(problem, "dpop").objective - layout.constant
 
