@@ -1,4 +1,8 @@
-"""DCOP algorithms in pure Python, on a simulated network that counts what it carries."""
+"""Solvers for distributed constraint optimisation problems (DCOPs).
+
+`solve` runs one of them on a `Problem`. Those in `distributed` exchange messages on a simulated network that counts
+them, those in `central` see the whole problem, and `portfolio` chooses among both for `auto`.
+"""
 
 from .distributed.plug_ins.synchronous import SynchronousAgent
 from .distributed.plug_ins.variable_agent import VariableAgent

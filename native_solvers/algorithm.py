@@ -31,7 +31,7 @@ class SharedSolution(NamedTuple):
 
 @dataclass
 class Algorithm(ABC):
-    """One run. It may be stopped at any point, and `best` and `lower_bound` are then still true."""
+    """One run of a solver. It may be stopped at any point, and `best` and `lower_bound` are then still true."""
 
     name: ClassVar[str]
     summary: ClassVar[str] = ""
@@ -44,11 +44,11 @@ class Algorithm(ABC):
 
     given: Mapping[str, Value] = field(default_factory=dict)
     start: SharedSolution | None = None
-    """Most algorithms make no use of it."""
+    """A solution to improve on. Most algorithms make no use of it."""
 
     def __post_init__(self) -> None:
         self.arguments: dict[str, Any] = resolve(self.name, self.parameters, self.given)
-        """Of its parameters."""
+        """The value of each of its parameters."""
         self.network = Network(self.prepared.budget)
 
     @abstractmethod
@@ -64,11 +64,11 @@ class Algorithm(ABC):
         """What the agents themselves take `best` to cost, without the problem's constant."""
 
     def nearest_miss(self) -> Assignment | None:
-        """Of an incomplete algorithm without a solution: the state that came closest."""
+        """The state that came closest to a solution, if an incomplete algorithm found none."""
         return None
 
     def last_state(self) -> Assignment | None:
-        """Of an algorithm that passes through states: where it ended."""
+        """The state in which a local search or a plug-in ended."""
         return None
 
     def lower_bound(self) -> float | None:
@@ -84,7 +84,7 @@ class Algorithm(ABC):
         return 0 if self.prepared.is_exact else self.prepared.problem.float_rounding
 
     def finder(self) -> str:
-        """Whose solution `best` is."""
+        """The name of the solver that found `best`."""
         return self.name
 
     def metrics(self) -> Metrics:

@@ -2,10 +2,15 @@
 
 A. Gershman, A. Meisels and R. Zivan, "Asynchronous Forward Bounding for Distributed COPs", JAIR 34, 2009.
 
-The current partial assignment (CPA) travels along a chain as in SyncBB, but a node that extends it also sends
-a copy to every later node (FB_CPA). Each answers with the least that it would add (FB_ESTIMATE). Once the
-cost and the estimates reach the upper bound, the node moves on to its next option without waiting for the CPA
-to come back. A time-stamp, with a counter for each assigning node, marks the messages that this outdates.
+The current partial assignment travels along a chain as in SyncBB, with the same four messages. Two more let the later
+nodes work ahead of it:
+
+    FB_CPA       A node that extends the assignment also sends a copy to every later node.
+    FB_ESTIMATE  Each of them answers with the least cost that it would add.
+
+The cost so far plus the estimates is a lower bound. Once that reaches the upper bound, the node moves on to its next
+option, without waiting for a BACKTRACK. Messages about the old option may still be under way, so each carries a
+time-stamp, and a node ignores any whose stamp is older than the latest that it has seen.
 """
 
 from __future__ import annotations
@@ -16,17 +21,20 @@ from ..messaging.network import COST_BYTES, INTEGER_BYTES
 from .chain.chain import ChainNode, ChainSearch
 
 Stamp = tuple[int, ...]
+"""For each node that has chosen, how many choices it has made so far. Stamps compare lexicographically."""
 Path = tuple[int, ...]
+"""The values of a partial assignment, in the order of the chain."""
 
 
 class AFBNode(ChainNode):
     def begin(self) -> None:
         self._links = self.cluster.links_by_depth()
         self._options = [self.cluster.everything]
-        """Entry d: its options given the choices of the first d nodes."""
+        """At index d, the options that the choices of the first d nodes leave to it."""
         self._latest: Stamp = ()
+        """The newest stamp that it has seen."""
         self._stamp: Stamp | None = None
-        """That of its own current choice."""
+        """The stamp of its own current choice, if it has one."""
         self._counter = 0
         if self.depth == 0:
             self.on_cpa(((), (), 0.0))
@@ -41,6 +49,7 @@ class AFBNode(ChainNode):
         self._assign()
 
     def on_fb_cpa(self, message: tuple[Stamp, Path, AFBNode]) -> None:
+        """Apply the sender's choice to its own options, and answer with the cost of the cheapest."""
         stamp, path, sender = message
         assigned = len(stamp)
         if stamp < self._latest[:assigned]:
@@ -68,10 +77,12 @@ class AFBNode(ChainNode):
             self._assign()
 
     def on_terminate(self, _: None) -> None:
+        # Every message that is still under way is older than this stamp.
         self._latest, self._stamp = (sys.maxsize,), None
         super().on_terminate(None)
 
     def _assign(self) -> None:
+        """Try the next option, or backtrack if none is worth trying."""
         stamp, path = self._received
         self._stamp = None
         self.agent.checks += 1

@@ -73,7 +73,7 @@ class Network:
         self._resumed = perf_counter()
         self.rounds = 0
         self.checks_in_rounds = 0
-        """For each synchronous round, those of the busiest agent."""
+        """The busiest agent's checks in each synchronous round, added up."""
         self.agents_play_rounds = False
         """If not, a round is computed at once, and no agent has a time of its own."""
         self.bookkeeping: Collection[str] = ()
@@ -100,7 +100,7 @@ class Network:
 
     @property
     def checks(self) -> int:
-        """Non-concurrent ones."""
+        """The non-concurrent constraint checks (NCCC) so far."""
         return max((agent.checks for agent in self.agents.values()), default=0) + self.checks_in_rounds
 
     def of_the_algorithm(self, column: int = 0) -> int:
@@ -167,7 +167,7 @@ class Network:
             agent.seconds, agent.checks = seconds, checks
 
     def drive(self, node: Node) -> None:
-        """Let a node act from outside any handler: what is sent next is its, as is the time from now."""
+        """Let a node act from outside any handler. The next messages, and the time from now on, count as its own."""
         self._sender = node.agent
         self._stamp = []
         self._resumed = perf_counter()

@@ -1,1 +1,1 @@
-"""`auto`: which solvers run, and how two of them run side by side."""
+"""`auto` chooses the solvers, `side_by_side` runs two of them together, and each such pair has a module."""

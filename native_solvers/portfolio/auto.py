@@ -1,4 +1,8 @@
-"""`auto`: which of our algorithms runs when."""
+"""`auto`: which of our algorithms runs when.
+
+DPOP comes first, if its tables are small. Else `prices` runs with `scheduler`, if only capacities tie the agents
+together. Any other problem goes to `minibucket` with `edac`. It never takes an outside solver.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,6 @@ _SHARE_FOR_QUICK_DPOP = 0.3
 def choose_and_run(
     prepared: Prepared, run: Callable[[Callable[..., Algorithm]], RunOutcome], threads: int | None
 ) -> Result:
-    """DPOP if it is narrow, `prices` with `scheduler` if it is of their kind, and else `minibucket` with `edac`."""
     budget = prepared.budget
     # Measuring the width of a huge graph must not take all the time there is.
     with budget.at_most(budget.remaining * _SHARE_FOR_QUICK_DPOP):

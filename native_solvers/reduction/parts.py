@@ -1,4 +1,4 @@
-"""What the solvers share that reduce a problem, and then solve each connected part by itself."""
+"""The base of `minibucket` and `edac`, which reduce a problem and then solve each connected part by itself."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ _MOST_REPORTING_PARTS = 100
 
 
 class Part:
+    """A connected part of the reduced problem, with its own incumbent and lower bound."""
+
     def __init__(self, variables: list[int], costs: CostNetwork, on_change: Callable[[], None]) -> None:
         self.variables = variables
         self.costs = costs
@@ -53,7 +55,7 @@ class ByParts(Algorithm):
         self.parts: list[Part] = []
 
     def split(self) -> None:
-        """There are no parts if the hard constraints leave a variable no value."""
+        """Propagate and split. There are no parts if the hard constraints leave a variable no value."""
         if reduced := propagate(CostNetwork.of(self.prepared), self.network):
             parts = list(reduced.costs.parts())
             on_change = self.report_progress if len(parts) <= _MOST_REPORTING_PARTS else lambda: None
@@ -88,5 +90,5 @@ class ByParts(Algorithm):
         return total if self._reduced and math.isfinite(total) else None
 
     def rounding(self) -> float:
-        """Each table is also shifted, and added and taken off again."""
+        """The error is larger than usual, since each table is also shifted, added and taken off again."""
         return 4 * super().rounding()

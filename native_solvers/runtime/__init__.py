@@ -1,4 +1,4 @@
-"""What every algorithm shares: the network, the limits, the prepared problem and the result."""
+"""What every run needs: its limits, its parameters, its result, and the check that makes a result a proof."""
 
 from .budget import INTERRUPTED, MB, STOPS, Stop, as_stop
 from .machine import memory, resident_bytes, usable_cores

@@ -55,7 +55,7 @@ class Budget:
         self.deadline = math.inf if time_limit is None else self.started + time_limit
         self.memory_limit = memory_limit
         self.why_enough: Callable[[], str | None] = lambda: None
-        """Asked as often as the memory is looked at. An answer ends the run as a time limit does."""
+        """Called some 30 times a second. If it gives a reason, the run ends as it would at a time limit."""
         self.may_end_early = False
         """Whether `why_enough` may well answer long before the deadline."""
         self.at_full_strength: float = 0
@@ -93,7 +93,7 @@ class Budget:
 
     @contextmanager
     def alongside(self, work: Callable[[], None] | None) -> Iterator[None]:
-        """The work is called as often as the memory is looked at, from within whatever checks this budget."""
+        """Call `work` some 30 times a second, from within whatever code checks this budget."""
         earlier, self._meanwhile = self._meanwhile, work
         try:
             yield
@@ -137,7 +137,7 @@ class Budget:
             self._check_memory(now)
 
     def _check_memory(self, now: float) -> None:
-        """The machine's takes far longer to look up than ours, so that waits until ours has grown, or for a while."""
+        """The machine's free memory is slow to look up, so that waits until this process has grown, or a while."""
         size = resident_bytes()
         if size > self._checked_size + _UNCHECKED_BYTES or now >= self._next_full_check or self.memory_limit:
             self._checked_size, self._next_full_check = size, now + _SECONDS_BETWEEN_FULL_CHECKS

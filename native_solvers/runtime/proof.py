@@ -1,4 +1,4 @@
-"""Between what a solver says and what is reported: the one place where a result becomes a proof."""
+"""Checks what a solver claims. This is the one place where a result becomes a proof."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ..model.problem import EXACT_IN_FLOAT64, Assignment, Problem
 from .result import INCOMPLETE, Metrics, Result, Status
 
 _NEGLIGIBLE_SHARE = 1e-3
-"""Of the smallest cost. Costs with all the digits of a float have no unit that rounding could be compared with."""
+"""Costs with all the digits of a float have no unit. Rounding is then compared with this share of the smallest."""
 
 
 def conclude(
@@ -96,7 +96,7 @@ def _is_negligible(problem: Problem, rounding: float) -> bool:
 
 
 def _rounded_inwards(problem: Problem, bound: float | None, rounding: float) -> float | None:
-    """Less what rounding may have added, and then up to the next total that the costs can make."""
+    """Take off what rounding may have added, and then round up to the next total that the costs can make."""
     if bound is None or not math.isfinite(bound):
         return None
     least = problem.sign * bound - rounding

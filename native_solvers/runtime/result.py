@@ -12,7 +12,7 @@ import numpy as np
 from ..model.problem import Assignment
 
 INCOMPLETE = "an incomplete algorithm proves nothing"
-"""How the detail ends, of such a run that came to its own end."""
+"""The last words of the detail, when an incomplete algorithm has done all its rounds."""
 START = "start"
 """The finder of a solution that a run was given."""
 STALLED = "more time is unlikely to help"
@@ -75,7 +75,7 @@ class Metrics(PlainNumbers):
     nccc: int | None = None
     by_type: Mapping[str, Traffic] | None = None
     rounds: int | None = None
-    """Of a synchronous algorithm."""
+    """Only a synchronous algorithm has them."""
     algorithm_messages: int | None = None
     algorithm_bytes: int | None = None
     """These two leave out the bookkeeping by which a local search learns its best round. Compare solvers by them."""
@@ -124,7 +124,7 @@ class Result(PlainNumbers):
     claim: Claim | None = None
     """What an outside solver said itself, where that could not be accepted."""
     last_objective: float | None = None
-    """Of the state in which a local search or a plug-in ended, if that is a solution."""
+    """The objective of the state in which a local search or a plug-in ended, if that is a solution."""
     trace: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
     """A point for each better objective or bound, and one for the end."""
 

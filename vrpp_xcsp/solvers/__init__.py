@@ -1,1 +1,1 @@
-"""One name, one solver: ours, FRODO's and CP-SAT."""
+"""Every solver behind one registry: ours, FRODO's, CP-SAT and toulbar2."""

@@ -1,4 +1,4 @@
-"""When a run has done enough, short of a proof and of its limits."""
+"""Ends a run before its proof and its limits: when the gap is small enough, or the solution no longer improves."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..common.wording import gap_percent
 from .settings import Settings
 
 _LEAST_SECONDS, _SECONDS_PER_PERCENT, _MOST_SECONDS = 3, 8, 10
-"""A wide gap is worth a longer wait, up to a point: it may well lie in the bound."""
+"""A run lasts at least 8 s for each percent of gap, within these limits: a wide gap may be the fault of the bound."""
 _LEAST_GAIN, _SHARE_OF_GAP, _AMPLE_GAIN = 0.1, 0.1, 0.5
 """In percent, what the second half of a run must gain to earn more time: a share of the gap, between these two."""
 

@@ -47,7 +47,7 @@ class CostLayout(NamedTuple):
     constant: float
     """A total in the graph stands for `constant + unit * total`."""
     upper_bound: int
-    """Above any total without a forbidden tuple."""
+    """More than any solution costs."""
     cells: int
 
 

@@ -1,4 +1,4 @@
-"""A branch and bound as Python steers it. Importing this imports numba."""
+"""The Python side of a branch and bound: it starts the kernels, and runs them in steps. Importing this imports numba."""
 
 from __future__ import annotations
 

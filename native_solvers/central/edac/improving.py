@@ -1,4 +1,4 @@
-"""Better solutions by large moves. Importing this imports numba.
+"""The search for better solutions, by large moves. Importing this imports numba.
 
 A descent searches a small region around each variable that has changed, until none changes. That soon ends in a local
 optimum. So a large region is then built anew under random costs, and descends to another one. A branch and bound
@@ -21,11 +21,11 @@ _LARGEST_REGION = 250
 _SHARE_OF_SMALLER, _SMALLEST_SHARE = 0.4, 0.1
 """A smaller region is quicker to build anew, and a whole one finds other basins."""
 _SHARE_OF_POLISHING = 0.1
-"""Of the work, at least, for more descents from the best solution. Each draws other neighbourhoods."""
+"""The least share of the work for further descents from the best solution. Each draws other neighbourhoods."""
 _NOISE = 0.3, 10
 """In deviations of a variable's costs. Less gives the same solution again, and more leaves much to the descent."""
 _MOST_FOR_A_DIVE = 1000
-"""With more variables it starts from the first value of each, if that is a solution."""
+"""A part with more variables starts from the first value of each, if that is a solution."""
 _DIVES = 3
 """Building may take the work of so many dives that each touch all cells at each variable."""
 _WORK_TO_BUILD, _WORK_TO_MIX, _WORK_BETWEEN_LOOKS = 3 * 10**7, 5 * 10**6, 10**5

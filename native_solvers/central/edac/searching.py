@@ -1,4 +1,4 @@
-"""The search for better solutions and the search for a proof, by turns. Importing this imports numba."""
+"""On one part, the search for a proof and that for better solutions take turns. Importing this imports numba."""
 
 from __future__ import annotations
 
@@ -11,15 +11,15 @@ from .improving import Improver
 _FIRST_WORK_TO_PROVE = 5 * 10**7
 """Most proofs that can be had at all take less, and those need no good solution first."""
 _LESSER_SHARE, _GREATER_SHARE = 0.15, 0.8
-"""Of the work, for proving."""
+"""The share of the work that goes to the proof, without and with a sign that it will succeed."""
 _LONG = 4
-"""As a multiple of the work that the best solution took. After that, a better one is unlikely to come soon."""
+"""After so many times the work that the incumbent took, a better solution is unlikely to come soon."""
 _WORK_ON_TRUST, _WITHIN_SIGHT, _WITHIN_REACH = 3 * 10**8, 0.01, 0.1
-"""After so much work, a proof keeps its greater share only by the part of its tree that it has searched."""
+"""After so much work, a proof keeps the greater share only if it has searched such a part of its tree."""
 
 
 class PartSearch:
-    """On one connected part. One thread works; another may read `best` and `bound`, and set `offered`."""
+    """One thread calls `work`. Another may read `best` and `bound`, and set `offered`."""
 
     def __init__(self, layout: CostLayout, rng: np.random.Generator, limit: int) -> None:
         """No total of `limit` or more need be looked at for the proof."""
@@ -36,7 +36,7 @@ class PartSearch:
 
     @property
     def best(self) -> PartSolution:
-        """Its total is the layout's upper_bound while there is none."""
+        """Until a solution is found, its total is the layout's upper bound."""
         return self._improver.best
 
     def work(self) -> None:
@@ -61,7 +61,7 @@ class PartSearch:
         )
 
     def _restart(self) -> None:
-        """What it has learnt of the functions' weights stays."""
+        """The functions keep their conflict weights."""
         self._prover.begin(self._everything)
         self._restarted_at, self._bound_at_restart = self._prover.work, min(self.best.total, self._limit)
 

@@ -1,4 +1,8 @@
-"""`edac`: branch and bound that keeps up soft arc consistency, with a large neighbourhood search. It is central."""
+"""`edac`: a central branch and bound that maintains soft arc consistency, with a large neighbourhood search.
+
+It starts from the same reduced parts as `minibucket`, and needs every constraint as a table. On each part, the search
+for a proof and the search for better solutions take turns.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +25,7 @@ if TYPE_CHECKING:
     from .searching import PartSearch
 
 _BYTES_PER_CELL = 300
-"""Of two searches, with the start of their trails."""
+"""What the two searches of a part take, with their first trails."""
 _SECONDS_OF_REST = 0.01
 
 
@@ -30,9 +34,9 @@ def suits(part: Part) -> bool:
 
 
 class EdacDriver:
-    """Works on the parts of a solver, and trades solutions and bounds with it. Its kernels must be loaded.
+    """Runs a search on each of a solver's parts, and exchanges incumbents and lower bounds with that solver.
 
-    `work` may run on a thread of its own, since it touches nothing but the searches.
+    The kernels must be loaded. `work` may run on a thread of its own, since it touches nothing but the searches.
     """
 
     def __init__(self, solver: ByParts) -> None:
@@ -59,7 +63,7 @@ class EdacDriver:
 
     @property
     def leads(self) -> bool:
-        """Whether the best solution of some part, or its proof, is its own."""
+        """Whether it found the incumbent of some part, or proved that optimal."""
         return self._has_settled_a_part or any(link.leads for link in self._links)
 
     def work(self, share_of_core: float = 1) -> None:
@@ -80,7 +84,7 @@ class EdacDriver:
 
 
 class _PartLink:
-    """Between a part's costs and the whole numbers of its search."""
+    """Translates between a part's costs and the whole numbers of its search."""
 
     def __init__(self, part: Part, solver: ByParts, limit: float) -> None:
         from .searching import PartSearch
@@ -105,7 +109,7 @@ class _PartLink:
         return self._has_proved or self._given is self.part.incumbent.positions is not None
 
     def collect(self) -> bool:
-        """Returns whether it had news."""
+        """Take the search's solution and bound. Returns whether either has improved the part's."""
         part, layout, search = self.part, self._layout, self.search
         before = part.incumbent.cost, min(part.lower_bound, part.incumbent.cost)
         # A proof rests on the solution that was best when it ended, so that is read last.

@@ -1,8 +1,10 @@
-"""Simulated annealing in runs of growing length, a slice of time at a time. Importing this imports numba.
+"""Simulated annealing in runs of growing length, one slice of time per call. Importing this imports numba.
 
 S. Kirkpatrick, C. Gelatt and M. Vecchi, "Optimization by simulated annealing", Science 220, 1983.
-Each run starts from the best plan so far. Short runs give a plan soon, and show how hot the long ones may start.
-Temperatures are in what it costs to wait for one usual task.
+
+Each run starts from the best plan so far, and is twice as long as the one before. Short runs give a plan soon, and show
+how hot the long ones may start. The unit of temperature is what it costs to wait for one task of the usual length.
+Runs are measured in time, so a seed does not repeat a plan, and a longer limit is not sure to give a better one.
 """
 
 from __future__ import annotations
@@ -22,21 +24,23 @@ _FIRST_HEAT, _HEAT_TO_POLISH = 0.5, 0.25
 _HEAT_PER_ROOT_OF_TASKS, _LEAST_HOT, _MOST_HOT = 1 / 7, 1.2, 3.5
 """A long queue needs much heat to change who leaves first, and in a short one that is time lost."""
 _HOT_IF_ANCHORED = 0.8
-"""The anchors are an earlier plan, whose order took long to find."""
+"""In a replan the tasks are anchored to the plan in force. Its order took long to find, and more heat would lose it."""
 _SHARE_OF_WISHES = 0.3
-"""Of the moves, where a slot's cost matters as much as waiting does."""
+"""The share of moves that change a wish, if a slot's cost matters as much as waiting does."""
 _FROZEN, _QUENCHED, _SHARE_OF_QUENCHING = 0.15, 0.05, 0.1
 _HEATING, _COOLING, _LOSS_PER_TASK = 6, 3, 0.1
-"""The next run starts hotter, unless this one ended that far above the best: that is then better mended than melted."""
+"""The next run starts hotter. It starts cooler if this one ended with such a loss against the best plan."""
 _FIRST_SECONDS_PER_TASK, _MOST_SWEEPS_PER_TASK = 2e-4, 400
 """Past that, several runs do more than one long one."""
 _STRETCH, _STRETCH_IF_WATCHED = 8, 3
 """A run takes all the time left if that is within so many of its lengths. One that is cut short is of no use."""
 _SLICES_PER_RUN = 40
 _REROUTING_IF_FREE, _REROUTING_IF_FIXED = 0.5, 0.25
-"""As a share of the time, by whether a route's order is a matter of choice."""
+"""Rerouting's share of the time, for routes whose order is free and for those whose order is fixed. Rerouting is
+the move that improves tight rotations, and reordering the one that improves long queues."""
 _LEAST_PENALTY, _MOST_PENALTY, _PENALTY_RISE, _PENALTY_FALL = 10, 1e6, 1.2, 1.03
-"""For each slot past a task's last, in costs of a slot. A low one lets the search cross plans that are not valid."""
+"""The penalty for each slot by which a task overruns its window, in costs of a slot. A low one lets the search pass
+through plans that are not valid. Such a plan is never kept."""
 
 
 class ShopAnnealer:
@@ -63,7 +67,7 @@ class ShopAnnealer:
         return self._reorders.seconds + self._reroutes.seconds
 
     def adopt(self, plan: ShopPlan) -> None:
-        """A better plan from elsewhere. The anchors' order gets its turn first, since a start may have lost it."""
+        """Go on from a better plan. A replan's first run goes ahead, since that plan may have lost the old order."""
         self.best = plan
         if self.seconds or not self._is_anchored:
             self._begin(_HEAT_TO_POLISH, _FIRST_SECONDS_PER_TASK * len(self._shop.tasks))

@@ -13,7 +13,7 @@ _MOST_GROWTH = 8
 @dataclass
 class Paced:
     kernel: Callable[..., int | None]
-    """Its last argument is how much to do. If it can be done with less, it returns how much that was."""
+    """Its last argument is how much work to do. If it finishes early, it returns how much it did."""
     seconds: float = 0
     count: int = 0
     _latest: int = 1

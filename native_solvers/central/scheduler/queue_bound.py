@@ -3,7 +3,7 @@
 Let a resource spend all its capacity on the waiting task that has the least work left. Then, for every k, no plan
 lets a k-th task leave it sooner (L. Schrage, Operations Research 16, 1968). Whichever task is the k-th, its route
 finishes no sooner than the tasks that must follow it allow. Every plan gives each task one place in the queue, so
-the cheapest such assignment bounds them all.
+the cheapest such assignment bounds them all. The bound is weak where several resources are about equally busy.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from ...runtime.budget import Budget
 from .shop import MOST_TASKS_IN_A_SET, Records, Shop, pays_for_finishing
 
 _BUSIEST, _LONGEST_QUEUE = 3, 300
-"""How many resources are tried, and how many of the tasks of each. Leaving tasks out only weakens the bound."""
+"""How many resources are tried, and how many tasks of each. Leaving tasks out only weakens the bound."""
 
 
 def queue_bound(shop: Shop, budget: Budget) -> float:

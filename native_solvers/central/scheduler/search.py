@@ -1,4 +1,4 @@
-"""The annealing and the branch and bound, by turns. Importing this imports numba."""
+"""The scheduler's search: annealing and branch and bound take turns. Importing this imports numba."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from .shop import Shop, ShopPlan
 _SECONDS_PER_SLICE = 0.025
 """Longer slices lose less to Python between them, and make limits and Ctrl-C wait longer."""
 _TASKS_OF_A_QUICK_PROOF, _MOST_TASKS_TO_PROVE, _MOST_SHARE_OF_PROVING = 25, 100, 0.7
-"""The time that goes to a proof falls with the square of the size."""
+"""The share of time for a proof falls with the square of the number of tasks. Most ports of up to 18 calls are proved
+within seconds, and some of 25. Unless a plan meets the queue's bound, this is the scheduler's only way to a proof."""
 
 
 class ShopSearch:
@@ -38,7 +39,7 @@ class ShopSearch:
         return self._annealer.seconds + (self._prover.nodes.seconds if self._prover else 0)
 
     def work(self, share_of_core: float = 1) -> None:
-        """For one slice of time."""
+        """Work for one slice of time."""
         annealer, prover, offered = self._annealer, self._prover, self.offered
         if offered and offered.cost < self.best.cost:
             annealer.adopt(offered)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .search import ShopSearch
 
 _LEAST_PATIENCE = 10
-"""Without a time limit, it ends after this many seconds or more, once the second half of them has gained nothing."""
+"""Without a time limit, a run lasts at least this many seconds. It ends once its second half has gained nothing."""
 
 
 @dataclass
@@ -69,7 +69,7 @@ class Scheduler(Algorithm):
         self._lower_bound = queue_bound(self.reading.shop, self.prepared.budget)
 
     def begin_search(self) -> ShopSearch:
-        """Once the kernels are compiled."""
+        """The kernels must be loaded."""
         from ..compiled.subset_kernel import SubsetKernel
         from .search import ShopSearch
 
@@ -91,7 +91,7 @@ class Scheduler(Algorithm):
             self.incumbent = plan
 
     def hand_over(self) -> None:
-        """The search gets the best plan that is known, unless it has that already."""
+        """Give the search the incumbent, unless it has that already."""
         search, incumbent = self.search, self.incumbent
         if (
             search
@@ -101,7 +101,7 @@ class Scheduler(Algorithm):
             search.offered = ShopPlan(incumbent.cost, self.reading.slots_of(incumbent.positions()))
 
     def collect(self) -> bool:
-        """Take the search's plan and bound. Returns whether either is news."""
+        """Take the search's plan and bound. Returns whether either has improved."""
         before = self.incumbent, self._lower_bound
         if search := self.search:
             # A proof rests on the plan that was best when it ended, so the bound is read first.

@@ -1,7 +1,8 @@
-"""What the search keeps: the current plan, the best one, and room to work in.
+"""What the annealing keeps: the current plan, the best one, and its working arrays.
 
-The plan is an order of booking. Each task in turn takes the first slot that has room, once its route has brought it
-there and not before the slot that it wishes for. Every valid plan is such an order, with wishes where needed.
+A plan is an order of booking. Each task in turn takes the first free slot once its route has brought it there, even if
+that fills an earlier gap. A task whose slots differ in cost may also wish to start no sooner than some slot. Every
+valid plan is such an order, with wishes where needed.
 """
 
 from __future__ import annotations
@@ -112,7 +113,7 @@ def new_state(shop: Shop, seed: int) -> ShopState:
 
 
 def start_from(shop: Shop, state: ShopState, plan: ShopPlan) -> None:
-    """A task wishes for its slot only if some earlier one costs more. Any other is no worse for moving up."""
+    """A task wishes for its slot only if an earlier slot costs more. Any other task may as well move earlier."""
     highest_so_far = np.maximum.accumulate(shop.costs, axis=1)
     rows = shop.tasks["costs"]
     state.bookings["wish"] = np.where(shop.costs[rows, plan.slots] < highest_so_far[rows, plan.slots], plan.slots, 0)

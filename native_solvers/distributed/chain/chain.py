@@ -1,4 +1,4 @@
-"""What SyncBB and AFB share: clusters in a chain, the best solution so far, and the end."""
+"""The part of the protocol that SyncBB and AFB share: forming the chain (ORDER), new solutions, and termination."""
 
 from __future__ import annotations
 
@@ -84,7 +84,7 @@ class ChainSearch(Algorithm):
             self.report_progress()
 
     def _build_chain(self, reports: list[GraphReport]) -> None:
-        """The leader's work."""
+        """The leader's work: put the nodes in order, and tell each of them."""
         chain = [reports[number].node for number in self._most_constrained_first(reports)]
         variables = [variable for node in chain for variable in node.variables]
         order = Order(
@@ -96,7 +96,7 @@ class ChainSearch(Algorithm):
         self.network.broadcast("ORDER", handlers, (chain, order), 2 * INTEGER_BYTES * len(variables))
 
     def _most_constrained_first(self, reports: list[GraphReport]) -> Iterator[int]:
-        """Next comes the node most tied to those placed; then the one with fewest options, most constraints."""
+        """Next comes the node that is most tied to those placed. Ties go to fewer options, then to more constraints."""
         owner = {variable: number for number, each in enumerate(reports) for variable in each.node.variables}
         members: dict[int, set[int]] = {}
         ties: dict[int, float] = defaultdict(float)
@@ -159,7 +159,7 @@ class ChainNode(Node):
     def next_option(self) -> tuple[tuple[int, ...], float] | None:
         """The cheapest untried values and the path's cost with them, if that beats the upper bound.
 
-        No later charge is negative and the other options cost no less, so if this one fails they all do.
+        No later node adds a negative cost, and the other options cost no less. So if this one fails, they all do.
         """
         for option in self._untried:
             cost = self._path_cost + self._costs[option]

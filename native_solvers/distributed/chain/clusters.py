@@ -26,7 +26,7 @@ _BYTES_PER_OPTION = 250
 _PREPARED_CELLS = 2**14
 """Up to this size, one numpy call for all earlier values is cheaper than a call for each that comes."""
 _REMEMBERED_CELLS = 2**16
-"""Per projection: memory against working an effect out again."""
+"""For each projection. More takes memory, and less means that effects are worked out again."""
 
 Options = tuple[int, list[float]]
 """The options that are still allowed, and the cost of each."""
@@ -62,11 +62,11 @@ def group_variables(prepared: Prepared, variables: list[int], factors: list[Fact
 
 class VariableCluster:
     count: int
-    """Of its options."""
+    """How many options it has."""
     values: list[tuple[int, ...]]
-    """Of its variables, in each option."""
+    """The values of its variables in each option."""
     costs: list[float]
-    """Of each option on its own, in rising order from 0."""
+    """What each option costs on its own, in rising order from 0."""
     lower_bound: float
     """What has been taken off its costs to make the cheapest option free."""
 
@@ -84,11 +84,11 @@ class VariableCluster:
                 self._link(projection)
 
     def links(self) -> list[Link]:
-        """All that ties it to the clusters before it."""
+        """Its constraints with the clusters before it."""
         return [link for links in self._links.values() for link in links]
 
     def links_by_depth(self) -> dict[int, list[Link]]:
-        """The same by the depth from which each can be checked, with what part of a scope already implies."""
+        """The links by the depth from which each can be checked, with early checks on part of a wide scope."""
         for projection in self._projector.early_checks():
             self._link(projection)
         return self._links

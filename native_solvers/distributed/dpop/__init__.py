@@ -1,1 +1,1 @@
-"""DPOP: its protocol, its elimination orders and its joins."""
+"""DPOP. `protocol` has the algorithm, `elimination` finds its pseudo-tree, and `joins` adds up its tables."""

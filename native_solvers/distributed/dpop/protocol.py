@@ -2,10 +2,16 @@
 
 A. Petcu and B. Faltings, "A Scalable Method for Multiagent Constraint Optimization", IJCAI 2005.
 
-Each variable is a node. In the TREE phase it learns its parent, its children and its separator: the
-ancestors that it or a descendant shares a constraint with. In the UTIL phase it joins its own constraints
-with its children's tables, minimises its variable out, and sends the result to its parent. In the VALUE
-phase it learns its separator's values, picks its own, and passes the values on.
+Each variable is a node. Its separator is the set of its ancestors that share a constraint with it or with one of its
+descendants.
+
+    GRAPH  Each node tells a leader its domain size and the scopes of its constraints.
+    TREE   The leader builds the pseudo-tree, and tells each node its parent, its separator and its number of children.
+    UTIL   From the leaves up, a node adds its own constraints to its children's tables. It sends its parent the least
+           cost of its subtree for each combination of values of its separator.
+    VALUE  From the root down, a node learns its separator's values, picks its own best value, and passes them on.
+
+The number of messages is linear, but a UTIL table grows exponentially with the size of the separator.
 """
 
 from __future__ import annotations
@@ -43,10 +49,12 @@ class TooWide(Declined):
 
 
 class Place(NamedTuple):
+    """A node's place in the pseudo-tree, as a TREE message carries it."""
+
     parent: VariableNode | None
     children: int
     separator: list[int]
-    """From the parent up to the root."""
+    """In order from the parent up to the root."""
 
 
 @dataclass
@@ -83,7 +91,7 @@ class Dpop(Algorithm):
         return None if self.best() is None else self.cost_at_roots
 
     def _build_tree(self, reports: list[GraphReport]) -> None:
-        """The leader's work: the tree of an elimination order is a pseudo-tree of the same width."""
+        """The leader's work. In an elimination order, a variable's parent is the next of its separator to go."""
         nodes = {report.node.variable: report.node for report in reports}
         sizes = {report.node.variable: report.size for report in reports}
         scopes = {id(scope): scope for report in reports for scope in report.scopes}.values()
@@ -117,6 +125,7 @@ class Dpop(Algorithm):
 
 
 def _narrowest_exact_type(prepared: Prepared) -> np.dtype[Any]:
+    """Tables of smaller numbers take less memory, and are quicker to join."""
     if not prepared.is_exact or prepared.magnitude >= _EXACT_IN_FLOAT32:
         return np.dtype(np.float64)
     # Integers have no infinity to forbid with.
@@ -136,7 +145,7 @@ class VariableNode(Node):
         self.factors: list[Factor] = []
         self.children: list[tuple[VariableNode, list[int]]] = []
         self.tables: list[Array] = []
-        """Each has an axis for the variable and for each of its separator, of length 1 where unused."""
+        """Each has an axis for this variable, and one for each in its separator. An unused axis has length 1."""
 
     def on_start(self, _: None) -> None:
         scopes = [factor.scope for factor in self.factors]
@@ -170,6 +179,7 @@ class VariableNode(Node):
             self.network.send("VALUE", child.on_value, values, 2 * INTEGER_BYTES * len(values))
 
     def _keep(self, scope: list[int], table: Array) -> None:
+        """Store a table with its axes in this node's order, so that all its tables can be added."""
         axes = [self.axis[variable] for variable in scope]
         shape = [1] * len(self.axis)
         for axis, size in zip(axes, table.shape, strict=True):

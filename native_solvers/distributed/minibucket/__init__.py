@@ -1,1 +1,1 @@
-"""The solver `minibucket`: annealing, and a search with inferred bounds."""
+"""The solver `minibucket`: annealing, and a branch and bound with bounds from mini-bucket elimination."""

@@ -41,7 +41,7 @@ def partition(scopes: Sequence[Sequence[int]], sizes: Sequence[int], most_cells:
 
 
 class Need(NamedTuple):
-    """In cells."""
+    """How many cells an elimination joins in all, and how many it holds at once."""
 
     joined: int
     at_once: int

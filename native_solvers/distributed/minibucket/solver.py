@@ -26,9 +26,9 @@ from .diffusion import diffused
 _FIRST_WORK, _GROWTH = 2e7, 3
 """In estimated nanoseconds. Faster growth repeats less work, and overshoots further."""
 _LESSER_SHARE = 0.25
-"""Of a stage's work, for whichever of annealing and proving is the less likely to pay."""
+"""The share of a stage's work that goes to annealing or to proving, whichever is less likely to pay."""
 _GAP_IN_REACH = 0.25
-"""As a share of what the best solution costs above the tables' least costs."""
+"""A proof is in reach if the gap is at most this share of what the incumbent costs above the tables' least costs."""
 _WORK_PER_CELL, _WORK_PER_ORDERED_VARIABLE = 4, 400_000
 _WORK_PER_TABLE = 25_000
 """A quarter of what ordering and eliminating take at least. A large part is annealed first until that is due."""
@@ -37,8 +37,9 @@ _FEWEST_ROUNDS = 12
 _TABLES_IN_ALL_REPLICAS = 2**15
 """A large part gains more from further rounds than from further replicas."""
 _SHIFT_ROUNDS = 10, 400
+"""The fewest and the most rounds of diffusion. On dense problems it gives a stronger bound than mini-buckets do."""
 _FEW_VARIABLES = 12
-"""With no more, the first search comes before any annealing."""
+"""In a part with no more variables, the first search comes before any annealing."""
 
 
 @dataclass
@@ -70,7 +71,7 @@ class _Stages:
         self._work_to_infer = _WORK_PER_TABLE * (len(part.costs.tables) + len(part.variables))
 
     def steps(self) -> Iterator[None]:
-        """For as long as the part is not solved."""
+        """Go through the stages. The caller stops once the part is solved."""
         part = self._part
         is_settled = False
         for stage in count():
@@ -103,7 +104,7 @@ class _Stages:
         self._annealer.anneal(max(int(work / self._annealer.work_per_round), _FEWEST_ROUNDS))
 
     def _infer(self, work: float) -> BoundedSearch:
-        """With the largest tables that the work and the memory allow. Unless those are larger, the search goes on."""
+        """A search with the largest tables that work and memory allow, or the old search if they are hardly larger."""
         costs, network = self._costs, self._owner.network
         tries = min(1 + int(work / _WORK_PER_ORDERED_VARIABLE / len(self._part.variables)), 100)
         scopes = [table.scope for table in costs.tables]

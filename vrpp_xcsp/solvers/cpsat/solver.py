@@ -1,4 +1,4 @@
-"""OR-Tools' CP-SAT as a central solver: the third judge, and the peer that `prices` is measured against."""
+"""OR-Tools' CP-SAT as a central solver. It gives an independent opinion, and `prices` is measured against it."""
 
 from __future__ import annotations
 

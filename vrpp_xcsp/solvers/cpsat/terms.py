@@ -1,4 +1,4 @@
-"""XCSP's operators in CP-SAT, apart from the arithmetic that our own solvers use."""
+"""XCSP's operators as CP-SAT expressions. They share no arithmetic with our own solvers."""
 
 from __future__ import annotations
 

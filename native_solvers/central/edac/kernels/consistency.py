@@ -114,7 +114,10 @@ def _sweep(graph: FlatGraph, search: SearchState) -> None:
 
 @inlined
 def _check_existence(graph: FlatGraph, search: SearchState) -> None:
-    """Where no free value of a variable is free with all its neighbours too, gathering their costs raises the bound."""
+    """Existential arc consistency: a variable needs one value of cost 0 that has a full support in every neighbour.
+
+    Where it has none, moving its neighbours' costs to it raises the lower bound.
+    """
     progress, memory = search.progress[0], search.memory
     for at in range(progress.raised_count):
         note, variable = search.notes[search.raised[at]], graph.variables[search.raised[at]]

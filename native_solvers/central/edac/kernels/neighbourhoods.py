@@ -11,9 +11,9 @@ from .regions import cluster, draw, star
 
 _DISCREPANCIES = 2
 _USUAL_WORK, _MOST_WORK = 30_000, 10**6
-"""Of one neighbourhood. Wider or deeper searches find a little more each, and take much longer than further ones."""
+"""The work for one neighbourhood. A wider or deeper search finds a little more, but many small ones find it sooner."""
 _SMALLEST_SHARE = 0.2
-"""Of the widest neighbourhood, which follows the usual work."""
+"""The smallest cluster, as a share of the widest. The widest adapts, so that it takes about the usual work."""
 _FEWEST_IN_A_CLUSTER, _MOST_IN_A_CLUSTER, _ADAPTING = 3, 100, 1.01
 _MOST_CENTRES, _MOST_IN_A_STAR = 8, 1000
 _WORK_PER_SETUP = 3

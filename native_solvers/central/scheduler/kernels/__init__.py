@@ -1,1 +1,1 @@
-"""The inner loops, in numba. They allocate nothing, and are imported only through `runtime.compiling`."""
+"""The inner loops of `scheduler`. They allocate nothing, and importing any of them imports numba."""

@@ -1,4 +1,4 @@
-"""Trying a move: booking again only as far as it is felt.
+"""Trying a move. Only the tasks that it disturbs are booked again, so its cost does not grow with the horizon.
 
 The tasks before the `cursor` stay booked. From there the moved tasks are merged into the order. A task looks for a
 slot only if its route or its resource has been disturbed, and the trial ends with the last such disturbance. It is
