@@ -1,4 +1,4 @@
-"""The Python side of a branch and bound: it starts the kernels, and runs them in steps. Importing this imports numba."""
+"""The Python side of a branch and bound: it runs the kernels in steps. Importing this imports numba."""
 
 from __future__ import annotations
 

@@ -102,5 +102,5 @@ def test_the_shipped_experiment_on_families_has_54_runs(vrpp):
 def test_an_incomplete_solver_is_consistent_with_a_true_proof_and_refutes_a_false_one(vrpp, monkeypatch):
     command = "crosscheck", TRAPS / "max_noshift.xml", "--solvers", "syncbb,anneal", "--param", "rounds=20", "--json"
     assert vrpp(*command)["consistent"] == 2
-    monkeypatch.setattr("native_solvers.distributed.chain.clusters.Cluster.cheapest_first", lambda *_: iter(()))
+    monkeypatch.setattr("native_solvers.distributed.chain.clusters.VariableCluster.cheapest_first", lambda *_: iter(()))
     assert list(vrpp(*command, code=1)["problems"][0]["wrong"]) == ["syncbb"]

@@ -78,8 +78,8 @@ def test_a_search_that_is_ended_from_outside_proves_nothing_and_the_next_is_soun
 
 
 def test_an_answer_that_is_worth_something_else_is_not_believed(monkeypatch):
-    call = solver._Run.call
-    monkeypatch.setattr(solver._Run, "call", lambda *given: (call(*given)[0], 10**6, 0, True))
+    call = solver._WatchedSearch.call
+    monkeypatch.setattr(solver._WatchedSearch, "call", lambda *given: (call(*given)[0], 10**6, 0, True))
     assert "toulbar2 is not believed" in solve(EASY, "toulbar2").detail
 
 

@@ -127,7 +127,7 @@ def _put_back(shop: Shop, state: ShopState, rerouted: int) -> None:
 def _find_route(
     shop: Shop, state: ShopState, timeline: Timeline, route: int, most: float, nodes_per_task: int
 ) -> float:
-    """Depth first, into the capacity that is left. Its bookings then hold the cheapest found, of a cost up to `most`."""
+    """Depth first, into the free capacity. Its bookings then hold the cheapest found, of a cost up to `most`."""
     first, size = shop.routes[route].first, shop.routes[route].stop - shop.routes[route].first
     if not shop.routes[route].is_plain:
         return FORBIDDEN

@@ -46,7 +46,7 @@ def _first_set(bits: Timeline, lane: int, slot: int, stop: int) -> int:
 
 @inlined
 def first_fit(shop: Shop, timeline: Timeline, task: Records, slot: int) -> int:
-    """The first slot from this one on that the task may take, and that has free capacity for as long as the task stays."""
+    """The first slot from this one on that the task may take, with free capacity for as long as it stays."""
     end = end_of(timeline)
     while slot < end:
         slot = _first_clear(timeline, task.lane, slot)
