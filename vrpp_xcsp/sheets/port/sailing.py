@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...common.errors import nearest, quoted
 from ...common.notices import NoticeKind, notify
@@ -52,50 +52,64 @@ def read_legs(rows: list[Row], port: PortDraft) -> None:
         )
 
 
+class _Square(NamedTuple):
+    """Where the parts of a square of sailing times lie in its grid."""
+
+    top: int
+    """The number of the row that names the destinations."""
+    body: list[int]
+    """The numbers of the rows that hold times."""
+    side: int
+    """The position of the column that names the origins."""
+    destinations: list[int]
+    """The positions of the columns that hold times."""
+    time: Heading
+
+
 def square_as_legs(grid: Grid, port: PortDraft, report: Report) -> list[Row]:
     """From the places down the side to those along the top, a row for each cell. Empty if the table is no square."""
-    places = {*port.terminals, *port.gates()}
-    named = {
-        number: [at for at, cell in enumerate(row) if name_key(values.name(cell)) in places]
-        for number, row in islice(grid.rows.items(), HEADER_WITHIN_ROWS)
-    }
-    top, known = next((each for each in named.items() if len(each[1]) >= 2), (0, []))
-    if not known:
+    square = _find_square(grid, port)
+    if not square or not (legs := _legs(square, grid, report)):
         return []
-    body = {number: row for number, row in grid.rows.items() if number > top and not is_comment(row[0])}
-    side = next((at for at in range(known[0]) if grid.cell(max(body, default=top), at) is not None), 0)
-    places |= {name_key(values.name(grid.cell(number, side))) for number in body}
-    above = [cell for number, row in grid.rows.items() if number <= top for cell in row[: known[0] + 1] if cell]
-    time = _heading_of_times([str(cell) for cell in above if name_key(str(cell)) not in places])
-    columns = {
-        each.name: [Column(at, each.name, each)] for at, each in enumerate([Heading("from"), Heading("to"), time])
-    }
+    _account_for(square, grid, report)
+    return legs
 
-    legs, unused = [], []
-    for at in range(max(map(len, grid.rows.values()))):
-        destination = grid.cell(top, at)
-        filled = [number for number in body if at != side and is_filled(grid.cell(number, at))]
-        is_missed = destination is not None and len(known) < len(port.terminals)
-        if at > side and destination is not None and (is_missed or name_key(values.name(destination)) in places):
-            legs += [
-                Row(grid.place, n, [grid.cell(n, side), destination, grid.cell(n, at)], columns, report) for n in filled
-            ]
-        elif filled:
-            unused.append((Column(at, str(destination or ""), None), ""))
-    if legs:
-        report.reading += [
-            grid.place,
-            f"  a square of sailing times, in {time.unit or 'hours'} unless a cell has a unit",
-        ]
-        warn_of_unused(grid.place, unused, SAILING)
-        account_for_skipped(grid, [number for number in grid.rows if number != top and number not in body], 0, report)
-        if grid.struck or grid.hidden_rows:
-            notify(
-                NoticeKind.ASSUMED,
-                grid.place,
-                f"{grid.place}: in a square of sailing times, hidden and struck-through cells are read too",
-            )
-    return sorted(legs, key=lambda leg: leg.number)
+
+def _find_square(grid: Grid, port: PortDraft) -> _Square | None:
+    places = {*port.terminals, *port.gates()}
+    top, known = _top_row(grid, places)
+    if not known:
+        return None
+    body = [number for number, row in grid.rows.items() if number > top and not is_comment(row[0])]
+    side = next((at for at in range(known[0]) if grid.cell(max(body, default=top), at) is not None), 0)
+    places |= {_key(grid.cell(number, side)) for number in body}
+    # If the top row lacks a terminal, an unknown name in it may be a slip. Its legs are read, so that they say so.
+    lacks_a_terminal = len(known) < len(port.terminals)
+    destinations = [
+        at
+        for at, cell in enumerate(grid.rows[top])
+        if at > side and cell is not None and (lacks_a_terminal or _key(cell) in places)
+    ]
+    return _Square(top, body, side, destinations, _heading_of_times(_titles(grid, top, known[0], places)))
+
+
+def _key(cell: Any) -> str:
+    return name_key(values.name(cell))
+
+
+def _top_row(grid: Grid, places: set[str]) -> tuple[int, list[int]]:
+    """The number of the first row that names two places or more, and their positions. Those are empty if none does."""
+    for number, row in islice(grid.rows.items(), HEADER_WITHIN_ROWS):
+        known = [at for at, cell in enumerate(row) if _key(cell) in places]
+        if len(known) >= 2:
+            return number, known
+    return 0, []
+
+
+def _titles(grid: Grid, top: int, first_place: int, places: set[str]) -> list[str]:
+    """The texts in a square's corner and above it."""
+    cells = (cell for number, row in grid.rows.items() if number <= top for cell in row[: first_place + 1] if cell)
+    return [text for text in map(str, cells) if name_key(text) not in places]
 
 
 def _heading_of_times(texts: list[str]) -> Heading:
@@ -104,3 +118,35 @@ def _heading_of_times(texts: list[str]) -> Heading:
     unit = next((each for each in ("minutes", "hours", "seconds") if each in units), None)
     foreign = words.first_meaning("foreign", " ".join(text for text in texts if not text.startswith("#")))
     return Heading("time", unit=unit, refused=None if unit else foreign)
+
+
+def _legs(square: _Square, grid: Grid, report: Report) -> list[Row]:
+    headings = Heading("from"), Heading("to"), square.time
+    columns = {each.name: [Column(at, each.name, each)] for at, each in enumerate(headings)}
+    return [
+        Row(grid.place, number, [grid.cell(number, square.side), grid.cell(square.top, at), time], columns, report)
+        for number in square.body
+        for at in square.destinations
+        if is_filled(time := grid.cell(number, at))
+    ]
+
+
+def _account_for(square: _Square, grid: Grid, report: Report) -> None:
+    """Say how the square was read, and warn of the columns and rows around it that were not."""
+    unit = square.time.unit or "hours"
+    report.reading += [grid.place, f"  a square of sailing times, in {unit} unless a cell has a unit"]
+    warn_of_unused(grid.place, [(column, "") for column in _unused_columns(square, grid)], SAILING)
+    used = {square.top, *square.body}
+    account_for_skipped(grid, [number for number in grid.rows if number not in used], 0, report)
+    if grid.struck or grid.hidden_rows:
+        what = "in a square of sailing times, hidden and struck-through cells are read too"
+        notify(NoticeKind.ASSUMED, grid.place, f"{grid.place}: {what}")
+
+
+def _unused_columns(square: _Square, grid: Grid) -> list[Column]:
+    used = {square.side, *square.destinations}
+    return [
+        Column(at, str(grid.cell(square.top, at) or ""), None)
+        for at in range(max(map(len, grid.rows.values())))
+        if at not in used and any(is_filled(grid.cell(number, at)) for number in square.body)
+    ]

@@ -10,6 +10,7 @@ from ...common.typed import values
 from ...common.typed.opening_hours import Rule, Week, opening_rules, week_of
 from ...common.typed.words import name_key
 from ..grid import is_filled
+from ..tables.header import Column
 from ..tables.row import Row
 from .days import Of, accept_date, carry_dates_down, moment, time_between
 from .draft import Closure, PortDraft, TerminalDraft
@@ -28,35 +29,49 @@ def read_terminals(rows: list[Row], port: PortDraft) -> None:
 
 
 def _week(row: Row) -> Week | None:
-    """None if it is always open."""
-    hours, opens, closes = (
-        {column.heading.days: column for column in row.columns.get(name, []) if column.heading}
-        for name in ("opening hours", "opens", "closes")
-    )
+    """The terminal's opening hours, or None if it is always open."""
+    hours, opens, closes = (_by_days(row, name) for name in ("opening hours", "opens", "closes"))
     rules: list[Rule] = []
     for days, column in hours.items():
         if is_filled(row.cell(column)):
-            rules += row.read(column, partial(opening_rules, days=days)) or []
+            rules += _rules_in(row, column, days)
     for days in {**opens, **closes}:
         ends = [side[days] for side in (opens, closes) if days in side and is_filled(row.cell(side[days]))]
         if ends and any(days == given for given, _ in rules):
             row.fault("opens", "give either opening hours, or opens and closes")
-        elif len(ends) == 2 and not values.is_word(row.cell(ends[0])):
-            first, last = (row.read(column, values.time_of_day) for column in ends)
-            rules += [] if first is None or last is None else [(days, [(first, last)])]
-        elif len(ends) == 1 and values.is_time_of_day(row.cell(ends[0])):
-            row.fault("closes" if ends[0].name == "opens" else "opens", "is empty")
         else:
-            rules += [rule for column in ends for rule in row.read(column, partial(opening_rules, days=days)) or []]
+            rules += _rules_between(row, ends, days)
     if not rules:
         return None
-    ruled = frozenset().union(*(days for days, _ in rules))
-    blank = [column for days, column in {**hours, **opens}.items() if not days & ruled and row.cell(column) is None]
-    if blank:
-        row.warn(
-            NoticeKind.ASSUMED, ": %s is empty, so taken as closed", " and ".join(quoted(each.label) for each in blank)
-        )
+    _warn_of_blank_days(row, hours | opens, rules)
     return week_of(rules)
+
+
+def _by_days(row: Row, name: str) -> dict[frozenset[int], Column]:
+    """The columns of that name, by the weekdays that their headings give."""
+    return {column.heading.days: column for column in row.columns.get(name, []) if column.heading}
+
+
+def _rules_in(row: Row, column: Column, days: frozenset[int]) -> list[Rule]:
+    return row.read(column, partial(opening_rules, days=days)) or []
+
+
+def _rules_between(row: Row, ends: list[Column], days: frozenset[int]) -> list[Rule]:
+    """`ends` has those of `opens` and `closes` that are filled. They hold two times, or a word such as `closed`."""
+    if len(ends) == 2 and not values.is_word(row.cell(ends[0])):
+        first, last = (row.read(column, values.time_of_day) for column in ends)
+        return [] if first is None or last is None else [(days, [(first, last)])]
+    if len(ends) == 1 and values.is_time_of_day(row.cell(ends[0])):
+        row.fault("closes" if ends[0].name == "opens" else "opens", "is empty")
+        return []
+    return [rule for column in ends for rule in _rules_in(row, column, days)]
+
+
+def _warn_of_blank_days(row: Row, columns: dict[frozenset[int], Column], rules: list[Rule]) -> None:
+    ruled = frozenset().union(*(days for days, _ in rules))
+    blank = [quoted(each.label) for days, each in columns.items() if not days & ruled and row.cell(each) is None]
+    if blank:
+        row.warn(NoticeKind.ASSUMED, ": %s is empty, so taken as closed", " and ".join(blank))
 
 
 def _whose_closure(row: Row, terminal: str | None, port: PortDraft) -> Of:

@@ -15,6 +15,12 @@ _LONGEST = 120
 _CLOCK_FORMAT = re.compile(r"\b[hu]{1,2}:mm(:ss)?\b", re.IGNORECASE)
 _DATE_FORMAT = re.compile(r"\b(?:([dt]{2}[-/.]mm)|(mm[-/.]dd))[-/.][yj]{2,4}\b|\by{4}-mm-dd\b", re.IGNORECASE)
 _OFFSET = re.compile(r"\b(?:utc|gmt) ?([-+])(1[0-4]|0?\d)(?::([0-5]\d))?\b", re.IGNORECASE)
+_ENDS: dict[tuple[str, str | None], str] = {
+    ("window", "start"): "window start",
+    ("window", "end"): "window end",
+    ("opening hours", "start"): "opens",
+    ("opening hours", "end"): "closes",
+}
 
 
 @dataclass(frozen=True)
@@ -91,28 +97,54 @@ def _qualified(heading: Heading, qualifiers: list[str], layout: Layout) -> tuple
 
 
 def _with_qualifier(heading: Heading, word: str, kind: Kind) -> Heading | None:
-    qualifier, unit, foreign = (words.meaning(group, word) for group in ("qualifier", "unit", "foreign"))
-    is_moment = kind is Kind.MOMENT or (heading.name in ("date", "time") and kind is Kind.TEXT)
+    """None if the word means nothing for such a column."""
+    qualifier = words.meaning("qualifier", word)
     if qualifier == "filler":
         return heading
-    if is_moment and qualifier in ("date", "time"):
-        return replace(heading, part=None if heading.part else qualifier)
-    if is_moment and qualifier == "utc":
-        return replace(heading, zone=timezone(timedelta(0)))
-    if heading.name == "window" and qualifier in ("start", "end"):
-        return replace(heading, name=f"window {qualifier}")
-    if heading.name == "opening hours" and qualifier in ("start", "end"):
-        return replace(heading, name="opens" if qualifier == "start" else "closes")
-    if kind is Kind.HOURS and qualifier == "utc":
-        return replace(heading, refused="UTC")
+    return (
+        _with_part_or_zone(heading, qualifier, kind)
+        or _as_start_or_end(heading, qualifier)
+        or _with_unit(heading, word, kind)
+        or _with_refused_unit(heading, word, kind)
+    )
+
+
+def _holds_moments(heading: Heading, kind: Kind) -> bool:
+    return kind is Kind.MOMENT or (heading.name in ("date", "time") and kind is Kind.TEXT)
+
+
+def _with_part_or_zone(heading: Heading, qualifier: str | None, kind: Kind) -> Heading | None:
+    """As in `ETA date` and `ETA UTC`. `ETA date/time` names both parts, and so holds the whole."""
+    if _holds_moments(heading, kind):
+        if qualifier in ("date", "time"):
+            return replace(heading, part=None if heading.part else qualifier)
+        if qualifier == "utc":
+            return replace(heading, zone=timezone(timedelta(0)))
+    return replace(heading, refused="UTC") if kind is Kind.HOURS and qualifier == "utc" else None
+
+
+def _as_start_or_end(heading: Heading, qualifier: str | None) -> Heading | None:
+    """As in `Window start`."""
+    name = _ENDS.get((heading.name, qualifier))
+    return replace(heading, name=name) if name else None
+
+
+def _with_unit(heading: Heading, word: str, kind: Kind) -> Heading | None:
+    """As in `Handling (min)`. After a time of day, `hours` adds nothing."""
+    unit = words.meaning("unit", word)
     if unit == "moves" and heading.name == "handling":
         return replace(heading, name="moves", unit=unit)
     if unit and kind in (Kind.DURATION, Kind.MOVES) and heading.unit in (None, unit):
         return replace(heading, unit=unit)
-    if unit == "hours" and (is_moment or kind is Kind.HOURS):
+    if unit == "hours" and (_holds_moments(heading, kind) or kind is Kind.HOURS):
         return heading
-    if foreign and kind is not Kind.TEXT:
+    return None
+
+
+def _with_refused_unit(heading: Heading, word: str, kind: Kind) -> Heading | None:
+    """As in `Sailing time (km)`. The column is recognised, so that its cells can be refused with the reason."""
+    if (foreign := words.meaning("foreign", word)) and kind is not Kind.TEXT:
         return replace(heading, refused=foreign)
-    if unit == "minutes" and heading.name in ("berths", "moves per hour"):
+    if words.meaning("unit", word) == "minutes" and heading.name in ("berths", "moves per hour"):
         return replace(heading, refused=word)
     return None

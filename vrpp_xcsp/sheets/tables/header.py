@@ -63,6 +63,8 @@ def find_header(grid: Grid, layout: Layout, mappings: Mappings) -> Header:
         return -len(header.lacking(layout)), understood, -len(header.numbers)
 
     header = max(_candidates(grid, layout, mappings), key=score, default=Header((1,), []))
+    if layout is CALLS:
+        header = replace(header, columns=_with_date_as_ready(header.columns))
     header = replace(header, columns=_with_parts_joined(header, grid, layout))
     for name in "appointment", "actual arrival":
         header = replace(header, columns=_unless_timeless(name, header, grid))
@@ -107,29 +109,49 @@ def _may_be_headings(texts: list[str]) -> bool:
     return not any(re.match(r"[-+#]?\d|# ", text) for text in texts)
 
 
-def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Column]:
-    """A time of day belongs to the date on its left, if its heading is `Time`, the date's own, or none."""
-    columns = list(header.columns)
+def _with_date_as_ready(columns: list[Column]) -> list[Column]:
+    """Without a column `ready`, `Date` is taken for it, unless it serves to date the times in other columns."""
     names = {column.name for column in columns}
-    has_moments = any(layout.columns[name] is Kind.MOMENT for name in names if name and name != "appointment")
-    if layout is CALLS and "date" in names and "ready" not in names and ("time" in names or not has_moments):
-        first = next(column for column in columns if column.name == "date")
-        columns[first.position] = first.read_as(name="ready", part="date", unread="", is_guess=True)
-    for position, column in enumerate(columns):
-        left = columns[position - 1] if position else None
-        if not (left and left.heading and layout.columns[left.heading.name] is Kind.MOMENT):
+    has_moments = any(CALLS.columns[name] is Kind.MOMENT for name in names if name and name != "appointment")
+    if "date" not in names or "ready" in names or (has_moments and "time" not in names):
+        return columns
+    first = next(column for column in columns if column.name == "date")
+    ready = first.read_as(name="ready", part="date", unread="", is_guess=True)
+    return [ready if column is first else column for column in columns]
+
+
+def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Column]:
+    """A moment may go on in the column to its right: with the end of its window, or with its time of day."""
+    columns = list(header.columns)
+    for position, column in enumerate(header.columns[1:], start=1):
+        left = columns[position - 1]
+        if not left.heading or layout.columns[left.heading.name] is not Kind.MOMENT:
             continue
         cells = header.cells_below(column, grid)
-        is_continued = column.text == left.text or (not column.text and not column.heading and bool(cells))
-        if is_continued and left.name == "window" and (column.text or _ends_with_a_time(cells[0])):
+        if _is_window_end(column, left, cells):
             columns[position - 1] = left.read_as(name="window start")
             columns[position] = replace(column, heading=replace(left.heading, name="window end"))
-        elif left.heading.part != "time" and (
-            column.name == "time" or (is_continued and (column.text or all(map(is_time_of_day, cells))))
-        ):
+        elif left.heading.part != "time" and _is_time_part(column, left, cells):
             zone = (column.heading and column.heading.zone) or left.heading.zone
             columns[position] = replace(column, heading=replace(left.heading, part="time", zone=zone, is_guess=False))
     return columns
+
+
+def _continues(column: Column, left: Column, cells: list[Any]) -> bool:
+    """Whether it repeats the heading on its left, or has cells under no heading. A merged heading gives either."""
+    return column.text == left.text or (not column.text and not column.heading and bool(cells))
+
+
+def _is_window_end(column: Column, left: Column, cells: list[Any]) -> bool:
+    if left.name != "window" or not _continues(column, left, cells):
+        return False
+    return bool(column.text) or _ends_with_a_time(cells[0])
+
+
+def _is_time_part(column: Column, left: Column, cells: list[Any]) -> bool:
+    if column.name == "time":
+        return True
+    return _continues(column, left, cells) and (bool(column.text) or all(map(is_time_of_day, cells)))
 
 
 def _unless_timeless(name: str, header: Header, grid: Grid) -> list[Column]:
