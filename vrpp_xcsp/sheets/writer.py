@@ -30,16 +30,8 @@ Rows = list[list[Any]]
 
 def write_sheets(port: Port, path: Path) -> None:
     """A port without a clock gets one, to be edited: it starts on 5 January 2026, in steps of half an hour."""
-    optional = [name for each in port.vessels for name in (each.entry, each.exit, *(call.id for call in each.calls))]
-    optional += [name for vessel in port.vessels for call in vessel.calls for name in call.after]
-    if blank := next((name for name in optional if name and not is_filled(name)), None):
-        raise InputError(f"{path}: in a sheet, {quoted(blank)} means an empty cell; give it another name")
-    calls = ([call.name for call in vessel.calls] for vessel in port.vessels)
-    for names in [each.name for each in port.vessels], [each.name for each in port.terminals], *calls:
-        seen: dict[str, str] = {}
-        for name in names:
-            if seen.setdefault(name_key(name), name) != name:
-                raise InputError(f"{path}: a sheet cannot tell {quoted(name)} from {quoted(seen[name_key(name)])}")
+    _refuse_blank_names(port, path)
+    _refuse_like_names(port, path)
     tables = _Tables(port).all()
     if path.suffix.lower() == ".xlsx":
         _write_workbook(tables, path)
@@ -47,6 +39,24 @@ def write_sheets(port: Port, path: Path) -> None:
         write_texts(
             {path / f"{name}.csv": csv_text([map(_as_text, row) for row in rows]) for name, rows in tables.items()}
         )
+
+
+def _refuse_blank_names(port: Port, path: Path) -> None:
+    """In a cell that may be empty, a name such as `-` would read back as none."""
+    optional = [name for each in port.vessels for name in (each.entry, each.exit, *(call.id for call in each.calls))]
+    optional += [name for vessel in port.vessels for call in vessel.calls for name in call.after]
+    if blank := next((name for name in optional if name and not is_filled(name)), None):
+        raise InputError(f"{path}: in a sheet, {quoted(blank)} means an empty cell; give it another name")
+
+
+def _refuse_like_names(port: Port, path: Path) -> None:
+    """Names that differ only in case, for instance, would read back as one."""
+    calls = ([call.name for call in vessel.calls] for vessel in port.vessels)
+    for names in [each.name for each in port.vessels], [each.name for each in port.terminals], *calls:
+        seen: dict[str, str] = {}
+        for name in names:
+            if seen.setdefault(name_key(name), name) != name:
+                raise InputError(f"{path}: a sheet cannot tell {quoted(name)} from {quoted(seen[name_key(name)])}")
 
 
 class _Tables:

@@ -100,20 +100,16 @@ def duration(cell: Any, unit: str | None) -> timedelta:
 
 
 def _typed_duration(text: str, unit: str) -> timedelta:
-    if (clock := _CLOCK.fullmatch(text)) and (not clock[5] or words.meaning("unit", clock[5]) == "hours"):
-        days, hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:4])
-        return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+    if (on_a_clock := _clock_duration(text)) is not None:
+        return on_a_clock
     amounts = _AMOUNT.findall(text) if len(text) < 100 and not _AMOUNT.sub("", text) else []
     total, left = timedelta(0), list(_UNITS)
     for position, (number, word) in enumerate(amounts):
-        # In 1h30, the last number is in the next unit down.
-        own = (
-            (words.meaning("unit", word) or words.meaning("foreign", word))
-            if word
-            else left[0]
-            if position and left
-            else unit
-        )
+        if word:
+            own = words.meaning("unit", word) or words.meaning("foreign", word)
+        else:
+            # In 1h30, the last number is in the next unit down.
+            own = left[0] if position and left else unit
         if own and own not in _UNITS:
             raise ValueError(f"{quoted(text)} is in {own}, which is no time")
         if own not in left:
@@ -125,6 +121,15 @@ def _typed_duration(text: str, unit: str) -> timedelta:
         if position == len(amounts) - 1:
             return total
     raise ValueError(f"{quoted(text)} is not a duration such as 1:30, 1,5 or 90 min")
+
+
+def _clock_duration(text: str) -> timedelta | None:
+    """Such as 1:30. None if the text has another form."""
+    clock = _CLOCK.fullmatch(text)
+    if not clock or (clock[5] and words.meaning("unit", clock[5]) != "hours"):
+        return None
+    days, hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:4])
+    return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
 
 
 def _since_midnight(moment: time) -> timedelta:

@@ -192,9 +192,7 @@ def _time(days: float, section: _Section, epoch: datetime) -> Any:
 
 
 def _number(number: float, section: _Section, digits: re.Match[str]) -> int | float | str | None:
-    thousands = sum(map(len, re.findall(r"(?<=[0#?]),+(?![,0#?])", digits[0])))
-    if thousands or "%" in section.shape:
-        number = float(Decimal(repr(number)).scaleb(2 * ("%" in section.shape) - 3 * thousands))
+    number = _scaled(number, section, digits)
     before, after = section.text(stop=digits.start()), section.text(start=digits.end())
     if not number and not re.search(f"[0{_GENERAL}/]", digits[0]) and not (before + after).strip():
         return None
@@ -206,6 +204,19 @@ def _number(number: float, section: _Section, digits: re.Match[str]) -> int | fl
         after = "".join(words.WORD.findall(re.sub("[Ee][-+]", "", within))) + after
     elif within.strip(" '\u00a0\u202f"):
         return f"{sign}{before}{_with_text_between_digits(abs(number), section, digits)}{after}".strip()
+    return _with_text_around(number, before, after, digits)
+
+
+def _scaled(number: float, section: _Section, digits: re.Match[str]) -> float:
+    """A percent sign shows a number 100 times as large, and each comma after the digits 1,000 times as small."""
+    thousands = sum(map(len, re.findall(r"(?<=[0#?]),+(?![,0#?])", digits[0])))
+    if not thousands and "%" not in section.shape:
+        return number
+    return float(Decimal(repr(number)).scaleb(2 * ("%" in section.shape) - 3 * thousands))
+
+
+def _with_text_around(number: float, before: str, after: str, digits: re.Match[str]) -> int | float | str:
+    """Ornaments are dropped, and a unit goes after the number. Any other text stays where it is shown."""
     lead, trail = before.strip(_ORNAMENTS), after.replace(",-", "").strip(_ORNAMENTS)
     if not lead and not trail and not after.startswith(":"):
         return _plain(number)
@@ -214,7 +225,7 @@ def _number(number: float, section: _Section, digits: re.Match[str]) -> int | fl
     # One capital before a number starts a name, such as that of the terminal D2.
     if _is_unit(lead) and not trail and not re.fullmatch("[A-Z]", before):
         return f"{_spelt(number)} {lead}"
-    width = digits[0].split(".")[0].count("0")
+    sign, width = "-" * (number < 0), digits[0].split(".")[0].count("0")
     return f"{sign}{before}{_spelt(abs(number)).zfill(width)}{after}".strip()
 
 

@@ -150,20 +150,25 @@ class _Document:
             stored = failure(shown)
         elif style.number_format is None and runs and (kind == "string" or not shown):
             pass  # The text as it was shown makes up for a format that is lost.
-        elif kind in ("float", "percentage", "currency"):
-            stored = float(element.get(f"{OFFICE}value"))
+        elif value := self._value(element, kind, shown, style):
+            stored, style = value
+        return cell_of(stored, style, self._epoch)
+
+    def _value(self, element: Any, kind: str | None, shown: str, style: Style) -> tuple[Stored, Style] | None:
+        """What the cell's attributes store, and the style for that type of value. None if its text is all it has."""
+        if kind in ("float", "percentage", "currency"):
+            number = float(element.get(f"{OFFICE}value"))
             style = style.or_format("0%") if kind == "percentage" else style
-            if shown in _TRUTHS and is_general(style.number_format or GENERAL):
-                stored = bool(stored)
-        elif kind in ("date", "time"):
+            is_truth = shown in _TRUTHS and is_general(style.number_format or GENERAL)
+            return bool(number) if is_truth else number, style
+        if kind in ("date", "time"):
             text = element.get(f"{OFFICE}{kind}-value")
             has_zone = re.search(r"T.*[-+Z]", text) and kind == "date"
-            stored, style = [Run(text)] if has_zone else days_in(text, self._epoch), style.or_format(ANY_TIME)
-        elif kind == "boolean":
-            stored = xml_parts.is_true(element.get(f"{OFFICE}boolean-value"))
-        elif (text := element.get(f"{OFFICE}string-value")) and text != shown:
-            stored = [Run(text)]
-        return cell_of(stored, style, self._epoch)
+            return [Run(text)] if has_zone else days_in(text, self._epoch), style.or_format(ANY_TIME)
+        if kind == "boolean":
+            return xml_parts.is_true(element.get(f"{OFFICE}boolean-value")), style
+        text = element.get(f"{OFFICE}string-value")
+        return ([Run(text)], style) if text and text != shown else None
 
     def _runs(self, element: Any, is_struck: bool | None = None) -> Iterator[Run]:
         yield Run(element.text or "", is_struck)

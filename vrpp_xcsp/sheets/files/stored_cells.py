@@ -87,11 +87,14 @@ def _text(runs: Sequence[Run], style: Style) -> Any:
         return Noted(None, SHOWS_NOTHING)
     if not kept.strip():
         return Struck(shown)
-    struck = [
-        "".join(run.text for run in own) for is_struck, own in groupby(runs, attrgetter("is_struck")) if is_struck
-    ]
-    part = " ".join(" ".join(struck).split())
+    part = _struck_part(runs)
     return Struck(shown, part) if part else shown
+
+
+def _struck_part(runs: Sequence[Run]) -> str:
+    """The text that is struck through, with a space between its stretches."""
+    stretches = (own for is_struck, own in groupby(runs, attrgetter("is_struck")) if is_struck)
+    return " ".join(word for own in stretches for word in "".join(run.text for run in own).split())
 
 
 def days_in(text: str, epoch: datetime, has_1900_leap_day: bool = False) -> float:

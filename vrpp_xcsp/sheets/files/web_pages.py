@@ -150,7 +150,11 @@ class _Page(HTMLParser):
         classes = (self._class_styles.get(name, "") for name in attributes.get("class", "").split())
         style = ";".join([attributes.get("style", ""), *classes])
         is_hidden = _is_hidden(attributes, style)
-        is_structure = tag in ("table", "tbody", "thead", "tr", "td", "th")
+        self._begin(tag, attributes, style, is_hidden)
+        self._note_as_open(tag, style, is_hidden)
+
+    def _begin(self, tag: str, attributes: dict[str, str], style: str, is_hidden: bool) -> None:
+        """The table, title, row, cell or line that the tag starts."""
         if tag == "table":
             place = f"{self._path}, table {len(self.tables) + 1}"
             self.tables.append(_Table(place, self._title or attributes.get("id", ""), Arrangement(is_hidden)))
@@ -166,6 +170,10 @@ class _Page(HTMLParser):
             self._open_tables[-1].begin_cell(attributes, style)
         elif tag in _LINES:
             self._add("\n")
+
+    def _note_as_open(self, tag: str, style: str, is_hidden: bool) -> None:
+        """An element is struck through or left out if the one around it is. Hidden rows and cells are still read."""
+        is_structure = tag in ("table", "tbody", "thead", "tr", "td", "th")
         if tag not in _EMPTY and (is_structure or len(self._open) < _DEEPEST):
             _, is_struck, is_left_out = self._open[-1] if self._open else ("", False, False)
             is_struck |= tag in _STRIKING or bool(_IS_STRUCK.search(style))

@@ -139,27 +139,36 @@ class _Workbook:
         children = {xml_parts.name_of(child): child for child in element}
         kind, style = element.get("t", "n"), self._styles.of_cell(element.get("s"))
         text = (children["v"].text if "v" in children else None) or ""
+        computes_a_number = "f" in children and kind == "n"
         stored: Stored
         if "is" in children:
             stored = _runs_in(children["is"])
-        elif not text.strip():
-            if "f" in children and kind == "n":
-                return NOT_COMPUTED
-            return Noted(None, NEVER_COMPUTED) if "f" in children and "v" not in children else None
-        elif kind == "s":
-            stored = self._shared_strings[int(text)]
-        elif kind == "b":
-            stored = is_true(text)
-        elif kind == "e":
-            stored = failure(text)
-        elif kind == "d":
-            stored, style = days_in(text, self._epoch, self._has_1900_leap_day), style.or_format(ANY_TIME)
+        elif text.strip():
+            stored = self._stored(text, kind)
+            style = style.or_format(ANY_TIME) if kind == "d" else style
+        elif computes_a_number:
+            return NOT_COMPUTED
         else:
-            stored = _number_or_text(text) if kind == "n" else [Run(_unescaped(text))]
+            return Noted(None, NEVER_COMPUTED) if "f" in children and "v" not in children else None
         cell = cell_of(stored, style, self._epoch)
         # Libraries that cannot compute store a 0, and ask Excel to compute the workbook when it is opened.
-        is_stand_in = self._computes_on_opening and "f" in children and kind == "n" and text == "0"
+        is_stand_in = self._computes_on_opening and computes_a_number and text == "0"
         return Noted(cell, NEVER_COMPUTED) if is_stand_in else cell
+
+    def _stored(self, text: str, kind: str) -> Stored:
+        """A cell's value by its type: a number, a shared string, a boolean, an error, a date, or else text."""
+        match kind:
+            case "n":
+                return _number_or_text(text)
+            case "s":
+                return self._shared_strings[int(text)]
+            case "b":
+                return is_true(text)
+            case "e":
+                return failure(text)
+            case "d":
+                return days_in(text, self._epoch, self._has_1900_leap_day)
+        return [Run(_unescaped(text))]
 
 
 def _is_hidden(element: Any, size: str) -> bool:

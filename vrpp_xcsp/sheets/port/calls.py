@@ -69,19 +69,8 @@ def _call(row: Row, vessel: VesselDraft, port: PortDraft) -> CallDraft | None:
 
 def _handling(row: Row, terminal: str | None, port: PortDraft) -> timedelta | None:
     """As it is given; else from the moves, or from those to discharge and to load, at the terminal's rate."""
-    sources = (["handling"], ["moves"], ["discharge", "load"])
-    names = next((filled for each in sources if (filled := list(filter(row.has, each)))), ["handling"])
-    counts = (name for each in sources for name in each if name not in names and not row.heading(name).refused)
-    if overruled := list(filter(row.has, counts)):
-        row.used.update(row.columns[name][0].position for name in overruled)
-        note = f"{names[0]} is given, and goes before {' and '.join(overruled)}"
-        row.report.reading.append(f"{row.place}, row {row.number}: {note}")
-    amounts = [
-        row.required(
-            name, partial(values.work, unit=row.heading(name).unit or ("hours" if name == "handling" else "moves"))
-        )
-        for name in names
-    ]
+    names = _columns_of_work(row)
+    amounts = [_work(row, name) for name in names]
     if None in amounts:
         return None
     time = sum((each for each in amounts if isinstance(each, timedelta)), timedelta(0))
@@ -95,3 +84,21 @@ def _handling(row: Row, terminal: str | None, port: PortDraft) -> timedelta | No
     elif not (time or moves):
         row.fault(names[0], "must be more than 0")
     return time
+
+
+def _columns_of_work(row: Row) -> list[str]:
+    """Those that give the handling time. The report says which other filled ones they overrule."""
+    sources = (["handling"], ["moves"], ["discharge", "load"])
+    names = next((filled for each in sources if (filled := list(filter(row.has, each)))), ["handling"])
+    others = (name for each in sources for name in each if name not in names and not row.heading(name).refused)
+    if overruled := list(filter(row.has, others)):
+        row.used.update(row.columns[name][0].position for name in overruled)
+        note = f"{names[0]} is given, and goes before {' and '.join(overruled)}"
+        row.report.reading.append(f"{row.place}, row {row.number}: {note}")
+    return names
+
+
+def _work(row: Row, name: str) -> timedelta | int | None:
+    """A time or a number of moves. None after a fault."""
+    unit = row.heading(name).unit or ("hours" if name == "handling" else "moves")
+    return row.required(name, partial(values.work, unit=unit))

@@ -31,6 +31,14 @@ def name_calls(calls: list[CallDraft]) -> None:
 
 
 def order_calls(vessel: VesselDraft) -> None:
+    """Give each call the names of those that must come before it."""
+    _read_column_after(vessel)
+    _order_by_sequence(vessel.calls)
+    _order_returns_by_row(vessel)
+    _refuse_a_circle(vessel.calls)
+
+
+def _read_column_after(vessel: VesselDraft) -> None:
     names = {name_key(call.name): call.name for call in vessel.calls}
     # A finished row that is left out may still be named, and then binds nothing.
     finished = (row for row in vessel.rows if row.is_finished)
@@ -40,11 +48,17 @@ def order_calls(vessel: VesselDraft) -> None:
         named = call.row.optional("after", partial(_calls_named, known)) or []
         call.after = [name for name in named if name_key(name) in names]
 
-    numbered = sorted((call for call in vessel.calls if call.sequence is not None), key=lambda call: call.sequence or 0)
+
+def _order_by_sequence(calls: list[CallDraft]) -> None:
+    """Calls that share a number may come in any order."""
+    numbered = sorted((call for call in calls if call.sequence is not None), key=lambda call: call.sequence or 0)
     for sooner, later in pairwise([list(tied) for _, tied in groupby(numbered, key=lambda call: call.sequence)]):
         for call in later:
             call.after += [each.name for each in sooner if each.name not in call.after]
 
+
+def _order_returns_by_row(vessel: VesselDraft) -> None:
+    """Two calls at one terminal come in the order of their rows, unless the sheet gives another."""
     last_at: dict[str, CallDraft] = {}
     for call in vessel.calls:
         if (before := last_at.get(call.terminal)) and not _is_order_given(before, call):
@@ -55,7 +69,6 @@ def order_calls(vessel: VesselDraft) -> None:
             if before.row.cells == call.row.cells:
                 call.row.warn(NoticeKind.ASSUMED, ": %s, although the two rows are the same", text)
         last_at[call.terminal] = call
-    _refuse_a_circle(vessel.calls)
 
 
 def _refuse_a_circle(calls: list[CallDraft]) -> None:

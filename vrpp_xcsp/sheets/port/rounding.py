@@ -85,7 +85,7 @@ class _Rounder:
                     )
 
     def travel(self, vessels: list[dict[str, Any]]) -> list[list[int]]:
-        """Up. A leg that is given one way holds both ways, and one that is not given goes by way of others."""
+        """Rounded up. A leg that is given one way holds both ways, and one that is not given goes by way of others."""
         port = self._port
         names = [terminal.name for terminal in port.terminals.values()]
         if len(names) > limits.TERMINALS:
@@ -97,13 +97,18 @@ class _Rounder:
             for a in names
         ]
         times = np.where(np.array(direct) == _NO_ROUTE, quickest(direct), direct).tolist() if names else []
+        self._refuse_missing_legs(vessels, names, times)
+        return times
+
+    def _refuse_missing_legs(self, vessels: list[dict[str, Any]], names: list[str], times: list[list[int]]) -> None:
+        """Only those that some vessel may have to sail."""
+        place = self._port.sailing_place
         number = {name: position for position, name in enumerate(names)}
         visited = ({each["entry"], each["exit"], *(call["terminal"] for call in each["calls"])} for each in vessels)
         needed = {pair for places in visited for pair in combinations(sorted(places - {None}), 2)}
         for a, b in sorted(needed):
-            if port.sailing_place and a in number and b in number and times[number[a]][number[b]] == _NO_ROUTE:
-                self._faults.add(f"{port.sailing_place}: no time from {quoted(a)} to {quoted(b)}, nor a way by others")
-        return times
+            if place and a in number and b in number and times[number[a]][number[b]] == _NO_ROUTE:
+                self._faults.add(f"{place}: no time from {quoted(a)} to {quoted(b)}, nor a way by others")
 
     def vessel(self, vessel: VesselDraft) -> dict[str, Any]:
         """Ready and handling go up, due goes down."""
@@ -157,38 +162,44 @@ class _Rounder:
     def slot_count(self, vessels: list[dict[str, Any]], travel: list[list[int]]) -> int:
         """As set; else to the last time named, plus the longest rotation and twice the busiest terminal's work."""
         port = self._port
+        if (given := self._given_slot_count()) is not None:
+            return given
+        rotation = self._longest_rotation(vessels, travel)
+        busiest = max(map(self._steps_to_serve_all, port.terminals.values()), default=0)
+        last = max(map(self._steps.up, named_times(port)), default=0)
+        if not self._is_due_soft and all(each["due"] is not None and each["late_cost"] is None for each in vessels):
+            return last // self.slot_length + 1
+        if port.in_force:
+            last = max(last, self._steps.up(port.in_force.ends))
+        wanted = int(last + rotation + 2 * busiest) // self.slot_length
+        return min(wanted, max(limits.SLOTS, last // self.slot_length))
+
+    def _given_slot_count(self) -> int | None:
+        """By the settings, or by a list with a preference for each slot."""
+        port = self._port
         if port.slots is not None:
             return port.slots
         if port.end and self.start:
             return self._steps.since_start(port.end) // port.slot_length
-        calls = self._calls
-        if listed := next((call.preferences for call in calls if call.preferences), None):
-            return len(listed)
-        longest_leg = max(time for row in travel for time in row if time != _NO_ROUTE) + self.slot_length
-        rotation = max(
-            sum(call["service"] + longest_leg for call in vessel["calls"]) + longest_leg * bool(vessel["entry"])
-            for vessel in vessels
-        )
-        busiest = 0.0
-        for terminal in port.terminals.values():
-            work = sum(
-                self._steps.lasting(call.handling) + self.slot_length
-                for call in calls
-                if call.terminal == terminal.name
-            )
-            week = terminal.opening_hours or []
-            share = open_share(week) or 1
-            closed = sum(self._steps.lasting(end - start) for start, end, *_ in terminal.closures) / 2
-            closed += (DAY / port.step) * (1 + week.count([]) / 2) * (share < 1)
-            busiest = max(busiest, work / max(terminal.berths, 1) / share + closed)
-        last = max((self._steps.up(moment) for moment in named_times(port)), default=0)
-        if self._is_due_soft or any(vessel["due"] is None or vessel["late_cost"] is not None for vessel in vessels):
-            if port.in_force:
-                last = max(last, self._steps.up(port.in_force.ends))
-            return min(
-                int(last + rotation + 2 * busiest) // self.slot_length, max(limits.SLOTS, last // self.slot_length)
-            )
-        return last // self.slot_length + 1
+        return next((len(call.preferences) for call in self._calls if call.preferences), None)
+
+    def _longest_rotation(self, vessels: list[dict[str, Any]], travel: list[list[int]]) -> int:
+        """In steps, if every leg were the longest and just missed a slot."""
+        leg = max(time for row in travel for time in row if time != _NO_ROUTE) + self.slot_length
+        rotations: list[int] = [
+            sum(call["service"] + leg for call in vessel["calls"]) + leg * bool(vessel["entry"]) for vessel in vessels
+        ]
+        return max(rotations)
+
+    def _steps_to_serve_all(self, terminal: TerminalDraft) -> float:
+        """An estimate of how long the terminal takes for all its calls, with the times when it is closed."""
+        calls = (call for call in self._calls if call.terminal == terminal.name)
+        work = sum(self._steps.lasting(call.handling) + self.slot_length for call in calls)
+        week = terminal.opening_hours or []
+        share = open_share(week) or 1
+        closed = sum(self._steps.lasting(end - start) for start, end, *_ in terminal.closures) / 2
+        closed += (DAY / self._port.step) * (1 + week.count([]) / 2) * (share < 1)
+        return work / max(terminal.berths, 1) / share + closed
 
     def edges(self, terminal: TerminalDraft, slots: int) -> Sequence[int]:
         if terminal.windows and len(terminal.windows) != slots + 1:

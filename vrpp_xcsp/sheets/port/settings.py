@@ -51,19 +51,11 @@ class Settings:
     def empty_port(self, default_name: str, dated: dict[Layout, list[Row]]) -> PortDraft:
         """`dated` has the rows whose dates may show whether the day or the month comes first."""
         zone = self._get("time zone", lambda cell: find_zone(str(cell)))
-        day_first = self._get("date order", date_order)
-        dates = list(_dates({**dated, SETTING: list(self._rows.values())}))
-        if day_first is None:
-            stated = {each.heading.day_first for each, _ in dates if each.heading} - {None}
-            day_first = stated.pop() if len(stated) == 1 else evident_order(cell for _, cell in dates)
-        if day_first is None:
-            still_open = {layout: [row for row in rows if not row.is_finished] for layout, rows in dated.items()}
-            day_first = evident_order(cell for _, cell in _dates(still_open))
-        calendar = Calendar(zone, day_first)
+        calendar = Calendar(zone, self._is_day_first(dated))
         start = moment(self._rows["start"], "start", calendar) if "start" in self._rows else None
         calendar.first_day = calendar.local(start).date() if start else None
         step = self._get("step", partial(self._multiple, "step", values.MINUTE)) or _DEFAULT_STEP
-        if all(name in self._rows and self._rows[name].has(name) for name in ("end", "slots")):
+        if self._has("end") and self._has("slots"):
             self._rows["end"].warn(NoticeKind.IGNORED, ": 'end' is not used, since 'slots' is set too")
         return PortDraft(
             name=self._get("name", values.name) or default_name,
@@ -75,10 +67,26 @@ class Settings:
             step=step,
             slot_length=self._get("slot length", partial(self._multiple, "slot length", step))
             or max(_DEFAULT_SLOT // step, 1) * step,
-            sets_spacing=any(name in self._rows and self._rows[name].has(name) for name in ("step", "slot length")),
+            sets_spacing=self._has("step") or self._has("slot length"),
             slots=self._get("slots", values.count),
             moves_per_hour=self._get("moves per hour", values.rate),
         )
+
+    def _is_day_first(self, dated: dict[Layout, list[Row]]) -> bool | None:
+        """By the setting, else by the headings, else by all dates, else by those of the rows that are not finished."""
+        if (as_set := self._get("date order", date_order)) is not None:
+            return bool(as_set)
+        dates = list(_dates({**dated, SETTING: list(self._rows.values())}))
+        stated = {each.heading.day_first for each, _ in dates if each.heading} - {None}
+        if len(stated) == 1:
+            return stated.pop()
+        if (evident := evident_order(cell for _, cell in dates)) is not None:
+            return evident
+        still_open = {layout: [row for row in rows if not row.is_finished] for layout, rows in dated.items()}
+        return evident_order(cell for _, cell in _dates(still_open))
+
+    def _has(self, name: str) -> bool:
+        return name in self._rows and self._rows[name].has(name)
 
     def _get(self, name: str, parse: Any) -> Any:
         return self._rows[name].optional(name, parse) if name in self._rows else None

@@ -51,6 +51,12 @@ def _coming(name: str, row: Row, port: PortDraft) -> datetime | None:
     return moment(row, "ready" if row.has("ready") else "actual arrival", port.calendar, of=Of(port.dating, name))
 
 
+def _first_coming(name: str, rows: list[Row], port: PortDraft) -> datetime | None:
+    """The first ready time in these rows or, without one, the first actual arrival."""
+    ready_first = sorted(rows, key=lambda row: not row.has("ready"))
+    return next(filter(None, (_coming(name, row, port) for row in ready_first)), None)
+
+
 def _distinct(name: str, voyages: dict[str, list[Row]], port: PortDraft) -> dict[str, list[Row]]:
     """Inbound and outbound calls often differ in voyage, so only another ready time makes another visit."""
     visits: dict[str, list[Row]] = {}
@@ -58,16 +64,15 @@ def _distinct(name: str, voyages: dict[str, list[Row]], port: PortDraft) -> dict
     for voyage, rows in voyages.items():
         if not (kept := [row for row in rows if not row.is_left_out]):
             continue
-        dated = sorted(kept, key=lambda row: not row.has("ready"))
-        ready = next(filter(None, (_coming(name, row, port) for row in dated)), None)
+        ready, is_finished = _first_coming(name, kept, port), all(row.is_finished for row in kept)
         same = by_ready.get(ready) if ready and None not in by_ready else next(reversed(visits), None)
         if same is None or (not ready and any(row.passed_over for row in kept)):
             visits[voyage] = list(rows)
-            by_ready |= {ready: voyage} if ready or not all(row.is_finished for row in kept) else {}
+            by_ready |= {ready: voyage} if ready or not is_finished else {}
         else:
             visits[same] += rows
             by_ready = {ready if known is None else known: each for known, each in by_ready.items()}
-            if not all(row.is_finished for row in kept):
+            if not is_finished:
                 rows[0].warn(
                     NoticeKind.ASSUMED,
                     ": voyage %s has no other ready time than voyage %s, so they are planned as one visit",

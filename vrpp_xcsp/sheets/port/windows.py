@@ -18,31 +18,42 @@ _FIXED = "window", "appointment"
 def read_window(row: Row, vessel: VesselDraft, port: PortDraft, of: Of) -> Window:
     """Of all that the row says, the tightest."""
     calendar, day, ready = port.calendar, vessel.day(port.calendar), vessel.ready_at
-    periods, pins = dict[str, tuple[datetime, datetime]](), list[datetime]()
-    for name in filter(row.has, _FIXED):
-        if words.meaning("answer", row.peek(name)) == "no" and isinstance(row.peek(name), str):
-            row.optional(name, str)
-        elif holds_a_period(row, name):
-            if found := period(row, name, calendar, day, ready, of):
-                periods[name] = found
-        else:
-            pins += filter(None, [_one_time(row, name, calendar, day, ready, of)])
-    pins += [start for start, end in periods.values() if start == end]
-    periods = {name: (start, end) for name, (start, end) in periods.items() if start != end}
-    if len(set(pins)) > 1:
-        row.fault("appointment", f"is read as {' and as '.join(map(calendar.words, sorted(set(pins))))}")
+    periods, appointment = _periods_and_appointment(row, calendar, day, ready, of)
 
     starts = (moment(row, key, calendar, day, of=of, ready=ready) for key in ("earliest", "window start"))
     earliest = max(filter(None, [*(start for start, _ in periods.values()), *starts]), default=None)
-    window = Window(earliest, None, pins[0] if pins else None)
+    window = Window(earliest, None, appointment)
     day = calendar.local(window.opens).date() if window.opens else day
     ends = {
         key: moment(row, key, calendar, day, of=of, since=window.opens, ready=ready, is_end=True)
         for key in ("latest", "window end", *([] if port.has_gate_cut_offs else ["cut-off"]))
     }
-    if earliest and not pins and row.has("window start") and ends["window end"] == earliest:
+    # A window that ends when it starts is an appointment.
+    if earliest and not appointment and row.has("window start") and ends["window end"] == earliest:
         window, ends["window end"] = window._replace(appointment=earliest), None
-    ends |= {name: end for name, (_, end) in periods.items()}
+    return _closed_at_the_first(ends | {name: end for name, (_, end) in periods.items()}, window, row, calendar)
+
+
+def _periods_and_appointment(
+    row: Row, calendar: Calendar, day: date | None, ready: datetime | None, of: Of
+) -> tuple[dict[str, tuple[datetime, datetime]], datetime | None]:
+    """What the columns `window` and `appointment` hold: periods by their column, and the one time that is fixed."""
+    periods, times = dict[str, tuple[datetime, datetime]](), list[datetime]()
+    for name in filter(row.has, _FIXED):
+        if words.meaning("answer", row.peek(name)) == "no" and isinstance(row.peek(name), str):
+            row.optional(name, str)
+        elif not holds_a_period(row, name):
+            times += filter(None, [_one_time(row, name, calendar, day, ready, of)])
+        elif found := period(row, name, calendar, day, ready, of):
+            periods[name] = found
+    times += [start for start, end in periods.values() if start == end]
+    if len(set(times)) > 1:
+        readings = " and as ".join(map(calendar.words, sorted(set(times))))
+        row.fault("appointment", f"is read as {readings}")
+    return {name: (start, end) for name, (start, end) in periods.items() if start != end}, next(iter(times), None)
+
+
+def _closed_at_the_first(ends: dict[str, datetime | None], window: Window, row: Row, calendar: Calendar) -> Window:
     latest, name = min(((end, name) for name, end in ends.items() if end), default=(None, "latest"))
     if window.opens and latest and latest <= window.opens and not row.is_finished:
         readings = f"they are read as {calendar.words(latest)} and {calendar.words(window.opens)}"

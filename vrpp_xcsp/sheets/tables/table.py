@@ -158,17 +158,25 @@ class Table:
             elif status == "started" and self._layout is CALLS and not (row.has("actual start") or row.is_finished):
                 at_work.append(row.number)
         self._warn_of_rows(at_work, "at work by its status, but planned like any other; give its 'actual start'")
-        if cancelled:
-            names = dict.fromkeys(
-                quoted(name) for row in cancelled if (name := row.peek(next(iter(self._layout.required))))
-            )
-            self._warn_of_rows([row.number for row in cancelled], f"cancelled, so left out ({listed(names)})")
-        if unknown:
-            statuses = listed(map(quoted, unknown))
-            which = f"status {statuses} is" if len(unknown) == 1 else f"statuses {statuses} are"
-            advice = f"the setting {quoted(f'status: {next(iter(unknown))}')} can say 'planned', 'cancelled' or 'done'"
-            numbers = [number for each in unknown.values() for number in each]
-            self._warn_of_rows(numbers, f"the {which} not known, so planned all the same; {advice}")
+        self._warn_of_cancelled(cancelled)
+        self._warn_of_unknown_statuses(unknown)
+
+    def _warn_of_cancelled(self, rows: list[Row]) -> None:
+        if not rows:
+            return
+        naming = next(iter(self._layout.required))
+        names = dict.fromkeys(quoted(name) for row in rows if (name := row.peek(naming)))
+        self._warn_of_rows([row.number for row in rows], f"cancelled, so left out ({listed(names)})")
+
+    def _warn_of_unknown_statuses(self, unknown: dict[str, list[int]]) -> None:
+        """`unknown` has the numbers of the rows of each status."""
+        if not unknown:
+            return
+        statuses, setting = listed(map(quoted, unknown)), f"status: {next(iter(unknown))}"
+        which = f"status {statuses} is" if len(unknown) == 1 else f"statuses {statuses} are"
+        advice = f"the setting {quoted(setting)} can say 'planned', 'cancelled' or 'done'"
+        numbers = [number for each in unknown.values() for number in each]
+        self._warn_of_rows(numbers, f"the {which} not known, so planned all the same; {advice}")
 
     @staticmethod
     def _leave_out(row: Row) -> None:
