@@ -38,29 +38,38 @@ def parse_expression(text: str, parameters: Sequence[str]) -> Expression:
         if wants_operand != bool(word) or (mark and (mark == "(" or not calls)):
             raise Unclear(f"unexpected {quoted(token[0])} in {quoted(text.strip())}")
         if opens:
-            if word not in ARITY:
-                raise Unclear(f"unknown operator {quoted(word)}{nearest(word, ARITY)}")
-            calls.append(_OpenCall(word))
-            if len(calls) > limits.EXPRESSION_DEPTH:
-                raise Unclear(f"the expression is nested deeper than the limit of {limits.EXPRESSION_DEPTH:,}")
+            _open(word, calls)
         elif word:
             steps.append(_operand(word, positions))
             wants_operand = False
         else:
-            call = calls[-1]
-            call.operands += 1
             wants_operand = mark == ","
-            chains = call.operator in _CHAINABLE and call.operands > 1
-            if chains or not wants_operand:
-                steps.append(call.operator)
-            if not wants_operand:
-                calls.pop()
-                if not chains and call.operands != ARITY[call.operator]:
-                    takes = count(ARITY[call.operator], "operand")
-                    raise Unclear(f"{call.operator}() takes {takes}, not {call.operands}")
+            _end_operand(calls, steps, is_last=not wants_operand)
     if wants_operand:
         raise Unclear("the expression is empty")
     return Expression(tuple(steps))
+
+
+def _open(operator: str, calls: list[_OpenCall]) -> None:
+    if operator not in ARITY:
+        raise Unclear(f"unknown operator {quoted(operator)}{nearest(operator, ARITY)}")
+    calls.append(_OpenCall(operator))
+    if len(calls) > limits.EXPRESSION_DEPTH:
+        raise Unclear(f"the expression is nested deeper than the limit of {limits.EXPRESSION_DEPTH:,}")
+
+
+def _end_operand(calls: list[_OpenCall], steps: list[Step], is_last: bool) -> None:
+    """Steps are in postfix order, and `add(a,b,c)` is a chain that becomes `a b add c add`."""
+    call = calls[-1]
+    call.operands += 1
+    chains = call.operator in _CHAINABLE and call.operands > 1
+    if chains or is_last:
+        steps.append(call.operator)
+    if is_last:
+        calls.pop()
+        if not chains and call.operands != ARITY[call.operator]:
+            takes = count(ARITY[call.operator], "operand")
+            raise Unclear(f"{call.operator}() takes {takes}, not {call.operands}")
 
 
 def _operand(word: str, positions: dict[str, int]) -> Step:

@@ -4,13 +4,24 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
 
-from native_solvers import AllDifferent, Cumulative, Diff2, Element, Formula, Problem, Table, WeightedSum
+from native_solvers import (
+    AllDifferent,
+    Constraint,
+    Cumulative,
+    Diff2,
+    Element,
+    Formula,
+    Problem,
+    Table,
+    Variable,
+    WeightedSum,
+)
 
 from ..common import limits
 from ..common.errors import InputError, nearest, quoted
@@ -53,23 +64,33 @@ def _is_word(name: object) -> bool:
 def _faults(problem: Problem) -> Iterator[str]:
     names = Counter(each.name for each in problem.variables)
     yield from (f"two variables are called {quoted(name)}" for name, times in names.items() if times > 1)
-    for each in problem.variables:
-        if not (_is_word(each.name) and isinstance(each.agent, str)):
-            yield f"variable {quoted(each.name)}: its name must be text without spaces, and its agent's must be text"
-        if not 0 < len(each.domain) <= limits.DOMAIN_VALUES:
-            yield f"variable {quoted(each.name)}: its domain must have from 1 to {limits.DOMAIN_VALUES:,} values"
-        elif not (isinstance(each.domain, range) or all(isinstance(value, Integral) for value in each.domain)):
-            yield f"variable {quoted(each.name)}: its values must be whole numbers"
+    for variable in problem.variables:
+        yield from (f"variable {quoted(variable.name)}: {fault}" for fault in _faults_in_variable(variable))
     for constraint in problem.constraints:
-        if not isinstance(constraint, _KINDS):
+        if isinstance(constraint, _KINDS):
+            faults = _faults_in_constraint(constraint, names)
+            yield from (f"constraint {quoted(constraint.name)}: {fault}" for fault in faults)
+        else:
             yield f"XCSP cannot hold a {type(constraint).__name__}; Table.of makes a table of any function"
-            continue
-        place = f"constraint {quoted(constraint.name)}"
-        for name in (name for name in constraint.scope if name not in names):
-            yield f"{place}: {quoted(name)} is no variable{nearest(str(name), map(str, names))}"
-        if isinstance(constraint, Table):
-            relation = constraint.relation
-            if relation.tuples.shape[1] != len(constraint.scope):
-                yield f"{place}: its tuples must have a value for each of its {len(constraint.scope)} variables"
-            if not (np.append(relation.costs, relation.default) > -math.inf).all():
-                yield f"{place}: each cost must be a number, or FORBIDDEN (which is +inf, also in a maximisation)"
+
+
+def _faults_in_variable(variable: Variable) -> Iterator[str]:
+    domain = variable.domain
+    if not (_is_word(variable.name) and isinstance(variable.agent, str)):
+        yield "its name must be text without spaces, and its agent's must be text"
+    if not 0 < len(domain) <= limits.DOMAIN_VALUES:
+        yield f"its domain must have from 1 to {limits.DOMAIN_VALUES:,} values"
+    elif not (isinstance(domain, range) or all(isinstance(value, Integral) for value in domain)):
+        yield "its values must be whole numbers"
+
+
+def _faults_in_constraint(constraint: Constraint, variables: Collection[str]) -> Iterator[str]:
+    for name in constraint.scope:
+        if name not in variables:
+            yield f"{quoted(name)} is no variable{nearest(str(name), map(str, variables))}"
+    if isinstance(constraint, Table):
+        relation = constraint.relation
+        if relation.tuples.shape[1] != len(constraint.scope):
+            yield f"its tuples must have a value for each of its {len(constraint.scope)} variables"
+        if not (np.append(relation.costs, relation.default) > -math.inf).all():
+            yield "each cost must be a number, or FORBIDDEN (which is +inf, also in a maximisation)"

@@ -256,27 +256,12 @@ class _Reader:
             self._warn(element, "a function that gives true or false", "it is read as a hard constraint")
 
     def _read_constraint(self, element: Element) -> None:
-        name = element.get("name", "")
         reference = required(element, "reference")
-        scope = element.get("scope", "").split()
-        for variable in scope:
-            if variable not in self._ranges:
-                raise Unclear(f"undeclared variable {quoted(variable)}{nearest(variable, self._ranges)}")
+        scope = self._scope(element)
         text, ranges = given_parameters(element), self._variables_seen_from(scope)
-
-        if reference.lower().startswith("global:"):
-            if not (text or "").strip() and reference.lower() == "global:alldifferent":
-                text = " ".join(scope)
-            constraint = parse_global(name, reference[7:], text or "", ranges)
-        elif reference in self._relations and (text is None or reference not in self._expressions):
-            constraint = self._table(name, reference, scope)
-            if text is not None and text.split() not in ([], scope):
-                self._ignore(element, "a relation follows the scope, so <parameters>")
-        elif reference in self._expressions:
-            constraint = self._formula(name, reference, scope if text is None else text.split(), ranges)
-        else:
-            known = [*self._relations, *self._expressions]
-            raise Unclear(f"undeclared reference {quoted(reference)}{nearest(reference, known)}")
+        if reference.lower() == "global:alldifferent" and not (text or "").strip():
+            text = " ".join(scope)
+        constraint = self._constraint(element, reference, scope, text, ranges)
         self._constraints.append(constraint)
 
         if scope and text is not None and (outside := set(constraint.scope).difference(scope)):
@@ -284,6 +269,30 @@ class _Reader:
             self._warn(element, "a parameter outside the scope", f"{what}, and the constraint holds on it too")
         if ranges is not self._ranges and text and isinstance(constraint, Intensional):
             self._doubt_numbers(element, constraint, scope)
+
+    def _scope(self, element: Element) -> list[str]:
+        scope = element.get("scope", "").split()
+        for variable in scope:
+            if variable not in self._ranges:
+                raise Unclear(f"undeclared variable {quoted(variable)}{nearest(variable, self._ranges)}")
+        return scope
+
+    def _constraint(
+        self, element: Element, reference: str, scope: list[str], text: str | None, ranges: Ranges
+    ) -> Constraint:
+        """A global constraint, a table or a formula, as the reference says. `text` has its parameters."""
+        name = element.get("name", "")
+        if reference.lower().startswith("global:"):
+            return parse_global(name, reference[7:], text or "", ranges)
+        if reference in self._relations and (text is None or reference not in self._expressions):
+            table = self._table(name, reference, scope)
+            if text is not None and text.split() not in ([], scope):
+                self._ignore(element, "a relation follows the scope, so <parameters>")
+            return table
+        if reference in self._expressions:
+            return self._formula(name, reference, scope if text is None else text.split(), ranges)
+        known = [*self._relations, *self._expressions]
+        raise Unclear(f"undeclared reference {quoted(reference)}{nearest(reference, known)}")
 
     def _variables_seen_from(self, scope: list[str]) -> Ranges:
         """Variables may be named 1, 2, 3. Such a word is a variable only within the scope, and else a constant."""

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from native_solvers import FORBIDDEN, Problem
+from native_solvers import FORBIDDEN, Constraint, Problem
 
 from ..common.errors import quoted
 from .labels import Labels
 from .solution import Solution
+
+_MOST_VALUES_SHOWN = 8
 
 
 class Score(NamedTuple):
@@ -23,22 +26,10 @@ class Score(NamedTuple):
 def score(problem: Problem, solution: Solution, labels: Labels | None = None) -> Score:
     labels = labels or Labels()
     given, domains = solution.assignment, problem.domains
-    faults = [f"{quoted(name)} is not a variable of the problem" for name in given if name not in domains]
-    faults += [f"{labels.name(name)} has no value" for name in domains if name not in given]
     valid = {name: value for name, value in given.items() if value in domains.get(name, ())}
-    faults += [
-        f"{labels.name(name)} = {given[name]} is outside its domain"
-        for name in domains
-        if name in given and name not in valid
-    ]
-    broken = []
-    for constraint in problem.constraints:
-        if all(name in valid for name in constraint.scope) and constraint.cost(valid) == FORBIDDEN:
-            broken.append(constraint.name)
-            values = ", ".join(
-                f"{labels.name(name)} = {labels.value(name, valid[name])}" for name in constraint.scope[:8]
-            )
-            faults.append(f"breaks {constraint.name}: {values}{', ...' if len(constraint.scope) > 8 else ''}")
+    breached = [each for each in problem.constraints if _is_broken(each, valid)]
+    broken = [each.name for each in breached]
+    faults = [*_faults_in_values(problem, given, valid, labels), *(_breach(each, valid, labels) for each in breached)]
     if broken or len(valid) < len(domains):
         return Score(None, broken, faults)
     objective = problem.total(valid)
@@ -48,3 +39,25 @@ def score(problem: Problem, solution: Solution, labels: Labels | None = None) ->
     if stated is not None and not math.isclose(stated, objective, rel_tol=0, abs_tol=problem.float_rounding):
         faults.append(f"the valuation is given as {stated:.15g}, but the values are worth {objective}")
     return Score(objective, broken, faults)
+
+
+def _faults_in_values(
+    problem: Problem, given: Mapping[str, int], valid: Mapping[str, int], labels: Labels
+) -> Iterator[str]:
+    domains = problem.domains
+    yield from (f"{quoted(name)} is not a variable of the problem" for name in given if name not in domains)
+    yield from (f"{labels.name(name)} has no value" for name in domains if name not in given)
+    for name in domains:
+        if name in given and name not in valid:
+            yield f"{labels.name(name)} = {given[name]} is outside its domain"
+
+
+def _is_broken(constraint: Constraint, values: Mapping[str, int]) -> bool:
+    return all(name in values for name in constraint.scope) and constraint.cost(values) == FORBIDDEN
+
+
+def _breach(constraint: Constraint, values: Mapping[str, int], labels: Labels) -> str:
+    names = constraint.scope[:_MOST_VALUES_SHOWN]
+    shown = ", ".join(f"{labels.name(name)} = {labels.value(name, values[name])}" for name in names)
+    more = ", ..." if len(names) < len(constraint.scope) else ""
+    return f"breaks {constraint.name}: {shown}{more}"

@@ -41,36 +41,16 @@ def run_batch(
     folder = BatchFolder(path)
     with folder.claimed(), cluster_pool(scheduler, jobs) if scheduler else local_pool(jobs) as pool:
         keys = [run.key for run in grid.runs()]
-        started = datetime.now(UTC).isoformat(timespec="seconds")
-        launch = {
-            "started": started,
-            "jobs": jobs,
-            "scheduler": scheduler,
-            "versions": versions(),
-            "machine": machine(),
-        }
-        folder.begin(grid.experiment.model_dump(exclude_none=True), keys, launch)
+        folder.begin(grid.experiment.model_dump(exclude_none=True), keys, _launch(jobs, scheduler))
         if again:
-            runs = zip(grid.runs(), keys, strict=True)
-            chosen = [key for run, key in runs if any(each.label in again for each in run.solvers)]
-            folder.withdraw(row["key"] for row in folder.rows(chosen))
+            _withdraw(again, grid, keys, folder)
         try:
             # The old table may hold rows that the new grid outdates.
             folder.write_results(keys)
         except InputError as error:
             notify(NoticeKind.FALLBACK, folder.path, f"{error}. The batch goes on, and tries again at its end")
-        done = {row["key"] for row in folder.rows(keys) if row["status"] != Status.ERROR}
-        pending = (run for run, key in zip(grid.runs(), keys, strict=True) if key not in done)
-        new, has_failed = 0, set()
         try:
-            on_progress(len(done), grid.size)
-            for run, finished in _completed(pool, _tasks(pending, folder)):
-                _store(folder, run, finished)
-                if finished.traceback and (labels := tuple(each.label for each in run.solvers)) not in has_failed:
-                    has_failed.add(labels)
-                    log.error("%s", finished.traceback)
-                new += 1
-                on_progress(len(done) + new, grid.size)
+            new = _run_pending(grid, keys, folder, pool, on_progress)
         finally:
             folder.write_results(keys)
         statuses = Counter(row["status"] for row in folder.rows(keys))
@@ -82,6 +62,37 @@ def run_batch(
         "results": str(folder.results),
         "first_error": first_error,
     }
+
+
+def _launch(jobs: int | None, scheduler: str | None) -> dict[str, Any]:
+    """What the folder records of each start."""
+    started = datetime.now(UTC).isoformat(timespec="seconds")
+    return {"started": started, "jobs": jobs, "scheduler": scheduler, "versions": versions(), "machine": machine()}
+
+
+def _withdraw(labels: set[str], grid: Grid, keys: list[str], folder: BatchFolder) -> None:
+    """Take back the stored runs of the solvers with these labels, so that they are run again."""
+    runs = zip(grid.runs(), keys, strict=True)
+    chosen = [key for run, key in runs if any(each.label in labels for each in run.solvers)]
+    folder.withdraw(row["key"] for row in folder.rows(chosen))
+
+
+def _run_pending(
+    grid: Grid, keys: list[str], folder: BatchFolder, pool: Pool, on_progress: Callable[[int, int], None]
+) -> int:
+    """Returns how many runs it stored. Of a plug-in that keeps failing, only the first traceback is logged."""
+    done = {row["key"] for row in folder.rows(keys) if row["status"] != Status.ERROR}
+    pending = (run for run, key in zip(grid.runs(), keys, strict=True) if key not in done)
+    new, has_failed = 0, set()
+    on_progress(len(done), grid.size)
+    for run, finished in _completed(pool, _tasks(pending, folder)):
+        _store(folder, run, finished)
+        if finished.traceback and (labels := tuple(each.label for each in run.solvers)) not in has_failed:
+            has_failed.add(labels)
+            log.error("%s", finished.traceback)
+        new += 1
+        on_progress(len(done) + new, grid.size)
+    return new
 
 
 def _tasks(runs: Iterator[Run], folder: BatchFolder) -> Iterator[tuple[Run, Task]]:

@@ -75,25 +75,36 @@ class Outcome:
     def lines(self) -> Iterator[str]:
         yield from (f"Refused, and not compared: {reason}" for reason in self.refused)
         for each in self.comparisons:
-            if "disagreed" in each.outcomes.values():
-                yield f"{each.problem}: DISAGREED"
-                yield from (f"  {name}: {answer}" for name, answer in each.answers.items() if name not in self.missing)
-                yield from (f"  {name} is wrong: {how}" for name, how in each.wrong.items())
-                yield f"  A shrunken problem that shows it: {each.shrunken}"
-                continue
-            for name, outcome in each.outcomes.items():
-                if outcome == "not_compared" and name not in self.missing:
-                    yield f"{each.problem}: {name} not compared: {each.answers[name]}"
+            yield from self._remarks_on(each)
         for reason in dict.fromkeys(self.missing.values()):
             names = [name for name, why in self.missing.items() if why == reason]
             yield f"Not run, and so not compared: {', '.join(names)}. {reason}"
+        yield from self._table()
+        yield self._totals()
+
+    def _remarks_on(self, comparison: Comparison) -> Iterator[str]:
+        """Nothing for a problem on which all solvers were compared, and none disagreed."""
+        answers = {name: answer for name, answer in comparison.answers.items() if name not in self.missing}
+        if "disagreed" in comparison.outcomes.values():
+            yield f"{comparison.problem}: DISAGREED"
+            yield from (f"  {name}: {answer}" for name, answer in answers.items())
+            yield from (f"  {name} is wrong: {how}" for name, how in comparison.wrong.items())
+            yield f"  A shrunken problem that shows it: {comparison.shrunken}"
+            return
+        for name, outcome in comparison.outcomes.items():
+            if outcome == "not_compared" and name in answers:
+                yield f"{comparison.problem}: {name} not compared: {answers[name]}"
+
+    def _table(self) -> Iterator[str]:
         wrong = Counter(name for each in self.comparisons for name in each.wrong)
         rows = [[name, *(self.count(outcome, name) for outcome in OUTCOMES), wrong[name]] for name in self.solvers]
         yield from aligned([["Solver", "Agreed", "Consistent", "Disagreed", "Not compared", "Proved wrong"], *rows])
+
+    def _totals(self) -> str:
         shown = [each for each in OUTCOMES if each != "consistent" or self.count(each)]
         totals = ", ".join(f"{self.count(outcome):,} {outcome.replace('_', ' ')}" for outcome in shown)
         interrupted = " (interrupted)" if self.was_interrupted else ""
-        yield f"Answers to {count(len(self.comparisons), 'problem')}{interrupted}: {totals}"
+        return f"Answers to {count(len(self.comparisons), 'problem')}{interrupted}: {totals}"
 
 
 def _default_solvers() -> list[str]:

@@ -36,47 +36,57 @@ _POINTS_PER_CURVE = 120
 
 def figures(rows: Sequence[Row], baseline: str | None, traces: Traces) -> Iterator[tuple[str, str, Figure]]:
     """Each plot's file name, its caption and itself."""
+    yield "size", "Each measure against problem size: medians and their intervals", _size_figure(rows)
+
+    if any(map(is_proved, rows)):
+        yield "solved", "Runs proved optimal or infeasible within a given time", _solved_figure(rows)
+
+    best = best_objectives(rows)
+    if any(row["key"] in traces and best.get(row["instance"]) for row in rows):
+        caption = "The gap of the best solution so far: the median over runs, from where half of them have one"
+        yield "anytime", caption, _anytime_figure(rows, traces)
+
+    solvers = list(grouped(rows, solver_of))
+    first = baseline if baseline in solvers else solvers[0]
+    if others := [name for name in solvers if name != first]:
+        caption = f"Wall time of each solver against {first}: a point per instance, slower above the line"
+        yield "versus", caption, _versus_figure(rows, first, others)
+
+
+def _size_figure(rows: Sequence[Row]) -> Figure:
     figure = Figure((11, 7), layout="constrained")
     measures = [each for each in MEASURES if any(row.get(each) is not None for row in rows)][:4]
     for position, measure in enumerate(measures, start=1):
         plot_against_size(rows, measure, figure.add_subplot(1 + (len(measures) > 2), min(len(measures), 2), position))
     _legend(figure, rows)
-    yield "size", "Each measure against problem size: medians and their intervals", figure
+    return figure
 
-    if any(map(is_proved, rows)):
-        figure = Figure((9, 4.2), layout="constrained")
-        plot_solved_against_time(rows, figure.subplots())
-        _legend(figure, rows)
-        yield "solved", "Runs proved optimal or infeasible within a given time", figure
 
-    best = best_objectives(rows)
-    if any(row["key"] in traces and best.get(row["instance"]) for row in rows):
-        figure = Figure((12, 4.2), layout="constrained")
-        points = [each for row in rows for each in traces.get(row["key"], ()) if "objective" in each]
-        efforts = [each for each in _EFFORTS if any(point.get(each) for point in points)] or ["wall_ms"]
-        for ax, measure in zip(figure.subplots(1, len(efforts), sharey=True, squeeze=False)[0], efforts, strict=True):
-            plot_anytime(rows, traces, measure, ax)
-        figure.axes[0].set_ylabel("gap to the best objective found (%)")
-        _legend(figure, rows)
-        yield (
-            "anytime",
-            "The gap of the best solution so far: the median over runs, from where half of them have one",
-            figure,
-        )
+def _solved_figure(rows: Sequence[Row]) -> Figure:
+    figure = Figure((9, 4.2), layout="constrained")
+    plot_solved_against_time(rows, figure.subplots())
+    _legend(figure, rows)
+    return figure
 
-    solvers = list(grouped(rows, solver_of))
-    first = baseline if baseline in solvers else solvers[0]
-    if others := [name for name in solvers if name != first]:
-        columns = min(len(others), 4)
-        lines = -(-len(others) // columns)
-        figure = Figure((max(2.8 * columns, 4.5), max(2.8 * lines, 4)), layout="constrained")
-        for position, other in enumerate(others, start=1):
-            plot_one_against_another(rows, first, other, figure.add_subplot(lines, columns, position))
-        yield (
-            "versus",
-            f"Wall time of each solver against {first}: a point per instance, slower above the line",
-            figure,
-        )
+
+def _anytime_figure(rows: Sequence[Row], traces: Traces) -> Figure:
+    figure = Figure((12, 4.2), layout="constrained")
+    points = [each for row in rows for each in traces.get(row["key"], ()) if "objective" in each]
+    efforts = [each for each in _EFFORTS if any(point.get(each) for point in points)] or ["wall_ms"]
+    for ax, measure in zip(figure.subplots(1, len(efforts), sharey=True, squeeze=False)[0], efforts, strict=True):
+        plot_anytime(rows, traces, measure, ax)
+    figure.axes[0].set_ylabel("gap to the best objective found (%)")
+    _legend(figure, rows)
+    return figure
+
+
+def _versus_figure(rows: Sequence[Row], baseline: str, others: Sequence[str]) -> Figure:
+    columns = min(len(others), 4)
+    lines = -(-len(others) // columns)
+    figure = Figure((max(2.8 * columns, 4.5), max(2.8 * lines, 4)), layout="constrained")
+    for position, other in enumerate(others, start=1):
+        plot_one_against_another(rows, baseline, other, figure.add_subplot(lines, columns, position))
+    return figure
 
 
 def _legend(figure: Figure, rows: Sequence[Row]) -> None:

@@ -39,6 +39,7 @@ class Text:
     def departures(self) -> Iterator[str]:
         yield from self._file.liberties
         yield from self._in_outline()
+        yield from self._in_declarations()
         for element in self._all("domain"):
             yield from _in_domain(element)
         for element in self._relations.values():
@@ -55,7 +56,7 @@ class Text:
             yield element
 
     def _in_outline(self) -> Iterator[str]:
-        text, problem, root = self._file.text, self._file.problem, self._root
+        text, root = self._file.text, self._root
         if "<!DOCTYPE" in text or ' xmlns="' in text[:2000]:
             yield "a DOCTYPE or a default namespace"
         tags = {section.tag for section in root}
@@ -66,6 +67,10 @@ class Text:
             yield "unknown elements"
         if any((name := part.get("name", "")) != name.strip() for _, part in parts):
             yield "spaces around a name"
+
+    def _in_declarations(self) -> Iterator[str]:
+        """Of the objective, the agents and the constraints' names."""
+        problem, root = self._file.problem, self._root
         if self._file.presentation.get("maximize", "false") not in ("true", "false"):
             yield "an unusual spelling of maximize"
         has_costs = any({"initialCost", "maximalCost"} & set(each.keys()) for each in root.iterchildren("constraints"))
@@ -80,28 +85,11 @@ class Text:
             yield "constraints that share a name"
 
     def _in_constraint(self, element: Element, constraint: Constraint) -> Iterator[str]:
-        scope, reference, text = (
-            element.get("scope", "").split(),
-            element.get("reference", ""),
-            given_parameters(element),
-        )
+        scope, reference = element.get("scope", "").split(), element.get("reference", "")
         if isinstance(constraint, Table):
-            relation = self._relations[reference.strip()]
-            if text is not None:
-                yield "parameters on a relation"
-            if (
-                relation.get("semantics") == "soft"
-                and relation.get("defaultCost") is None
-                and not _lists_every_tuple(constraint, self._file.problem)
-            ):
-                yield "unlisted tuples without a defaultCost"
-        elif not reference.strip().lower().startswith("global:"):
-            if text is None or _spans_lines(text):
-                yield "parameters that are missing or span lines"
-        elif not (text or "").strip():
-            yield "allDifferent without parameters"
-        elif reference == "global:alldifferent" or "[" not in (text or ""):
-            yield "a global constraint that is oddly spelt"
+            yield from self._in_table(element, constraint, self._relations[reference.strip()])
+        else:
+            yield from _in_parameters(given_parameters(element), reference)
         yield from _wrong_count(element, "arity", len(scope))
         if element.get("agent") is not None:
             yield "a constraint with an owner"
@@ -109,6 +97,24 @@ class Text:
             yield "a constraint without a name, or whose scope does not list its variables once each"
         elif element.get("scope", "")[0].isspace() or reference != reference.strip():
             yield "spaces around a name"
+
+    def _in_table(self, element: Element, table: Table, relation: Element) -> Iterator[str]:
+        if given_parameters(element) is not None:
+            yield "parameters on a relation"
+        lacks_a_default = relation.get("semantics") == "soft" and relation.get("defaultCost") is None
+        if lacks_a_default and not _lists_every_tuple(table, self._file.problem):
+            yield "unlisted tuples without a defaultCost"
+
+
+def _in_parameters(text: str | None, reference: str) -> Iterator[str]:
+    """Of a predicate, a function or a global constraint."""
+    if not reference.strip().lower().startswith("global:"):
+        if text is None or _spans_lines(text):
+            yield "parameters that are missing or span lines"
+    elif text is None or not text.strip():
+        yield "allDifferent without parameters"
+    elif reference == "global:alldifferent" or "[" not in text:
+        yield "a global constraint that is oddly spelt"
 
 
 def _wrong_count(element: Element, attribute: str, actual: int) -> Iterator[str]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from frodo_runner import Needs
 from native_solvers import FORBIDDEN, AllDifferent, Constraint, Cumulative, Diff2, Element, Formula, Problem, Table
-from native_solvers.model import COMPARISONS, Argument, connected, range_of
+from native_solvers.model import COMPARISONS, Argument, Expression, connected, range_of
 
 from ...common.identifiers import IDENTIFIER
 
@@ -80,20 +80,29 @@ def _formula_hazard(formula: Formula, problem: Problem) -> str | None:
         return "cost functions"
     terms = [formula.arguments[step.position] for step in expression.steps if isinstance(step, Argument)]
     uses = Counter(term for term in terms if isinstance(term, str))
-    comparisons = sum(step in COMPARISONS for step in expression.steps if isinstance(step, str))
-    is_plain = expression.operators <= _TRUSTED_OPERATORS and comparisons == 1 and expression.steps[-1] in COMPARISONS
-    # Each operator must have a variable below it, and no variable may come twice.
-    varies = [isinstance(term, str) for term in formula.arguments]
-    all_vary = expression.fold(
-        [(each, True) for each in varies],
-        lambda _: (False, True),
-        lambda _, *operands: (some := any(each[0] for each in operands), some and all(each[1] for each in operands)),
-    )[1]
-    if not (is_plain and all_vary and set(uses.values()) == {1} and len(uses) == len(formula.scope)):
+    uses_each_variable_once = set(uses.values()) == {1} and len(uses) == len(formula.scope)
+    if not (_is_one_comparison(expression) and _every_operator_varies(formula) and uses_each_variable_once):
         return "predicates beyond one comparison of sums"
     size = sum(max(map(abs, range_of(term, problem.ranges))) for term in terms)
     size += sum(abs(step) for step in expression.steps if isinstance(step, int))
     return "integers past JaCoP's range" if size > _JACOP_INTEGERS else None
+
+
+def _is_one_comparison(expression: Expression) -> bool:
+    comparisons = sum(step in COMPARISONS for step in expression.steps if isinstance(step, str))
+    return expression.operators <= _TRUSTED_OPERATORS and comparisons == 1 and expression.steps[-1] in COMPARISONS
+
+
+def _every_operator_varies(formula: Formula) -> bool:
+    """Whether each operator has a variable below it."""
+
+    # Each part of the expression gives two answers: whether it has a variable, and whether all its operators do.
+    def of_operator(_: str, *operands: tuple[bool, bool]) -> tuple[bool, bool]:
+        varies = any(has_variable for has_variable, _ in operands)
+        return varies, varies and all(all_vary for _, all_vary in operands)
+
+    of_arguments = [(isinstance(term, str), True) for term in formula.arguments]
+    return bool(formula.expression.fold(of_arguments, lambda _: (False, True), of_operator)[1])
 
 
 def _forbids_values(table: Table, problem: Problem) -> bool:

@@ -147,9 +147,6 @@ class Function:
         return assign
 
     def _expression(self, node: ast.expr, depth: int) -> Step:
-        def inner(part: ast.expr) -> Step:
-            return self._expression(part, depth + 1)
-
         match node:
             case ast.Constant(value=constant) if isinstance(constant, Label | None):
                 self._enter(node, depth, type(constant), constant)
@@ -158,6 +155,17 @@ class Function:
                 self._loaded.setdefault(name, self._line(node.lineno))
                 self._shape.append(name)
                 return lambda values: values[name]
+            case ast.List() | ast.Tuple() | ast.Set():
+                return self._collection(node, depth)
+            case ast.Dict() if None not in node.keys:
+                return self._dictionary(node, depth)
+        return self._operation(node, depth)
+
+    def _operation(self, node: ast.expr, depth: int) -> Step:
+        def inner(part: ast.expr) -> Step:
+            return self._expression(part, depth + 1)
+
+        match node:
             case ast.BinOp(op=operator) if type(operator) in ARITHMETIC:
                 self._enter(node, depth, type(operator))
                 self._powers += isinstance(operator, ast.Pow)
@@ -190,20 +198,19 @@ class Function:
                 self._searches += 1
                 whole, index = inner(node.value), inner(node.slice)
                 return lambda values: whole(values)[index(values)]
-            case ast.List() | ast.Tuple() | ast.Set():
-                self._enter(node, depth, len(node.elts))
-                kind = list if isinstance(node, ast.List) else tuple if isinstance(node, ast.Tuple) else frozenset
-                items = [self._item(each, depth) for each in node.elts]
-                return lambda values: kind([each(values) for each in items])
-            case ast.Dict() if None not in node.keys:
-                self._enter(node, depth, len(node.keys))
-                pairs = [
-                    (self._item(k, depth), self._item(v, depth))
-                    for k, v in zip(node.keys, node.values, strict=True)
-                    if k
-                ]
-                return lambda values: {key(values): value(values) for key, value in pairs}
         raise self._refusal(node)
+
+    def _collection(self, node: ast.List | ast.Tuple | ast.Set, depth: int) -> Step:
+        self._enter(node, depth, len(node.elts))
+        kind = list if isinstance(node, ast.List) else tuple if isinstance(node, ast.Tuple) else frozenset
+        items = [self._item(each, depth) for each in node.elts]
+        return lambda values: kind([each(values) for each in items])
+
+    def _dictionary(self, node: ast.Dict, depth: int) -> Step:
+        self._enter(node, depth, len(node.keys))
+        written = zip(node.keys, node.values, strict=True)
+        pairs = [(self._item(key, depth), self._item(value, depth)) for key, value in written if key]
+        return lambda values: {key(values): value(values) for key, value in pairs}
 
     def _constant(self, node: ast.expr, constant: Label | None) -> Step:
         try:
