@@ -15,6 +15,7 @@ from ..common.text import printable
 from ..port.translation import Translation
 from ..solvers.settings import Settings
 from . import options as shared
+from .flags import with_flags
 from .output import FAILED, FAULT_FOUND, LIMIT_REACHED, show, tell
 
 
@@ -62,6 +63,7 @@ def crosscheck(
     names = [name.strip().lower() for name in solvers.split(",") if name.strip()] if solvers else None
     with _progress_bar("Cross-checking") as advance:
         outcome = Crosscheck(names, options, settings, output, colours).run(paths, random_count, advance)
+    outcome.refused = list(map(with_flags, outcome.refused))
     show(as_json, outcome.to_dict(), map(printable, outcome.lines()))
     if outcome.count("disagreed"):
         context.exit(FAULT_FOUND)
@@ -109,7 +111,9 @@ def batch(
         show(as_json, {"runs": runs}, [*lines, count(len(runs), "run")])
         return
     with _progress_bar("Running") as advance:
-        tally = run_batch(grid, output, jobs=jobs, scheduler=scheduler, rerun=rerun, on_progress=advance)
+        tally = run_batch(
+            grid, output, jobs=jobs, scheduler=scheduler, rerun=rerun, on_progress=advance, reword=with_flags
+        )
     statuses = ", ".join(f"{number:,} {status}" for status, number in tally["statuses"].items())
     show(
         as_json,
@@ -148,6 +152,7 @@ def report(
 
     if not figure and (case or context.get_parameter_source("against") != click.core.ParameterSource.DEFAULT):
         raise click.UsageError("--against and --case need --figure")
-    written = write_report(folder, baseline, figure, [each.strip().lower() for each in against.split(",")], case)
+    measures = [each.strip().lower() for each in against.split(",")]
+    written = write_report(folder, baseline, figure, measures, case, how_to_rerun="batch --rerun")
     show(as_json, written.to_dict(), written.lines())
     context.exit(FAULT_FOUND if written.conflicts else 0)

@@ -12,6 +12,7 @@ from ..common.compression import packed
 from ..common.errors import InputError
 from ..common.files import replacing
 from ..common.notices import NoticeKind, notify
+from ..common.option_names import option
 from ..xcsp.labels import CONVERTED_FROM, Labels
 from ..xcsp.reader import XcspFile
 from ..xcsp.tables import TooLargeForTables, tabulate
@@ -102,12 +103,10 @@ def _for_frodo(problem: Problem, file: XcspFile, keeps_costs: bool) -> Conversio
     if not keeps_costs:
         problem, rescaling = with_whole_costs(problem, JAVA_INTEGERS)
         if problem.magnitude > JAVA_INTEGERS:
-            advice = "solve it with `vrpp solve --solver frodo:dpop`, or with utilClass AddableReal in the agent file"
-            notify(
-                NoticeKind.OUTPUT,
-                file.source,
-                f"{file.source}: its costs can add up past FRODO's 32-bit integers; {advice}",
-            )
+            cause = f"{file.source}: its costs can add up past FRODO's 32-bit integers"
+            with_us = f"with `vrpp solve` and {option('solver', 'frodo:dpop')}"
+            advice = f"solve it {with_us}, or with utilClass AddableReal in the agent file"
+            notify(NoticeKind.OUTPUT, file.source, f"{cause}; {advice}")
     _warn_of_upper_bound(problem, file.source, "FRODO has no upper bound, so only vrpp goes by it")
     if not problem.constraints:
         problem = replace(problem, constraints=(constant_table("none", problem.variables[0].name, 0),))

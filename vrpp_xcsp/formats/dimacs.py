@@ -12,6 +12,7 @@ from native_solvers import Budget, Problem, Relation, Table, Variable
 from ..common import limits
 from ..common.errors import InputError, count, quoted
 from ..common.notices import NoticeKind, notify
+from ..common.option_names import option
 from ..xcsp.markup import Unclear
 
 _KINDS = ("edge", "edges", "col", "band")
@@ -22,9 +23,8 @@ _NUMBER = re.compile(r"[0-9]{1,18}")
 
 def read_dimacs(text: str, source: str, name: str, colours: int | None, budget: Budget) -> Problem:
     if colours is None:
-        raise InputError(
-            f"{source}: a DIMACS graph needs a number of colours: give --colours K, or `colours` in an experiment"
-        )
+        advice = f"give {option('colours', 'K')}, or `colours` in an experiment"
+        raise InputError(f"{source}: a DIMACS graph needs a number of colours: {advice}")
     if not 1 <= colours <= limits.COLOURS:
         raise InputError(f"{source}: the number of colours is {colours}; it must be from 1 to {limits.COLOURS:,}")
     graph = _Graph(source)

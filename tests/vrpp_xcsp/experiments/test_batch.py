@@ -14,6 +14,7 @@ from distributed import Client
 
 from tests.samples import FAULTS, PORTS, ROOT, TRAPS, VRPP, has_ended, needs_signals, sample_port, thorough, wait_for
 from vrpp_xcsp import InputError, Settings, Translation, check, read_plan, read_port, translate
+from vrpp_xcsp.common.option_names import option
 from vrpp_xcsp.experiments.batch import supervisor
 from vrpp_xcsp.experiments.batch.contenders import Contender
 from vrpp_xcsp.experiments.batch.folder import BatchFolder
@@ -327,3 +328,14 @@ def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(long, star
     assert rows_of(out) == undisturbed
     assert stored_runs(out) == len(undisturbed)
     wait_for(lambda: all(map(has_ended, orphans)))
+
+
+def test_a_stored_detail_names_an_option_as_its_reader_would_type_it(vrpp, short, tmp_path, monkeypatch):
+    def completed(_, tasks):
+        return ((run, Finished({"status": "infeasible", "detail": f"try {option('partial')}"})) for run, _ in tasks)
+
+    monkeypatch.setattr("vrpp_xcsp.experiments.batch.running._completed", completed)
+    vrpp(*short)
+    run_batch(Grid(tmp_path / "e.toml", {}), tmp_path / "library", jobs=1)
+    assert {row["detail"] for row in rows_of(tmp_path / "out")} == {"try --partial"}
+    assert {row["detail"] for row in rows_of(tmp_path / "library")} == {"try the option `partial`"}

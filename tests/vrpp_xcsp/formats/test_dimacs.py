@@ -27,7 +27,7 @@ def test_an_edge_counts_once_and_what_is_ignored_is_said(caplog):
 @pytest.mark.parametrize(
     ("text", "colours", "message"),
     [
-        (WHEEL, None, "needs a number of colours: give --colours K"),
+        (WHEEL, None, "needs a number of colours: give the option `colours=K`"),
         (WHEEL, 0, "the number of colours is 0"),
         (WHEEL + "e 0 1", 3, "line 13: there is no vertex 0; they count from 1 to 6"),
         (WHEEL + "e 1", 3, "line 13: 'e 1' is neither a comment nor an edge"),
@@ -40,3 +40,10 @@ def test_an_edge_counts_once_and_what_is_ignored_is_said(caplog):
 def test_a_fault_is_named(text, colours, message):
     with pytest.raises(InputError, match=message):
         read(text, "a.col", colours)
+
+
+def test_the_commands_ask_for_the_colours_by_their_flag(vrpp, tmp_path):
+    (tmp_path / "a.col").write_text(WHEEL)
+    assert "needs a number of colours: give --colours K" in vrpp("solve", "a.col", code=2)
+    (refusal,) = vrpp("crosscheck", "a.col", "--random", 1, "--solvers", "dpop,afb", "--json")["refused"]
+    assert "give --colours K" in refusal

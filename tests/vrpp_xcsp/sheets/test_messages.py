@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.vrpp_xcsp.sheets.tables import calls_with
 from vrpp_xcsp import InputError
 from vrpp_xcsp.common.wording import all_rows_named
 
@@ -69,3 +70,10 @@ def test_many_like_warnings_become_one(read, caplog, calls, warning):
 def test_many_calls_that_are_only_marked_as_done_get_one_warning(day):
     day.plan(*(f"Barge{n} A 1 status=done" for n in range(10, 40)), "Alk A 1")
     assert (day.said.count("Warning"), "30 calls are done, but have no actual time" in day.said) == (1, True)
+
+
+def test_the_library_advises_an_option_and_the_command_its_flag(read, vrpp):
+    (fault,) = faults(read, **calls_with("2026-03-15 06:00", "2026-03-14 05:00"))
+    assert "the option `late_cost=1` lets it leave late" in fault
+    assert "--late-cost" not in fault
+    assert "--late-cost 1 lets it leave late" in vrpp("convert", "port", code=2)

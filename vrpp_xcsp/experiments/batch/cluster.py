@@ -13,6 +13,7 @@ from native_solvers import Status
 
 from ...common.errors import InputError, missing_extra
 from ...common.notices import NoticeKind, notify
+from ...common.option_names import option
 from .pools import Pool
 from .supervisor import run_on_cluster
 from .worker import Finished, Task
@@ -25,13 +26,13 @@ _SECONDS_WITHOUT_WORKERS = 15
 @contextmanager
 def cluster_pool(address: str, jobs: int | None) -> Iterator[Pool]:
     if find_spec("distributed") is None:
-        raise InputError(missing_extra("--scheduler", "cluster"))
+        raise InputError(missing_extra(option("scheduler"), "cluster"))
     from distributed import Client
 
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
+        raise InputError(f"the scheduler at {address}: cannot connect: {error}") from None
     with client:
         if not client.nthreads():
             notify(NoticeKind.FALLBACK, "scheduler", "the scheduler has no workers yet; the batch waits for them")
@@ -105,4 +106,4 @@ class _Cluster:
         return self._jobs or 2 * max(sum(threads[worker] for worker in self._fit), 1)
 
     def _stopped(self, cause: str) -> InputError:
-        return InputError(f"--scheduler {self._address}: {cause}; the same command goes on from here")
+        return InputError(f"the scheduler at {self._address}: {cause}; the same command goes on from here")

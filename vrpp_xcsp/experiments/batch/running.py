@@ -33,8 +33,12 @@ def run_batch(
     scheduler: str | None = None,
     rerun: Sequence[str] = (),
     on_progress: Callable[[int, int], None] = lambda done, total: None,
+    reword: Callable[[str], str] = str,
 ) -> dict[str, Any]:
-    """Returns a tally. A run that ended in an error is tried again, and so are those of the solvers to `rerun`."""
+    """Returns a tally. A run that ended in an error is tried again, and so are those of the solvers to `rerun`.
+
+    Each run's detail is stored as `reword` gives it, so that a command can put its flags for the options.
+    """
     again = grid.labels_of(rerun)
     if scheduler is None:
         grid.require_solvers()
@@ -50,7 +54,7 @@ def run_batch(
         except InputError as error:
             notify(NoticeKind.FALLBACK, folder.path, f"{error}. The batch goes on, and tries again at its end")
         try:
-            new = _run_pending(grid, keys, folder, pool, on_progress)
+            new = _run_pending(grid, keys, folder, pool, on_progress, reword)
         finally:
             folder.write_results(keys)
         statuses = Counter(row["status"] for row in folder.rows(keys))
@@ -78,7 +82,12 @@ def _withdraw(labels: set[str], grid: Grid, keys: list[str], folder: BatchFolder
 
 
 def _run_pending(
-    grid: Grid, keys: list[str], folder: BatchFolder, pool: Pool, on_progress: Callable[[int, int], None]
+    grid: Grid,
+    keys: list[str],
+    folder: BatchFolder,
+    pool: Pool,
+    on_progress: Callable[[int, int], None],
+    reword: Callable[[str], str],
 ) -> int:
     """Returns how many runs it stored. Of a plug-in that keeps failing, only the first traceback is logged."""
     done = {row["key"] for row in folder.rows(keys) if row["status"] != Status.ERROR}
@@ -86,6 +95,8 @@ def _run_pending(
     new, has_failed = 0, set()
     on_progress(len(done), grid.size)
     for run, finished in _completed(pool, _tasks(pending, folder)):
+        if detail := finished.row.get("detail"):
+            finished.row["detail"] = reword(detail)
         _store(folder, run, finished)
         if finished.traceback and (labels := tuple(each.label for each in run.solvers)) not in has_failed:
             has_failed.add(labels)

@@ -19,6 +19,7 @@ from ...common.compression import unpacked_name
 from ...common.errors import InputError, nearest, quoted
 from ...common.identifiers import digest
 from ...common.notices import without_notices
+from ...common.option_names import option
 from ...formats.reading import open_file
 from ...planning.replanner import upper_layer_of
 from ...port.files import format_port
@@ -149,7 +150,7 @@ class Grid:
             known.setdefault(each.label, set()).add(each.label)
         if unknown := [name for name in names if name not in known]:
             hint = nearest(unknown[0], known) or f"; it has {', '.join(known)}"
-            raise InputError(f"--rerun: {self._path} has no solver {quoted(unknown[0])}{hint}")
+            raise InputError(f"{option('rerun')}: {self._path} has no solver {quoted(unknown[0])}{hint}")
         return {label for name in names for label in known[name]}
 
     def _in_use(self) -> list[Contender]:

@@ -16,6 +16,7 @@ from ...common.errors import InputError, count
 from ...common.file_kinds import WORKBOOK_SUFFIXES
 from ...common.files import write_text
 from ...common.identifiers import digest, identifiers
+from ...common.option_names import option
 from ...common.text import aligned
 from ...formats.reading import open_file
 from ...layers.feedback import lower_layers, slots_of
@@ -124,7 +125,7 @@ class Crosscheck:
     ) -> None:
         names = list(dict.fromkeys(map(check_solver, solvers or _default_solvers())))
         if len(names) < 2:
-            raise InputError("--solvers: a cross-check needs two solvers or more")
+            raise InputError(f"{option('solvers')}: a cross-check needs two solvers or more")
         self._options = options
         self._settings = settings
         self._parameters = {

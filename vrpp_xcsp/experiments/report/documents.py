@@ -19,6 +19,7 @@ from ...common.errors import InputError, count, nearest, quoted
 from ...common.files import keep_copy, read_bytes, write_text
 from ...common.identifiers import identifiers
 from ...common.notices import NoticeKind, notify
+from ...common.option_names import option
 from ...common.plotting import chart_style, save_chart
 from ...common.text import printable
 from ..batch.folder import BatchFolder, Row, Traces
@@ -156,10 +157,12 @@ def write_report(
     figure: Path | None = None,
     against: Sequence[str] = (),
     case: str | None = None,
+    how_to_rerun: str = option("rerun"),
 ) -> Report:
     """`baseline` is the solver or pair that the others are plotted against; by default the first.
 
-    A `figure` gets the curves `against` those measures, of one `case` or of all.
+    A `figure` gets the curves `against` those measures, of one `case` or of all. The notes of the report advise
+    `how_to_rerun` for runs that an earlier release stored.
     """
     folder = BatchFolder(path)
     manifest = folder.manifest()
@@ -167,7 +170,7 @@ def write_report(
     if not rows:
         raise InputError(f"{path}: no run has finished yet")
     if baseline and baseline not in (solvers := grouped(rows, solver_of)):
-        raise InputError(f"--baseline: the batch has no {quoted(baseline)}{nearest(baseline, solvers)}")
+        raise InputError(f"{option('baseline')}: the batch has no {quoted(baseline)}{nearest(baseline, solvers)}")
     traces = folder.traces(rows)
     if figure:
         draw_curves(rows, traces, figure, against, case)
@@ -175,7 +178,8 @@ def write_report(
     sections = [
         Section(title, list(summaries(runs)), _plots(path, runs, traces, baseline)) for title, runs in kinds.items()
     ]
-    report = Report(path, [_extent(manifest, rows), _METHOD, *_caveats(rows)], list(conflicts(rows)), sections, figure)
+    notes = [_extent(manifest, rows), _METHOD, *_caveats(rows, how_to_rerun)]
+    report = Report(path, notes, list(conflicts(rows)), sections, figure)
     for file, lines in zip(report.files, (report.markdown(), report.latex(), report.html()), strict=True):
         _write_document(file, "\n".join(lines) + "\n")
     return report
@@ -197,21 +201,18 @@ def _is_a_report(file: Path) -> bool:
 def _plots(path: Path, rows: list[Row], traces: Traces, baseline: str | None) -> dict[str, str]:
     captions = {}
     with chart_style():
-        for name, caption, figure in chain(_curves(rows, traces), figures(rows, baseline, traces)):
+        for name, caption, figure in chain(_curves(path, rows, traces), figures(rows, baseline, traces)):
             file = f"plots/{'problems' if rows[0]['solver'] else 'ports'}-{name}.svg"
             save_chart(figure, path / file)
             captions[file] = caption
     return captions
 
 
-def _curves(rows: list[Row], traces: Traces) -> Iterator[tuple[str, str, Figure]]:
+def _curves(path: Path, rows: list[Row], traces: Traces) -> Iterator[tuple[str, str, Figure]]:
     cases = list(cases_with_curves(rows, traces).items())
     if len(cases) > MOST_CASES:
-        notify(
-            NoticeKind.OUTPUT,
-            "report",
-            f"the first {MOST_CASES} cases get curves; --figure with --case draws any other",
-        )
+        advice = f"{option('figure')} with {option('case')} draws any other"
+        notify(NoticeKind.OUTPUT, path, f"the first {MOST_CASES} cases get curves; {advice}")
         del cases[MOST_CASES:]
     for name, (case, runs) in zip(identifiers((case for case, _ in cases), r"[^A-Za-z0-9-]"), cases, strict=True):
         shown = f"the mean {objective_noun(runs)} of the best state so far, and its 95% interval"
@@ -219,7 +220,7 @@ def _curves(rows: list[Row], traces: Traces) -> Iterator[tuple[str, str, Figure]
         yield f"mean-{name}", caption, curves_figure({case: runs}, traces, list(AXES))
 
 
-def _caveats(rows: list[Row]) -> Iterator[str]:
+def _caveats(rows: list[Row], how_to_rerun: str) -> Iterator[str]:
     if any(row.get("bookkeeping_messages") for row in rows):
         yield "Messages and bytes leave out the bookkeeping by which our local searches learn their best round."
     if 0 in best_objectives(rows).values():
@@ -228,7 +229,7 @@ def _caveats(rows: list[Row]) -> Iterator[str]:
     if older := grouped((row for row in searches if "algorithm_messages" not in row), solver_of):
         yield (
             f"An earlier release stored runs of {', '.join(older)}. It counted bookkeeping among the messages, and "
-            "scored FRODO by its last round. To compare on equal terms, run those again with batch --rerun."
+            f"scored FRODO by its last round. To compare on equal terms, run those again with {how_to_rerun}."
         )
     if searches and not any(row.get("trace") for row in rows):
         yield "For curves, set trace = true in the experiment."

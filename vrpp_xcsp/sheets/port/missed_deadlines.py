@@ -6,6 +6,7 @@ from datetime import datetime
 
 from ...common.errors import quoted
 from ...common.notices import NoticeKind, notify
+from ...common.option_names import option
 from ...common.typed import values
 from ...port.model import IF_IT_IS_MISSED
 from ..tables.row import Row
@@ -49,9 +50,8 @@ class Deadlines:
             row.warn(NoticeKind.ASSUMED, ": %s is due before the port's start, so its lateness counts from there", name)
         elif not (is_soft or self._is_partial):
             advice = f"{IF_IT_IS_MISSED}, and" if self._has_vessels_in_time else "If that is so,"
-            advice += (
-                f" --late-cost 1 lets it leave late; if the column means something else, {_how_to_ignore(row, 'due')}"
-            )
+            advice += f" {option('late_cost', '1')} lets it leave late"
+            advice += f"; if the column means something else, {_how_to_ignore(row, 'due')}"
             row.fault("due", f"{cause}. {advice}")
         return max(due, 0)
 
