@@ -98,11 +98,8 @@ def _guess(data: bytes, source: str) -> str:
     damaged = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", errors="ignore")) - damaged > damaged:
         return "utf-8"
-    notify(
-        NoticeKind.ASSUMED,
-        source,
-        f"{source} is not UTF-8, so it is read as Windows-1252. If names look wrong, {_ADVICE}",
-    )
+    what = f"{source} is not UTF-8, so it is read as Windows-1252"
+    notify(NoticeKind.ASSUMED, source, f"{what}. If names look wrong, {_ADVICE}")
     return "cp1252"
 
 

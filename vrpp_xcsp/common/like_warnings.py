@@ -46,7 +46,7 @@ def warn_about(
 
 @contextmanager
 def like_warnings_merged() -> Iterator[None]:
-    """What `warn_about` is told meanwhile is logged at the end. Of many alike, the first speaks for the others."""
+    """What `warn_about` is told meanwhile is given at the end. Of many alike, the first names the others."""
     gathered: dict[_Likeness, dict[str, Any]] = {}
     token = _gathered.set(gathered)
     try:

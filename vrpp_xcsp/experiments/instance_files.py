@@ -43,11 +43,8 @@ def instances_in(path: Path, *, ports: bool, problems: bool) -> list[Path]:
     for entry in _entries(path):
         (found if (ports and is_port(entry)) or (problems and is_problem(entry)) else others).append(entry)
     if found and others:
-        notify(
-            NoticeKind.IGNORED,
-            path,
-            f"{path}: {count(len(others), 'file')} of another kind left out, such as {others[0].name}",
-        )
+        files = count(len(others), "file")
+        notify(NoticeKind.IGNORED, path, f"{path}: {files} of another kind left out, such as {others[0].name}")
     return found
 
 

@@ -72,7 +72,7 @@ def run_batch(
     names = [getattr(each, "__name__", str(each)) for each in ([rerun] if isinstance(rerun, str | type) else rerun)]
     tally = running.run_batch(grid, Path(folder), jobs=jobs, scheduler=scheduler, rerun=names)
     if failed := tally["statuses"].get(Status.ERROR):
-        notify(NoticeKind.OUTPUT, "batch", f"{count(failed, 'run')} failed. The first: {tally['first_error']}")
+        notify(NoticeKind.OUTPUT, folder, f"{count(failed, 'run')} failed. The first: {tally['first_error']}")
     return Batch(folder)
 
 

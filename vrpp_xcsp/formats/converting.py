@@ -94,7 +94,7 @@ def _for_pydcop(problem: Problem, file: XcspFile) -> Conversion:
 
     _warn_of_upper_bound(problem, file.source, "pyDcop has no upper bound, so it is left out")
     renamed, labels = with_identifiers(problem, file.labels)
-    return Conversion(write_pydcop(renamed, labels))
+    return Conversion(write_pydcop(renamed, labels, file.source))
 
 
 def _for_frodo(problem: Problem, file: XcspFile, keeps_costs: bool) -> Conversion:
@@ -139,8 +139,5 @@ def _padded(labels: Labels, problem: Problem) -> Labels:
 
 def _warn_of_upper_bound(problem: Problem, source: str, what: str) -> None:
     if problem.maximal_cost != FORBIDDEN and problem.magnitude >= problem.maximal_cost:
-        notify(
-            NoticeKind.OUTPUT,
-            source,
-            f"{source}: {what}. An optimum of {problem.maximal_cost:.17g} or more means that there is no solution",
-        )
+        advice = f"An optimum of {problem.maximal_cost:.17g} or more means that there is no solution"
+        notify(NoticeKind.OUTPUT, source, f"{source}: {what}. {advice}")

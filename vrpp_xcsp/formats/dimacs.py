@@ -107,11 +107,8 @@ class _Graph:
         # Some files announce each edge twice and list it once, or the other way round.
         if self._announced not in (self._listed, len(self.edges), 2 * len(self.edges)):
             what = f"{place}: announces {count(self._announced, 'edge')}, but the file has {self._listed:,}"
-            notify(
-                NoticeKind.SUSPECT,
-                self._source,
-                f"{what}{'; is it cut short?' if self._announced > self._listed else ''}",
-            )
+            hint = "; is it cut short?" if self._announced > self._listed else ""
+            notify(NoticeKind.SUSPECT, self._source, what + hint)
         for what, line in self._ignored.items():
             notify(NoticeKind.IGNORED, self._source, f"{self._source}, line {line}: {what} are ignored")
 

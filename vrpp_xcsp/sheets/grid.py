@@ -94,11 +94,8 @@ class Grid:
 
     def warn_of_struck_parts(self) -> None:
         if self.struck_parts:
-            notify(
-                NoticeKind.IGNORED,
-                self.place,
-                f"{self.place}: struck through within a cell, so left out: {listed(self.struck_parts)}",
-            )
+            parts = listed(self.struck_parts)
+            notify(NoticeKind.IGNORED, self.place, f"{self.place}: struck through within a cell, so left out: {parts}")
 
     def _taken(self, cell: Any, number: int, position: int) -> Any:
         if cell is NOT_COMPUTED:

@@ -70,13 +70,10 @@ def _warn_of_shortcuts(port: Port, path: Path) -> None:
     if shortcuts:
         start, end, direct, quickest = shortcuts[0]
         others = f" (and {len(shortcuts) - 1} more legs like it)" if len(shortcuts) > 1 else ""
-        notify(
-            NoticeKind.SUSPECT,
-            path,
-            f"{path}: sailing from {quoted(start)} to {quoted(end)} takes {port.clock.duration(direct)} directly but "
-            f"{port.clock.duration(quickest)} by way of other terminals{others}; "
-            "the sailable model uses the quicker time",
-        )
+        leg = f"sailing from {quoted(start)} to {quoted(end)}"
+        times = f"{port.clock.duration(direct)} directly but {port.clock.duration(quickest)} by way of other terminals"
+        text = f"{path}: {leg} takes {times}{others}; the sailable model uses the quicker time"
+        notify(NoticeKind.SUSPECT, path, text)
 
 
 def write_port(port: Port, path: PathLike) -> None:

@@ -81,19 +81,15 @@ class _Reader:
             table.account()
         self.report.reading += notes
         for heading in self._mappings.unapplied.values():
-            notify(
-                NoticeKind.IGNORED,
-                self._grids[SETTINGS].place,
-                f"{self._grids[SETTINGS].place}: no table that could use it has a column {quoted(heading)}",
-            )
+            place = self._grids[SETTINGS].place
+            notify(NoticeKind.IGNORED, place, f"{place}: no table that could use it has a column {quoted(heading)}")
 
     def _rows(self, layout: Layout, is_needed: bool = True) -> list[Row]:
         if (grid := self._grids.get(layout)) and not grid.is_blank:
             header = find_header(grid, layout, self._mappings)
             if not is_needed and header.lacking(layout) and (note := grid.only_text()):
-                notify(
-                    NoticeKind.IGNORED, grid.place, f"{grid.place} holds no table, so it is not used: {quoted(note)}"
-                )
+                text = f"{grid.place} holds no table, so it is not used: {quoted(note)}"
+                notify(NoticeKind.IGNORED, grid.place, text)
                 return []
             table = Table(grid, layout, header, self._mappings, self.report)
             if table.is_readable:

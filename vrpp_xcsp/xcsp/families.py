@@ -169,12 +169,8 @@ def generate_problem(
     if faults := list(_faults(name, shape, density)):
         raise InputError(*faults)
     if name == "scale-free" and shape.is_exact and shape.edges < size - 1:
-        notify(
-            NoticeKind.OUTPUT,
-            "scale-free",
-            f"a scale-free graph is connected, so {size} variables give a tree of density {2 / size:.3g}, "
-            f"and not the {density:g} asked for",
-        )
+        what = f"{size} variables give a tree of density {2 / size:.3g}, and not the {density:g} asked for"
+        notify(NoticeKind.FALLBACK, name, f"a scale-free graph is connected, so {what}")
     sizes = {"variables": variables, "values": values, "density": density}
     title = "-".join([name, *(f"{key}{value}" for key, value in sizes.items() if value is not None), str(seed)])
     return replace(make(shape, Draw(seed)), name=title)

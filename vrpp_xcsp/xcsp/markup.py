@@ -74,7 +74,12 @@ def required(element: Element, attribute: str) -> str:
     return value.strip()
 
 
-def refusal(source: str, element: Element, error: Unclear) -> InputError:
+def place_of(source: str, element: Element, lines_further: int = 0) -> str:
+    """Such as `a.xml, line 7: relation r1`."""
     name = f" {element.get('name', '')[:80]}".rstrip()
-    line = int(element.sourceline or 1) + error.lines_further  # type: ignore[call-overload]
-    return InputError(f"{source}, line {line}: {element.tag}{name}: {error}")
+    line = int(element.sourceline or 1) + lines_further  # type: ignore[call-overload]
+    return f"{source}, line {line}: {element.tag}{name}"
+
+
+def refusal(source: str, element: Element, error: Unclear) -> InputError:
+    return InputError(f"{place_of(source, element, error.lines_further)}: {error}")

@@ -18,7 +18,7 @@ from ..common.notices import NoticeKind, notify
 from .expressions import parse_expression
 from .global_syntax import parse_global, parse_term
 from .labels import ANSWERS, CONVERTED_FROM, LabelReader, Labels
-from .markup import Element, Unclear, parse_xml, refusal, required
+from .markup import Element, Unclear, parse_xml, place_of, refusal, required
 from .unread import Misplaced, unread_parts
 from .values import is_integer, parse_cost, parse_domain, parse_integer, parse_tuples
 
@@ -118,15 +118,18 @@ class _Reader:
             except Unclear as error:
                 raise refusal(self._source, error.element if isinstance(error, Misplaced) else element, error) from None
 
+    def _notify(self, kind: NoticeKind, element: Element, what: str) -> None:
+        notify(kind, self._source, f"{place_of(self._source, element)}: {what}")
+
     def _warn(self, element: Element, what: str, reading: str) -> None:
         if what not in self.liberties:
-            notify(NoticeKind.ASSUMED, self._source, f"{refusal(self._source, element, Unclear(what))}; {reading}")
+            self._notify(NoticeKind.ASSUMED, element, f"{what}; {reading}")
         self.liberties[what] = None
 
     def _ignore(self, element: Element, what: str) -> None:
         if (element.tag, what) not in self._warned and len(self._warned) < _MOST_WARNINGS:
             self._warned.add((element.tag, what))
-            notify(NoticeKind.IGNORED, self._source, f"{refusal(self._source, element, Unclear(what))} is ignored")
+            self._notify(NoticeKind.IGNORED, element, f"{what} is ignored")
             if len(self._warned) == _MOST_WARNINGS:
                 notify(NoticeKind.IGNORED, self._source, f"{self._source}: whatever else is ignored is not listed")
 
@@ -154,7 +157,7 @@ class _Reader:
             consequence = (
                 "it lacks the other agents' own constraints, so its results are not those of the whole problem"
             )
-            notify(NoticeKind.SUSPECT, self._source, f"{refusal(self._source, element, Unclear(what))}; {consequence}")
+            self._notify(NoticeKind.SUSPECT, element, f"{what}; {consequence}")
 
     def _read_presentation(self, element: Element) -> None:
         earlier = self.presentation.get("maximize")

@@ -4,6 +4,7 @@ import pytest
 
 from tests.vrpp_xcsp.sheets.tables import calls_with
 from vrpp_xcsp import InputError
+from vrpp_xcsp.common.notices import NoticeKind, collect_notices
 from vrpp_xcsp.common.wording import all_rows_named
 
 
@@ -77,3 +78,19 @@ def test_the_library_advises_an_option_and_the_command_its_flag(read, vrpp):
     assert "the option `late_cost=1` lets it leave late" in fault
     assert "--late-cost" not in fault
     assert "--late-cost 1 lets it leave late" in vrpp("convert", "port", code=2)
+
+
+@pytest.mark.parametrize(
+    ("calls", "kind"),
+    [
+        (barges("ETA,Draught", "2026-03-14 06:00,3", 2), NoticeKind.IGNORED),
+        (barges("ETA,Status", "2026-03-14 06:00,on hold", 2), NoticeKind.ASSUMED),
+        (barges("ETA (roughly)", "2026-03-14 06:00", 2), NoticeKind.ASSUMED),
+        (barges("ETA", "2026-03-13 06:00"), NoticeKind.ASSUMED),
+        (barges("ETA", "2026-03-14 06:00", 2).replace("Barge 2", "Barge 1"), NoticeKind.SUSPECT),
+    ],
+)
+def test_a_notice_has_a_kind_and_its_sheet_as_its_place(read, tmp_path, calls, kind):
+    with collect_notices() as notices:
+        read(calls=calls, settings="setting,value\nstart,2026-03-14 00:00")
+    assert [(each.kind, each.place) for each in notices] == [(kind, str(tmp_path / "port" / "calls.csv"))]

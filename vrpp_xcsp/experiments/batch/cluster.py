@@ -35,7 +35,7 @@ def cluster_pool(address: str, jobs: int | None) -> Iterator[Pool]:
         raise InputError(f"the scheduler at {address}: cannot connect: {error}") from None
     with client:
         if not client.nthreads():
-            notify(NoticeKind.FALLBACK, "scheduler", "the scheduler has no workers yet; the batch waits for them")
+            notify(NoticeKind.FALLBACK, address, "the scheduler has no workers yet; the batch waits for them")
         cluster = _Cluster(client, address, jobs)
         yield Pool(cluster.submit, cluster.collect, cluster.width)
 

@@ -116,11 +116,8 @@ def draw_curves(
         figure = curves_figure(cases if case is None else {case: cases[case]}, traces, against)
         drawn = {ax.get_label() for ax in figure.axes}
         if missing := [name for name in against if name not in drawn]:
-            notify(
-                NoticeKind.OUTPUT,
-                "figure",
-                f"the figure has no panel of {in_a_row(missing)}, since no solver in it counts any",
-            )
+            text = f"the figure has no panel of {in_a_row(missing)}, since no solver in it counts any"
+            notify(NoticeKind.OUTPUT, path or "figure", text)
         if path:
             save_chart(figure, path, dpi=200)
     return figure

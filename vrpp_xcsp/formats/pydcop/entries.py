@@ -68,19 +68,13 @@ class Entries:
     def warn(self, source: str) -> None:
         ignored = dict(sorted(self._ignored.items(), key=lambda each: each[1]))
         for key in [each for each in ("noise_level", "noise") if each in ignored]:
-            notify(
-                NoticeKind.IGNORED,
-                source,
-                f"{source}, line {ignored.pop(key)}: {key} is ignored, so the costs have no random noise",
-            )
+            where = f"{source}, line {ignored.pop(key)}"
+            notify(NoticeKind.IGNORED, source, f"{where}: {key} is ignored, so the costs have no random noise")
         if ignored:
             named = [f"{quoted(key)} (line {line})" for key, line in list(ignored.items())[:_MOST_NAMED]]
             more = f" and {len(ignored) - len(named):,} more" if len(ignored) > len(named) else ""
-            notify(
-                NoticeKind.IGNORED,
-                source,
-                f"{source}: keys that have no part in the costs are ignored: {', '.join(named)}{more}",
-            )
+            keys = ", ".join(named) + more
+            notify(NoticeKind.IGNORED, source, f"{source}: keys that have no part in the costs are ignored: {keys}")
 
 
 @contextmanager

@@ -172,11 +172,8 @@ class _Reader:
             if relation not in finished:
                 finished[relation] = forbidding(relation)
                 if not has_warned and (has_warned := wrong_sign == relation.default or wrong_sign in relation.costs):
-                    notify(
-                        NoticeKind.ASSUMED,
-                        self._source,
-                        f"{self._source}, line {line}: an infinity of the wrong sign is read as forbidding",
-                    )
+                    what = "an infinity of the wrong sign is read as forbidding"
+                    notify(NoticeKind.ASSUMED, self._source, f"{self._source}, line {line}: {what}")
             relation = finished[relation]
             yield (
                 Table(name, scope, relation)

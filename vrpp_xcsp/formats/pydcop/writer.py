@@ -25,15 +25,15 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
         return True
 
 
-def write_pydcop(problem: Problem, labels: Labels) -> str:
-    """Names and values are the labels, where pyDcop's tuples can hold them."""
-    names = _own_names(problem, labels)
+def write_pydcop(problem: Problem, labels: Labels, source: str) -> str:
+    """Names and values are the labels, where pyDcop's tuples can hold them. Notices are about the `source`."""
+    names = _own_names(problem, labels, source)
     domains: dict[Hashable, tuple[str, Sequence[Label]]] = {}
     domain_of = {}
     for variable in problem.variables:
         key = id(variable.domain), id(labels.values.get(variable.name))
         if key not in domains:
-            domains[key] = f"d{len(domains) + 1}", _own_values(variable.name, variable.domain, labels)
+            domains[key] = f"d{len(domains) + 1}", _own_values(variable.name, variable.domain, labels, source)
         domain_of[variable.name] = domains[key]
     hosted: dict[str, list[str]] = {}
     for variable in problem.variables:
@@ -62,22 +62,19 @@ def write_pydcop(problem: Problem, labels: Labels) -> str:
     return text
 
 
-def _own_names(problem: Problem, labels: Labels) -> dict[str, str]:
+def _own_names(problem: Problem, labels: Labels, source: str) -> dict[str, str]:
     names = {each: labels.name(each) for each in problem.domains}
     others = {each.name for each in problem.constraints}
     is_usable = len(set(names.values()) - others) == len(names) and all(
         name == name.strip() != "" for name in names.values()
     )
     if not is_usable:
-        notify(
-            NoticeKind.OUTPUT,
-            "pyDcop",
-            "pyDcop cannot take all the variables' labels as names, so they get their names in XCSP",
-        )
+        text = "pyDcop cannot take all the variables' labels as names, so they get their names in XCSP"
+        notify(NoticeKind.OUTPUT, source, text)
     return names if is_usable else {each: each for each in names}
 
 
-def _own_values(variable: str, domain: Sequence[int], labels: Labels) -> Sequence[Label]:
+def _own_values(variable: str, domain: Sequence[int], labels: Labels, source: str) -> Sequence[Label]:
     if variable not in labels.values:
         return domain
     values = [labels.value(variable, each) for each in domain]
@@ -86,12 +83,9 @@ def _own_values(variable: str, domain: Sequence[int], labels: Labels) -> Sequenc
     if is_plain and not is_a_range:
         return values
     pairs = ", ".join(f"{number} for {quoted(each)}" for number, each in islice(zip(domain, values, strict=True), 8))
-    notify(
-        NoticeKind.OUTPUT,
-        labels.name(variable),
-        f"pyDcop's tuples cannot hold the values of {labels.name(variable)}, "
-        f"so it gets numbers: {pairs}{', ...' * (len(values) > 8)}",
-    )
+    name, more = labels.name(variable), ", ..." * (len(values) > 8)
+    text = f"pyDcop's tuples cannot hold the values of {name}, so it gets numbers: {pairs}{more}"
+    notify(NoticeKind.OUTPUT, source, text)
     return domain
 
 

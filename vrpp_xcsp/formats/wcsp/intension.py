@@ -11,6 +11,7 @@ from native_solvers.model import Expression
 
 from ...common import limits
 from ...common.errors import quoted
+from ...common.notices import NoticeKind
 from ...xcsp.expressions import parse_expression
 from .tokens import Words
 
@@ -55,7 +56,8 @@ def read_intension(
     else:
         constant, tolerance = constants(2)
         if tolerance < 0 and on_intervals:
-            words.warn("a negative tolerance is always kept here; on interval variables toulbar2 may overlook it", mark)
+            what = "a negative tolerance is always kept here; on interval variables toulbar2 may overlook it"
+            words.warn(NoticeKind.ASSUMED, what, mark)
         for side, strictness in [(1, 0), (-1, 0)] if keyword == "=" else [_COMPARISONS[keyword]]:
             own = f"{name}_{'ge' if side > 0 else 'le'}"
             terms: tuple[str | int, ...] = (*scope[::side], side * constant + strictness)

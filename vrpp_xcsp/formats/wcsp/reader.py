@@ -12,6 +12,7 @@ from native_solvers.model import EXACT_IN_FLOAT64, Integers
 
 from ...common import limits
 from ...common.errors import count
+from ...common.notices import NoticeKind
 from ..costs import constant_table
 from .intension import read_intension
 from .tokens import Words
@@ -54,9 +55,8 @@ class _Reader:
             words.subject = f"cost function {number + 1:,} of {functions:,}"
             self._read_function(f"f{number}")
         if not words.is_at_end():
-            self._words.warn(
-                f"the header announces {count(functions, 'cost function')}, so the rest is ignored, as in toulbar2"
-            )
+            what = f"the header announces {count(functions, 'cost function')}, so the rest is ignored, as in toulbar2"
+            self._words.warn(NoticeKind.IGNORED, what)
 
         if self._constant:
             cost = self._constant if self._constant < self._upper_bound else FORBIDDEN
@@ -113,19 +113,20 @@ class _Reader:
         else:
             has_number = not is_reused and not (arity == 1 and on_intervals)
         if not has_number:
-            self._words.warn(
-                "this shared function gets no number, as in toulbar2, so the next one has its number", mark
-            )
+            what = "this shared function gets no number, as in toulbar2, so the next one has its number"
+            self._words.warn(NoticeKind.SUSPECT, what, mark)
             return
         if is_reused:
-            self._words.warn("a function that reuses a shared one shares none of its tuples, as in toulbar2", mark)
+            what = "a function that reuses a shared one shares none of its tuples, as in toulbar2"
+            self._words.warn(NoticeKind.SUSPECT, what, mark)
             shared = shared._replace(relation=Relation(relation.tuples[:0], relation.costs[:0], relation.default))
         self._shared.append(shared)
 
     def _costs(self, costs: Integers) -> np.ndarray:
         is_allowed = costs < self._upper_bound
         if costs.max(where=is_allowed, initial=0) > EXACT_IN_FLOAT64:
-            self._words.warn("costs above 2^53 are rounded to 16 digits, so no optimum can be proved")
+            what = "costs above 2^53 are rounded to 16 digits, so no optimum can be proved"
+            self._words.warn(NoticeKind.FALLBACK, what)
         return np.where(is_allowed, costs, FORBIDDEN)
 
     def _listed(self, tuples: int, sizes: list[int], default: float) -> Relation:
@@ -157,10 +158,8 @@ class _Reader:
         if default == relation.default:
             return relation
         if len(sizes) <= WIDEST_DENSE:
-            self._words.warn(
-                "a function that reuses a shared one has that one's default cost, as in toulbar2; its own is ignored",
-                mark,
-            )
+            what = "a function that reuses a shared one has that one's default cost, as in toulbar2; its own is ignored"
+            self._words.warn(NoticeKind.IGNORED, what, mark)
             return relation
         if (number, default) not in self._with_other_default:
             self._copied += relation.tuples.size

@@ -51,11 +51,11 @@ class Words:
     def fault(self, cause: str, mark: tuple[int, int], further: int = 0) -> InputError:
         return InputError(f"{self.place(mark, further)}: {self.subject}: {cause}")
 
-    def warn(self, what: str, mark: tuple[int, int] | None = None) -> None:
+    def warn(self, kind: NoticeKind, what: str, mark: tuple[int, int] | None = None) -> None:
         """Each warning comes once, with the first line that it concerns."""
         if what not in self._warned:
             self._warned.add(what)
-            notify(NoticeKind.ASSUMED, self.place(mark or self.mark), f"{self.place(mark or self.mark)}: {what}")
+            notify(kind, self._source, f"{self.place(mark or self.mark)}: {what}")
 
     def is_at_end(self) -> bool:
         return self._used == len(self._numbers) and not _WORD.search(self._text, self._end)

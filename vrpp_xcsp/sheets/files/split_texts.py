@@ -36,12 +36,9 @@ def rejoin_split_texts(grid: Grid, text: str, layout: Layout) -> None:
         if len(joined) == width and _misfits(joined, usual_kinds, width) < _misfits(row, usual_kinds, width):
             grid.rows[number], examples[number] = joined, joined[continued[0] - 1]
     if examples:
-        notify(
-            NoticeKind.ASSUMED,
-            grid.place,
-            f"{grid.place}, {all_rows_named(examples)}: more cells than the header, "
-            f"so a comma before a space and a letter is read as text, as in {quoted(next(iter(examples.values())))}",
-        )
+        where, example = f"{grid.place}, {all_rows_named(examples)}", quoted(next(iter(examples.values())))
+        reading = f"a comma before a space and a letter is read as text, as in {example}"
+        notify(NoticeKind.ASSUMED, grid.place, f"{where}: more cells than the header, so {reading}")
 
 
 def _header(grid: Grid, layout: Layout) -> tuple[int, int]:

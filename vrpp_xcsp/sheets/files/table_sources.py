@@ -108,16 +108,8 @@ def _warn_of_formats(grid: Grid, layout: Layout) -> None:
             kinds = {column.position: layout.columns[column.name] for column in columns if column.name}
             cells = [cell for cell in cells if kinds.get(cell[1], Kind.DURATION) in (Kind.DURATION, Kind.MOVES)]
         if cells:
-            notify(
-                NoticeKind.IGNORED,
-                grid.place,
-                f"{grid.place}, {listed((f'{letter(at)}{number}' for number, at in cells))}: {warning}",
-            )
+            named = listed(f"{letter(at)}{number}" for number, at in cells)
+            notify(NoticeKind.ASSUMED, grid.place, f"{grid.place}, {named}: {warning}")
     if grid.has_conditional_formats:
-        notify(
-            NoticeKind.IGNORED,
-            grid.place,
-            f"{grid.place}: conditional formatting may strike cells through or change their number format, "
-            "but it is not "
-            "applied; the cells are read as they are without it",
-        )
+        what = "conditional formatting may strike cells through or change their number format, but it is not applied"
+        notify(NoticeKind.IGNORED, grid.place, f"{grid.place}: {what}; the cells are read as they are without it")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -65,14 +65,14 @@ def tables_among(sheets: Sequence[Sheet]) -> dict[Layout, Grid]:
         if read:
             grids[layout] = grid or read[0]
         accounted |= {each.place for each in read if each is grid or each.is_hidden or each.is_blank}
-    for sheet in sheets:
-        if sheet.place not in accounted:
-            notify(
-                NoticeKind.IGNORED,
-                sheet.place,
-                f"{sheet.place} is ignored; the tables are {', '.join(sorted(each.name for each in LAYOUTS))}",
-            )
+    _warn_of_ignored(sheet for sheet in sheets if sheet.place not in accounted)
     return grids
+
+
+def _warn_of_ignored(sheets: Iterable[Sheet]) -> None:
+    tables = ", ".join(sorted(each.name for each in LAYOUTS))
+    for sheet in sheets:
+        notify(NoticeKind.IGNORED, sheet.place, f"{sheet.place} is ignored; the tables are {tables}")
 
 
 def _warn_of_hidden(read: list[Grid], chosen: Grid, layout: Layout) -> None:
@@ -80,9 +80,8 @@ def _warn_of_hidden(read: list[Grid], chosen: Grid, layout: Layout) -> None:
         if grid is chosen:
             notify(NoticeKind.ASSUMED, grid.place, f"{grid.place} is hidden, but it is read as the {layout.name} table")
         else:
-            notify(
-                NoticeKind.IGNORED, grid.place, f"{grid.place} is hidden, so it is ignored, and {chosen.place} is read"
-            )
+            text = f"{grid.place} is hidden, so it is ignored, and {chosen.place} is read"
+            notify(NoticeKind.IGNORED, grid.place, text)
 
 
 def _closest_first(sheets: list[Sheet]) -> Iterator[list[Sheet]]:

@@ -109,11 +109,10 @@ def has_gate_cut_offs(port: PortDraft) -> bool:
         return False
     row = given[0][1]
     coming = row.quoted_heading("ready" if "ready" in row.columns else "actual arrival")
-    notify(
-        NoticeKind.IGNORED,
-        row.place,
+    text = (
         f"{row.place}: not used: {row.quoted_heading('cut-off')}. It lies before the ETA ({coming}) in every row, "
-        "so it is taken for the time by which the cargo "
-        f"must be at the gate. To ignore the column without this warning, {_how_to_ignore(row, 'cut-off')}",
+        "so it is taken for the time by which the cargo must be at the gate. "
+        f"To ignore the column without this warning, {_how_to_ignore(row, 'cut-off')}"
     )
+    notify(NoticeKind.IGNORED, row.place, text)
     return True

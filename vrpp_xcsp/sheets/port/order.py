@@ -67,7 +67,7 @@ def _order_returns_by_row(vessel: VesselDraft) -> None:
             text = f"{quoted(vessel.name)} calls at {quoted(call.terminal)} twice: {order}"
             call.row.report.reading.append(text)
             if before.row.cells == call.row.cells:
-                call.row.warn(NoticeKind.ASSUMED, ": %s, although the two rows are the same", text)
+                call.row.warn(NoticeKind.SUSPECT, ": %s, although the two rows are the same", text)
         last_at[call.terminal] = call
 
 

@@ -37,9 +37,5 @@ def warn_of_closed_places(port: PortDraft) -> None:
         unused = [f"closures ({all_rows_named(each.row for each in place.closures)})"] * bool(place.closures)
         unused += ["opening hours"] * (open_share(place.opening_hours) < 1)
         if unused:
-            notify(
-                NoticeKind.IGNORED,
-                place.row.place,
-                f"{place.row.place}, row {place.row.number}: {quoted(place.name)} has no calls, "
-                f"so its {' and '.join(unused)} hold no vessel up. {_HOW_TO_STATE_A_LOCK}",
-            )
+            row, what = place.row, f"{quoted(place.name)} has no calls, so its {' and '.join(unused)} hold no vessel up"
+            notify(NoticeKind.IGNORED, row.place, f"{row.place}, row {row.number}: {what}. {_HOW_TO_STATE_A_LOCK}")

@@ -37,11 +37,8 @@ def _doubt(name: str, column: str, doubted: list[tuple[Row, timedelta]]) -> None
         typed = row.columns[column][0].text if column in row.columns else ""
         heading = typed if typed and not row.heading(column).unit else column
         advice = f"if another unit is meant, put it in the heading, as in {quoted(f'{heading} (min)')}"
-        notify(
-            NoticeKind.SUSPECT,
-            row.place,
-            f"{row.place}, {where}: {name} of {shown} is unusual in a port, but is planned; {advice}",
-        )
+        what = f"{name} of {shown} is unusual in a port, but is planned"
+        notify(NoticeKind.SUSPECT, row.place, f"{row.place}, {where}: {what}; {advice}")
 
 
 def doubt_handling(vessels: Iterable[VesselDraft]) -> None:
@@ -81,12 +78,8 @@ def doubt_vessels(vessels: list[VesselDraft]) -> None:
                 *(quoted(other.name), quoted(one.name), one.row.number, lacking),
             )
     if unready:
-        names = listed(quoted(each.name) for each in unready)
-        notify(
-            NoticeKind.ASSUMED,
-            unready[0].row.place,
-            f"{unready[0].row.place}: no ready time for {names}, so ready from the start",
-        )
+        place, names = unready[0].row.place, listed(quoted(each.name) for each in unready)
+        notify(NoticeKind.ASSUMED, place, f"{place}: no ready time for {names}, so ready from the start")
 
 
 def _spelling(name: str) -> str:

@@ -114,10 +114,8 @@ class _Rounder:
         """Ready and handling go up, due goes down."""
         ready = self._steps.ready(vessel)
         if ready < 0 and not (vessel.recalled_ready or vessel.is_finished):
-            name = quoted(vessel.name)
-            warn_about(
-                NoticeKind.ASSUMED, name, "%s is ready before the start, so its time in port counts from there", name
-            )
+            name, message = quoted(vessel.name), "%s is ready before the start, so its time in port counts from there"
+            warn_about(NoticeKind.ASSUMED, name, message, name, place=vessel.row.place)
         is_soft = self._is_due_soft or vessel.late_cost is not None
         return {
             "name": vessel.name,

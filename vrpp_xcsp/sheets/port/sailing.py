@@ -45,11 +45,8 @@ def read_legs(rows: list[Row], port: PortDraft) -> None:
             row.fault("time", f"{origin} to {destination} already has another time")
     doubt_sailing(rows)
     if others:
-        notify(
-            NoticeKind.ASSUMED,
-            rows[0].place,
-            f"{rows[0].place}: {listed(others)}: no terminal, entry or exit, so only a place to sail by",
-        )
+        sheet, what = rows[0].place, "no terminal, entry or exit, so only a place to sail by"
+        notify(NoticeKind.ASSUMED, sheet, f"{sheet}: {listed(others)}: {what}")
 
 
 class _Square(NamedTuple):

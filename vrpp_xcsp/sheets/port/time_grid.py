@@ -83,12 +83,9 @@ def fitted_to_appointments(port: PortDraft) -> PortDraft:
     ports = [base, *(respaced(port, each) for each in finer if _can_take(port, each))]
     best = min(ports, key=lambda each: len(_misfits(each)))
     if fitted := sorted({call.row.number for call in misfits} - {call.row.number for call in _misfits(best)}):
-        notify(
-            NoticeKind.ASSUMED,
-            misfits[0].row.place,
-            f"{misfits[0].row.place}, {all_rows_named(fitted)}: the appointment does not fit {_in_words(base)}, "
-            f"so the port is planned with {_in_words(best)}",
-        )
+        place = misfits[0].row.place
+        what = f"the appointment does not fit {_in_words(base)}, so the port is planned with {_in_words(best)}"
+        notify(NoticeKind.ASSUMED, place, f"{place}, {all_rows_named(fitted)}: {what}")
     return best
 
 

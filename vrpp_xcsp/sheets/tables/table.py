@@ -137,7 +137,7 @@ class Table:
             for position in struck:
                 row.cells[position] = None
                 cells.append(f"{letter(position)}{row.number}")
-        self._warn_of_rows(rows, "struck through, so left out")
+        self._warn_of_rows(NoticeKind.IGNORED, rows, "struck through, so left out")
         if cells:
             notify(NoticeKind.IGNORED, self.place, f"{self.place}, {listed(cells)}: struck through, so read as empty")
 
@@ -157,7 +157,8 @@ class Table:
                 unknown[written].append(row.number)
             elif status == "started" and self._layout is CALLS and not (row.has("actual start") or row.is_finished):
                 at_work.append(row.number)
-        self._warn_of_rows(at_work, "at work by its status, but planned like any other; give its 'actual start'")
+        what = "at work by its status, but planned like any other; give its 'actual start'"
+        self._warn_of_rows(NoticeKind.ASSUMED, at_work, what)
         self._warn_of_cancelled(cancelled)
         self._warn_of_unknown_statuses(unknown)
 
@@ -166,7 +167,9 @@ class Table:
             return
         naming = next(iter(self._layout.required))
         names = dict.fromkeys(quoted(name) for row in rows if (name := row.peek(naming)))
-        self._warn_of_rows([row.number for row in rows], f"cancelled, so left out ({listed(names)})")
+        self._warn_of_rows(
+            NoticeKind.IGNORED, [row.number for row in rows], f"cancelled, so left out ({listed(names)})"
+        )
 
     def _warn_of_unknown_statuses(self, unknown: dict[str, list[int]]) -> None:
         """`unknown` has the numbers of the rows of each status."""
@@ -176,21 +179,22 @@ class Table:
         which = f"status {statuses} is" if len(unknown) == 1 else f"statuses {statuses} are"
         advice = f"the setting {quoted(setting)} can say 'planned', 'cancelled' or 'done'"
         numbers = [number for each in unknown.values() for number in each]
-        self._warn_of_rows(numbers, f"the {which} not known, so planned all the same; {advice}")
+        self._warn_of_rows(NoticeKind.ASSUMED, numbers, f"the {which} not known, so planned all the same; {advice}")
 
     @staticmethod
     def _leave_out(row: Row) -> None:
         row.is_left_out = True
         row.used.update(range(len(row.cells)))
 
-    def _warn_of_rows(self, numbers: list[int], what: str) -> None:
+    def _warn_of_rows(self, kind: NoticeKind, numbers: list[int], what: str) -> None:
         if numbers:
-            notify(NoticeKind.IGNORED, self.place, f"{self.place}, {all_rows_named(numbers)}: {what}")
+            notify(kind, self.place, f"{self.place}, {all_rows_named(numbers)}: {what}")
 
     def account(self) -> None:
         """Once the rows are read: say how, and warn of all that was not."""
         hidden = [row.number for row in self.rows if row.number in self._grid.hidden_rows]
-        self._warn_of_rows(hidden, "hidden, but planned like any other; strike a row through to leave it out")
+        what = "hidden, but planned like any other; strike a row through to leave it out"
+        self._warn_of_rows(NoticeKind.ASSUMED, hidden, what)
         self._report.reading.append(self.place)
         unused = []
         for column in self._header.columns:
@@ -220,21 +224,16 @@ class Table:
         self._report.reading.append(f"  {column.label}: {how}")
         if not is_filled:
             return
-        place = f"{self.place}, column {quoted(column.label)}"
         if heading.unread and kind is not Kind.TEXT:
-            notify(
-                NoticeKind.ASSUMED,
-                place,
-                f"{place}: {quoted(heading.unread)} is not understood; the column is read as {how}",
-            )
+            self._warn_of_column(column, f"{quoted(heading.unread)} is not understood; the column is read as {how}")
         if heading.is_guess:
-            notify(
-                NoticeKind.ASSUMED,
-                place,
-                f"{place}: taken for {_GUESSES[heading.name]}; head it {heading.name!r} if that is right",
-            )
+            guess = _GUESSES[heading.name]
+            self._warn_of_column(column, f"taken for {guess}; head it {heading.name!r} if that is right")
         if column.position in self._grid.hidden_columns:
-            notify(NoticeKind.ASSUMED, place, f"{place}: hidden, but read as {how}")
+            self._warn_of_column(column, f"hidden, but read as {how}")
+
+    def _warn_of_column(self, column: Column, what: str) -> None:
+        notify(NoticeKind.ASSUMED, self.place, f"{self.place}, column {quoted(column.label)}: {what}")
 
 
 def _has_ended(row: Row) -> bool:
