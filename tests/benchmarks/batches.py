@@ -9,7 +9,7 @@ from statistics import median
 from tests.benchmarks.measuring import header, in_new_process, row, spread
 from tests.samples import ROOT, TRAPS
 from vrpp_xcsp.experiments.batch.running import run_batch
-from vrpp_xcsp.experiments.batch.runs import Grid
+from vrpp_xcsp.experiments.batch.runs import RunGrid
 
 LONG_RUNS = """
 repetitions = 12
@@ -28,7 +28,7 @@ def timed_batch(experiment, jobs):
         file = Path(folder, "experiment.toml")
         file.write_text(experiment)
         started = time.perf_counter()
-        tally = run_batch(Grid(file, {}), Path(folder, "out"), jobs=jobs)
+        tally = run_batch(RunGrid(file, {}), Path(folder, "out"), jobs=jobs)
         seconds = time.perf_counter() - started
         assert list(tally["statuses"]) == ["optimal"]
         with Path(tally["results"]).open(encoding="utf-8-sig") as results:

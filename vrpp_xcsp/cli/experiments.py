@@ -100,11 +100,11 @@ def batch(
 ) -> None:
     """Run an experiment file: a grid of instances, solvers and repetitions."""
     from ..experiments.batch.running import run_batch
-    from ..experiments.batch.runs import Grid
+    from ..experiments.batch.runs import RunGrid
 
     if not (output or dry_run):
         raise click.UsageError("give the batch folder with -o")
-    grid = Grid(experiment, {key: value for key, value in overrides.items() if value is not None})
+    grid = RunGrid(experiment, {key: value for key, value in overrides.items() if value is not None})
     if dry_run or output is None:
         runs = [run.identity() for run in grid.runs()]
         lines = [printable("  ".join(str(part) for part in run.values() if part is not None)) for run in runs]

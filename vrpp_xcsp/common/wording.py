@@ -13,7 +13,7 @@ _MOST_RUNS_OF_ROWS = 60
 _SHORTEST_RUN = 4
 
 
-class Outcome(Protocol):
+class SolverOutcome(Protocol):
     """A solver's result, or a layer's."""
 
     @property
@@ -35,7 +35,7 @@ def gap(objective: float, bound: float, settled: float = 0) -> str:
     return f"{gap_percent(objective, bound, settled):.2f}%" + " of what is open" * bool(settled)
 
 
-def outcome(result: Outcome, measure: str, show: Callable[[float], str], settled: float = 0) -> str:
+def outcome(result: SolverOutcome, measure: str, show: Callable[[float], str], settled: float = 0) -> str:
     """Such as `feasible, objective 9, bound 8, gap 11.11% (interrupted)`."""
     parts = [str(result.status)]
     if result.objective is not None:

@@ -16,7 +16,7 @@ from ..common.notices import NoticeKind, notify
 from ..solvers.trace import COLUMNS as TRACE_COLUMNS
 from .batch import running
 from .batch.folder import COLUMNS, BatchFolder
-from .batch.runs import Grid
+from .batch.runs import RunGrid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,7 +68,9 @@ def run_batch(
 
     `solvers` may also hold classes, and `problems` objects of `Problem`. Without a file, `trace` is on.
     """
-    grid = Grid(Path(experiment) if experiment else None, _as_in_a_file(keys if experiment else {"trace": True} | keys))
+    grid = RunGrid(
+        Path(experiment) if experiment else None, _as_in_a_file(keys if experiment else {"trace": True} | keys)
+    )
     names = [getattr(each, "__name__", str(each)) for each in ([rerun] if isinstance(rerun, str | type) else rerun)]
     tally = running.run_batch(grid, Path(folder), jobs=jobs, scheduler=scheduler, rerun=names)
     if failed := tally["statuses"].get(Status.ERROR):

@@ -27,7 +27,7 @@ def read_dimacs(text: str, source: str, name: str, colours: int | None, budget: 
         raise InputError(f"{source}: a DIMACS graph needs a number of colours: {advice}")
     if not 1 <= colours <= limits.COLOURS:
         raise InputError(f"{source}: the number of colours is {colours}; it must be from 1 to {limits.COLOURS:,}")
-    graph = _Graph(source)
+    graph = _DimacsGraph(source)
     for number, words in _lines(text):
         budget.check()
         try:
@@ -53,7 +53,7 @@ def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
             yield number, line[1].lower().split(maxsplit=5)
 
 
-class _Graph:
+class _DimacsGraph:
     def __init__(self, source: str) -> None:
         self._source = source
         self.vertices = 0

@@ -49,7 +49,7 @@ class Arrangement:
 
 
 @dataclass
-class Grid:
+class CellGrid:
     place: str
     rows: dict[int, list[Any]] = field(default_factory=dict)
     """By number, each row that is not empty. An empty cell is None."""
@@ -66,7 +66,7 @@ class Grid:
     has_conditional_formats: bool = False
 
     @classmethod
-    def of(cls, place: str, rows: Iterable[tuple[int, list[Any]]], arrangement: Arrangement | None = None) -> Grid:
+    def of(cls, place: str, rows: Iterable[tuple[int, list[Any]]], arrangement: Arrangement | None = None) -> CellGrid:
         """From rows with their numbers. Only a CSV file has no arrangement."""
         grid, cells = cls(place, is_csv=arrangement is None), 0
         for number, row in rows:

@@ -15,8 +15,8 @@ from ..common.typed.words import name_key
 from ..plans.model import MARGIN, Plan, Rotation
 from ..port.clock import Clock
 from ..port.given_times import step_at
-from .port.dating import Known, Subject
-from .port.draft import InForce, Spacing
+from .port.dating import RecalledTime, Subject
+from .port.draft import GridSpacing, InForce
 
 _SECOND, _ANY_STAY = timedelta(seconds=1), 365 * DAY
 
@@ -38,13 +38,13 @@ def in_force(plan: Plan, now: str | datetime | None) -> InForce | None:
         for call in rotation.calls:
             stays[name_key(rotation.name), name_key(call.terminal)].append((at(call.start), at(call.departure)))
         for subject, steps, sooner, later in _rounded_times(rotation, step):
-            times[subject].append(Known(at(steps) - sooner, at(steps) + later))
+            times[subject].append(RecalledTime(at(steps) - sooner, at(steps) + later))
     for each in plan.times_alone or []:
         exact = start + each.minute * MINUTE
         times[Subject(each.vessel, each.terminal, each.column).by_meaning].append(
-            Known(exact, exact + MINUTE - _SECOND)
+            RecalledTime(exact, exact + MINUTE - _SECOND)
         )
-    spacing = Spacing(step, plan.slot_minutes * MINUTE) if plan.slot_minutes else None
+    spacing = GridSpacing(step, plan.slot_minutes * MINUTE) if plan.slot_minutes else None
     has_latest = any(call.latest is not None for rotation in plan.vessels for call in rotation.calls)
     return InForce(
         start, at(plan.ends) + MARGIN, ready, stays, spacing, has_latest, dict(times), partial(_now, plan, now)

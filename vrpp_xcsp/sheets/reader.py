@@ -13,27 +13,27 @@ from .port.calls import read_calls
 from .port.dating import Dating
 from .port.draft import InForce, PortDraft
 from .port.finished import warn_of_passed_over
-from .port.from_draft import Conversion
+from .port.from_draft import PortMaker
 from .port.places import warn_of_closed_places
 from .port.sailing import read_legs, square_as_legs
-from .port.settings import Settings
+from .port.settings import SettingsTable
 from .port.terminals import read_closures, read_terminals
-from .report import Report
+from .report import ReadingReport
 from .tables.header import find_header
-from .tables.layout import CALLS, CLOSURES, SAILING, SETTINGS, TERMINALS, Layout
+from .tables.layout import CALLS, CLOSURES, SAILING, SETTINGS, TERMINALS, TableLayout
 from .tables.mappings import Mappings
 from .tables.row import Row
-from .tables.table import Table
+from .tables.table import SheetTable
 
 
 def read_sheets(
     path: Path, late_cost: int | None = None, in_force: InForce | None = None, partial: bool = False
 ) -> tuple[Port, list[str]]:
     """The port, and how it was read. A `late_cost` makes all due times soft."""
-    reader = _Reader(path)
+    reader = _SheetsReader(path)
     with like_warnings_merged():
         draft = reader.read(in_force)
-        conversion = Conversion(draft, str(path), reader.report.faults, late_cost is not None)
+        conversion = PortMaker(draft, str(path), reader.report.faults, late_cost is not None)
         try:
             port = conversion.port(partial)
         finally:
@@ -42,18 +42,18 @@ def read_sheets(
     return port, reader.report.reading
 
 
-class _Reader:
+class _SheetsReader:
     def __init__(self, path: Path) -> None:
-        self.report = Report()
+        self.report = ReadingReport()
         self._path = path
         self._grids = load_grids(path)
         for grid in self._grids.values():
             grid.warn_of_struck_parts()
         self._mappings = Mappings()
-        self._tables: dict[Layout, Table] = {}
+        self._tables: dict[TableLayout, SheetTable] = {}
 
     def read(self, in_force: InForce | None) -> PortDraft:
-        settings = Settings(self._rows(SETTINGS, is_needed=False), self._mappings)
+        settings = SettingsTable(self._rows(SETTINGS, is_needed=False), self._mappings)
         terminals, calls, closures = self._rows(TERMINALS), self._rows(CALLS), self._rows(CLOSURES, is_needed=False)
         port = settings.empty_port(self._path.resolve().stem, {CALLS: calls, CLOSURES: closures})
         port.knows_terminals, port.in_force = TERMINALS in self._tables, in_force
@@ -84,14 +84,14 @@ class _Reader:
             place = self._grids[SETTINGS].place
             notify(NoticeKind.IGNORED, place, f"{place}: no table that could use it has a column {quoted(heading)}")
 
-    def _rows(self, layout: Layout, is_needed: bool = True) -> list[Row]:
+    def _rows(self, layout: TableLayout, is_needed: bool = True) -> list[Row]:
         if (grid := self._grids.get(layout)) and not grid.is_blank:
             header = find_header(grid, layout, self._mappings)
             if not is_needed and header.lacking(layout) and (note := grid.only_text()):
                 text = f"{grid.place} holds no table, so it is not used: {quoted(note)}"
                 notify(NoticeKind.IGNORED, grid.place, text)
                 return []
-            table = Table(grid, layout, header, self._mappings, self.report)
+            table = SheetTable(grid, layout, header, self._mappings, self.report)
             if table.is_readable:
                 self._tables[layout] = table
             return table.rows

@@ -17,7 +17,7 @@ _PARTICULARS = re.compile(rf"^(?:{_QUOTED})|({_QUOTED})|\d+|\b(?:{_MONTH}|{_WEEK
 """What two rows with one cause differ in: the cell that the text starts with, numbers and dates."""
 
 
-class _Cause(NamedTuple):
+class _FaultCause(NamedTuple):
     place: str
     heading: str
     kind: str
@@ -27,7 +27,7 @@ class Faults:
     """They are collected, so that all of them come at once, and each cause once with all its rows."""
 
     def __init__(self) -> None:
-        self._texts: dict[str | _Cause, dict[int, str]] = defaultdict(dict)
+        self._texts: dict[str | _FaultCause, dict[int, str]] = defaultdict(dict)
         self._count = 0
 
     def __len__(self) -> int:
@@ -39,7 +39,7 @@ class Faults:
 
     def add_in_row(self, place: str, number: int, heading: str, cause: str) -> None:
         kind = _PARTICULARS.sub(lambda match: match[1] or "", cause)
-        self._texts[_Cause(place, heading, kind)].setdefault(number, cause)
+        self._texts[_FaultCause(place, heading, kind)].setdefault(number, cause)
         self._count += 1
 
     def clear(self) -> None:
@@ -50,7 +50,7 @@ class Faults:
         return [each if isinstance(each, str) else _in_one_line(each, rows) for each, rows in self._texts.items()]
 
 
-def _in_one_line(cause: _Cause, by_row: dict[int, str]) -> str:
+def _in_one_line(cause: _FaultCause, by_row: dict[int, str]) -> str:
     first = min(by_row)
     where = ", ".join(filter(None, [cause.place, all_rows_named(by_row), cause.heading]))
     example = f" (as an example, row {first})" * (len(set(by_row.values())) > 1)
@@ -58,7 +58,7 @@ def _in_one_line(cause: _Cause, by_row: dict[int, str]) -> str:
 
 
 @dataclass
-class Report:
+class ReadingReport:
     faults: Faults = field(default_factory=Faults)
     reading: list[str] = field(default_factory=list)
     """How each column was read, and what else needs no warning."""

@@ -32,7 +32,7 @@ def write_sheets(port: Port, path: Path) -> None:
     """A port without a clock gets one, to be edited: it starts on 5 January 2026, in steps of half an hour."""
     _refuse_blank_names(port, path)
     _refuse_like_names(port, path)
-    tables = _Tables(port).all()
+    tables = _PortTables(port).all()
     if path.suffix.lower() == ".xlsx":
         _write_workbook(tables, path)
     else:
@@ -59,7 +59,7 @@ def _refuse_like_names(port: Port, path: Path) -> None:
                 raise InputError(f"{path}: a sheet cannot tell {quoted(name)} from {quoted(seen[name_key(name)])}")
 
 
-class _Tables:
+class _PortTables:
     def __init__(self, port: Port) -> None:
         self._port = port
         self._minutes = port.step_minutes or _EXAMPLE_STEP_MINUTES

@@ -20,7 +20,7 @@ _CHAINABLE = frozenset({"add", "mul", "min", "max", "and", "or"})
 
 
 @dataclass
-class _OpenCall:
+class _OpenOperator:
     operator: str
     operands: int = 0
 
@@ -31,7 +31,7 @@ def parse_expression(text: str, parameters: Sequence[str]) -> Expression:
         raise Unclear(f"unbalanced parentheses in {quoted(text.strip())}")
     positions = {name: position for position, name in enumerate(parameters)}
     steps: list[Step] = []
-    calls: list[_OpenCall] = []
+    calls: list[_OpenOperator] = []
     wants_operand = True
     for token in _TOKEN.finditer(text):
         word, opens, mark = token.groups()
@@ -50,15 +50,15 @@ def parse_expression(text: str, parameters: Sequence[str]) -> Expression:
     return Expression(tuple(steps))
 
 
-def _open(operator: str, calls: list[_OpenCall]) -> None:
+def _open(operator: str, calls: list[_OpenOperator]) -> None:
     if operator not in ARITY:
         raise Unclear(f"unknown operator {quoted(operator)}{nearest(operator, ARITY)}")
-    calls.append(_OpenCall(operator))
+    calls.append(_OpenOperator(operator))
     if len(calls) > limits.EXPRESSION_DEPTH:
         raise Unclear(f"the expression is nested deeper than the limit of {limits.EXPRESSION_DEPTH:,}")
 
 
-def _end_operand(calls: list[_OpenCall], steps: list[Step], is_last: bool) -> None:
+def _end_operand(calls: list[_OpenOperator], steps: list[Step], is_last: bool) -> None:
     """Steps are in postfix order, and `add(a,b,c)` is a chain that becomes `a b add c add`."""
     call = calls[-1]
     call.operands += 1

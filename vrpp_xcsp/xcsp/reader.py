@@ -45,7 +45,7 @@ class XcspFile:
 
 
 def read_xcsp(text: str, source: str = "XCSP text", budget: Budget | None = None) -> XcspFile:
-    reader = _Reader(parse_xml(text, source, budget), source, budget or Budget())
+    reader = _XcspReader(parse_xml(text, source, budget), source, budget or Budget())
     problem = reader.read()
     return XcspFile(source, text, problem, reader.presentation, tuple(reader.liberties), reader.labelling.labels)
 
@@ -63,7 +63,7 @@ def given_parameters(constraint: Element) -> str | None:
     return (parameters.text or "") + "".join(f" <{mark.tag}> {mark.tail or ''}" for mark in parameters)
 
 
-class _Reader:
+class _XcspReader:
     def __init__(self, root: Element, source: str, budget: Budget) -> None:
         self._root = root
         self._source = source

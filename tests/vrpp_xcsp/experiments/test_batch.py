@@ -20,8 +20,8 @@ from vrpp_xcsp.experiments.batch.contenders import Contender
 from vrpp_xcsp.experiments.batch.folder import BatchFolder
 from vrpp_xcsp.experiments.batch.pools import local_pool
 from vrpp_xcsp.experiments.batch.running import run_batch
-from vrpp_xcsp.experiments.batch.runs import Grid
-from vrpp_xcsp.experiments.batch.worker import Finished, Task
+from vrpp_xcsp.experiments.batch.runs import RunGrid
+from vrpp_xcsp.experiments.batch.worker import BatchTask, FinishedRun
 
 LONG = """
 upper = ["afb", "syncbb"]
@@ -168,9 +168,9 @@ def test_results_that_cannot_be_written_lose_no_run(vrpp, short, tmp_path):
 def test_jobs_share_the_cores_among_cpsats_threads(monkeypatch):
     sent = []
     monkeypatch.setattr(supervisor, "usable_cores", lambda: 8)
-    monkeypatch.setattr(supervisor.Worker, "call", lambda _, task, __: sent.append(task) or Finished({"status": ""}))
+    monkeypatch.setattr(supervisor.Worker, "call", lambda _, task, __: sent.append(task) or FinishedRun({"status": ""}))
     with local_pool(3) as pool:
-        pool.submit(Task("p", "", (Contender("cpsat", "cpsat"),), Translation(), Settings())).result()
+        pool.submit(BatchTask("p", "", (Contender("cpsat", "cpsat"),), Translation(), Settings())).result()
     assert sent[-1].settings.threads == 2
 
 
@@ -197,7 +197,7 @@ def test_a_worker_that_overruns_a_limit_is_ended(monkeypatch, patched, value, li
     text = translate(sample_port("busy22-1"))["upper.xml"]
     row = (
         supervisor.Supervisor()
-        .run(Task("p", text, (Contender("syncbb", "syncbb"),), Translation(), Settings(time_limit=60, **limits)))
+        .run(BatchTask("p", text, (Contender("syncbb", "syncbb"),), Translation(), Settings(time_limit=60, **limits)))
         .row
     )
     assert (row["status"], "was ended" in row["detail"]) == (status, True)
@@ -307,7 +307,7 @@ def test_a_batch_ends_when_no_worker_is_left(long, cluster, tmp_path, monkeypatc
     worker = start_worker()
     with pytest.raises(InputError, match="no worker is left"):
         run_batch(
-            Grid(long[0], {}),
+            RunGrid(long[0], {}),
             tmp_path / "out",
             scheduler=address,
             on_progress=lambda done, _: done == 1 and worker.kill(),
@@ -332,10 +332,10 @@ def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(long, star
 
 def test_a_stored_detail_names_an_option_as_its_reader_would_type_it(vrpp, short, tmp_path, monkeypatch):
     def completed(_, tasks):
-        return ((run, Finished({"status": "infeasible", "detail": f"try {option('partial')}"})) for run, _ in tasks)
+        return ((run, FinishedRun({"status": "infeasible", "detail": f"try {option('partial')}"})) for run, _ in tasks)
 
     monkeypatch.setattr("vrpp_xcsp.experiments.batch.running._completed", completed)
     vrpp(*short)
-    run_batch(Grid(tmp_path / "e.toml", {}), tmp_path / "library", jobs=1)
+    run_batch(RunGrid(tmp_path / "e.toml", {}), tmp_path / "library", jobs=1)
     assert {row["detail"] for row in rows_of(tmp_path / "out")} == {"try --partial"}
     assert {row["detail"] for row in rows_of(tmp_path / "library")} == {"try the option `partial`"}

@@ -14,7 +14,7 @@ from vrpp_xcsp import InputError, read_plan, run_batch
 from vrpp_xcsp.experiments.batch.contenders import contenders
 from vrpp_xcsp.experiments.batch.sources import classpath_digest, source_digest
 from vrpp_xcsp.experiments.batch.supervisor import Supervisor
-from vrpp_xcsp.experiments.batch.worker import Task, execute
+from vrpp_xcsp.experiments.batch.worker import BatchTask, execute
 from vrpp_xcsp.port.translation import Translation
 from vrpp_xcsp.solvers.registry import SOLVERS, find_solver
 from vrpp_xcsp.solvers.settings import Settings
@@ -173,7 +173,7 @@ def test_a_warm_worker_with_the_old_code_is_replaced_and_an_edit_under_way_is_an
     supervisor, tasks, objectives = Supervisor(), [], []
     for place in 0, -1:
         plug_ins({"own": "good:Own"}, good=FIXED, helper=f"PLACE = {place}")
-        tasks.append(Task("p", PROBLEM.read_text(), tuple(contenders(["own"], Path())), Translation(), Settings()))
+        tasks.append(BatchTask("p", PROBLEM.read_text(), tuple(contenders(["own"], Path())), Translation(), Settings()))
         objectives.append(supervisor.run(tasks[-1]).row["objective"])
     assert objectives[0] != objectives[1]
     assert "other code than the batch began with" in supervisor.run(tasks[0]).row["detail"]

@@ -13,7 +13,7 @@ from tests.samples import ROOT, examples
 from tests.strategies import seeds
 from tests.vrpp_xcsp.formats.samples import read
 from vrpp_xcsp import InputError
-from vrpp_xcsp.formats.pydcop.document import Node
+from vrpp_xcsp.formats.pydcop.document import YamlNode
 from vrpp_xcsp.formats.pydcop.functions import Function
 
 
@@ -51,7 +51,7 @@ def test_a_function_gives_what_python_gives(seed):
     text = "a = {}\nif {}:\n    a += {}\nelif {}:\n    return {}\nelse:\n    pass\nreturn a - {}".format(*parts)
     in_python = {}
     exec(f"def f(x, y):\n{textwrap.indent(text, '    ')}", in_python)
-    function = Function(Node(1, text))
+    function = Function(YamlNode(1, text))
 
     def outcome(call):
         try:

@@ -11,7 +11,7 @@ from tests.samples import examples
 from tests.strategies import seeds
 from tests.vrpp_xcsp.formats.samples import WCSP, read
 from vrpp_xcsp import InputError
-from vrpp_xcsp.formats.wcsp import tokens as words
+from vrpp_xcsp.formats.wcsp import tokens
 
 
 def least(problem):
@@ -135,7 +135,7 @@ def test_an_oddity_is_read_as_toulbar2_reads_it(tmp_path, caplog, text, expected
 
 @pytest.mark.parametrize("stretch", [1, 7, 2**18])
 def test_lines_do_not_matter_nor_where_a_stretch_of_numbers_ends(monkeypatch, stretch):
-    monkeypatch.setattr(words, "_CHARACTERS_AT_A_TIME", stretch)
+    monkeypatch.setattr(tokens, "_CHARACTERS_AT_A_TIME", stretch)
     costs = [
         all_costs(read(text, "a.wcsp").problem) for text in (WCSP, WCSP.replace("\n", "\t "), WCSP.replace(" ", "\n"))
     ]

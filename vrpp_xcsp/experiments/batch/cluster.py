@@ -16,7 +16,7 @@ from ...common.notices import NoticeKind, notify
 from ...common.option_names import option
 from .pools import Pool
 from .supervisor import run_on_cluster
-from .worker import Finished, Task
+from .worker import BatchTask, FinishedRun
 
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 15
@@ -36,11 +36,11 @@ def cluster_pool(address: str, jobs: int | None) -> Iterator[Pool]:
     with client:
         if not client.nthreads():
             notify(NoticeKind.FALLBACK, address, "the scheduler has no workers yet; the batch waits for them")
-        cluster = _Cluster(client, address, jobs)
+        cluster = _DaskCluster(client, address, jobs)
         yield Pool(cluster.submit, cluster.collect, cluster.width)
 
 
-def _sealed(task: Task) -> Callable[[], tuple[str, Any]]:
+def _sealed(task: BatchTask) -> Callable[[], tuple[str, Any]]:
     """Dask sends a nested function whole, so neither the scheduler nor a worker needs our package to unpack it."""
     payload = pickle.dumps((run_on_cluster, task))
 
@@ -57,7 +57,7 @@ def _sealed(task: Task) -> Callable[[], tuple[str, Any]]:
     return run
 
 
-class _Cluster:
+class _DaskCluster:
     """Dask gives the task of a worker that dies to another. We do the same for a worker that cannot run ours."""
 
     def __init__(self, client: Any, address: str, jobs: int | None) -> None:
@@ -68,18 +68,18 @@ class _Cluster:
         self._fit: list[str] = []
         self._last_seen: float | None = None
 
-    def submit(self, task: Task) -> Any:
+    def submit(self, task: BatchTask) -> Any:
         preferred = {"workers": self._fit, "allow_other_workers": True} if self._unfit and self._fit else {}
         return self._client.submit(_sealed(task), pure=False, **preferred)
 
-    def collect(self, future: Any) -> Finished | None:
+    def collect(self, future: Any) -> FinishedRun | None:
         try:
             worker, answer = future.result()
         except Exception as error:  # Whatever went wrong on the cluster costs this one row.
             self.width()
-            return Finished({"status": Status.ERROR, "detail": f"{type(error).__name__}: {error}"[:500]})
+            return FinishedRun({"status": Status.ERROR, "detail": f"{type(error).__name__}: {error}"[:500]})
         if isinstance(answer, bytes):
-            finished: Finished = pickle.loads(answer)
+            finished: FinishedRun = pickle.loads(answer)
             return finished
         if worker not in self._unfit:
             self._unfit[worker] = (

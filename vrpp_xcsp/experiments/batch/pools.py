@@ -11,14 +11,14 @@ from typing import Any
 from native_solvers.runtime import usable_cores
 
 from .supervisor import Supervisor
-from .worker import Finished, Task
+from .worker import BatchTask, FinishedRun
 
 
 @dataclass(frozen=True)
 class Pool:
-    submit: Callable[[Task], Future[Any]]
+    submit: Callable[[BatchTask], Future[Any]]
     """Returns a future."""
-    collect: Callable[[Future[Any]], Finished | None]
+    collect: Callable[[Future[Any]], FinishedRun | None]
     """None if the task did not run, and is to be submitted again."""
     width: Callable[[], int]
     """How many tasks to keep under way."""

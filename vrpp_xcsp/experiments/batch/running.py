@@ -19,14 +19,14 @@ from .cluster import cluster_pool
 from .folder import BatchFolder
 from .pools import Pool, local_pool
 from .provenance import machine, versions
-from .runs import Grid, Instance, Run
-from .worker import Finished, Task
+from .runs import Instance, Run, RunGrid
+from .worker import BatchTask, FinishedRun
 
 _SECONDS_BETWEEN_LOOKS = 1
 
 
 def run_batch(
-    grid: Grid,
+    grid: RunGrid,
     path: Path,
     *,
     jobs: int | None = None,
@@ -74,7 +74,7 @@ def _launch(jobs: int | None, scheduler: str | None) -> dict[str, Any]:
     return {"started": started, "jobs": jobs, "scheduler": scheduler, "versions": versions(), "machine": machine()}
 
 
-def _withdraw(labels: set[str], grid: Grid, keys: list[str], folder: BatchFolder) -> None:
+def _withdraw(labels: set[str], grid: RunGrid, keys: list[str], folder: BatchFolder) -> None:
     """Take back the stored runs of the solvers with these labels, so that they are run again."""
     runs = zip(grid.runs(), keys, strict=True)
     chosen = [key for run, key in runs if any(each.label in labels for each in run.solvers)]
@@ -82,7 +82,7 @@ def _withdraw(labels: set[str], grid: Grid, keys: list[str], folder: BatchFolder
 
 
 def _run_pending(
-    grid: Grid,
+    grid: RunGrid,
     keys: list[str],
     folder: BatchFolder,
     pool: Pool,
@@ -106,7 +106,7 @@ def _run_pending(
     return new
 
 
-def _tasks(runs: Iterator[Run], folder: BatchFolder) -> Iterator[tuple[Run, Task]]:
+def _tasks(runs: Iterator[Run], folder: BatchFolder) -> Iterator[tuple[Run, BatchTask]]:
     loaded: Instance | None = None
     text = ""
     for run in runs:
@@ -118,15 +118,15 @@ def _tasks(runs: Iterator[Run], folder: BatchFolder) -> Iterator[tuple[Run, Task
                 copy = folder.path / "problems" / f"{loaded.digest}.xml"
             if (loaded.is_port or loaded.is_generated) and not copy.exists():
                 write_text(copy, text)
-        yield run, Task(run.instance.name, text, run.solvers, run.options, run.settings, run.trace, run.is_partial)
+        yield run, BatchTask(run.instance.name, text, run.solvers, run.options, run.settings, run.trace, run.is_partial)
 
 
-def _completed(pool: Pool, tasks: Iterator[tuple[Run, Task]]) -> Iterator[tuple[Run, Finished]]:
+def _completed(pool: Pool, tasks: Iterator[tuple[Run, BatchTask]]) -> Iterator[tuple[Run, FinishedRun]]:
     """Only a few tasks are under way at a time, so memory does not grow with the grid."""
-    under_way: dict[Any, tuple[Run, Task]] = {}
+    under_way: dict[Any, tuple[Run, BatchTask]] = {}
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
-    def submit(run: Run, task: Task) -> None:
+    def submit(run: Run, task: BatchTask) -> None:
         future = pool.submit(task)
         under_way[future] = run, task
         future.add_done_callback(ended.put)
@@ -147,7 +147,7 @@ def _completed(pool: Pool, tasks: Iterator[tuple[Run, Task]]) -> Iterator[tuple[
             submit(run, task)
 
 
-def _store(folder: BatchFolder, run: Run, finished: Finished) -> None:
+def _store(folder: BatchFolder, run: Run, finished: FinishedRun) -> None:
     """The solution goes first, so that a row never points at a file that is not there."""
     instance, key = run.instance, run.key
     solution = None

@@ -92,7 +92,7 @@ class Run:
         }
 
 
-class Grid:
+class RunGrid:
     """Making one checks the whole experiment: every instance is read, and every fault is reported."""
 
     def __init__(self, path: Path | None, overrides: Mapping[str, object]) -> None:

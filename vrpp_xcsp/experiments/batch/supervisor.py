@@ -11,7 +11,7 @@ from frodo_runner.process import Worker, WorkerDied
 from native_solvers import Status
 from native_solvers.runtime import MB, Stop, usable_cores
 
-from .worker import Finished, Task
+from .worker import BatchTask, FinishedRun
 
 _GRACE_SECONDS = 3
 _MEMORY_GRACE = 1.25
@@ -24,7 +24,7 @@ class Supervisor:
         self._idle: list[Worker] = []
         self._closing = threading.Event()
 
-    def run(self, task: Task, jobs: int = 1) -> Finished:
+    def run(self, task: BatchTask, jobs: int = 1) -> FinishedRun:
         """`jobs` is how many runs share this machine's cores."""
         if jobs > 1:
             task = replace(task, settings=replace(task.settings, threads=max(usable_cores() // jobs, 1)))
@@ -36,7 +36,7 @@ class Supervisor:
                 worker.call(None, self._check_open)
                 started = perf_counter()
             busy = worker
-            finished: Finished = worker.call(task, lambda: self._check(busy, task, perf_counter() - started))
+            finished: FinishedRun = worker.call(task, lambda: self._check(busy, task, perf_counter() - started))
             if finished.is_outdated:
                 return self.run(task, jobs) if was_warm else finished
             # After a full memory, what the process still holds would count against the next run.
@@ -52,7 +52,7 @@ class Supervisor:
         finally:
             if worker:
                 worker.kill()
-        return Finished(
+        return FinishedRun(
             {"status": stop.status, "detail": stop.detail, "wall_ms": round(1000 * (perf_counter() - started), 3)}
         )
 
@@ -67,7 +67,7 @@ class Supervisor:
         if self._closing.is_set():
             raise Stop(Status.ERROR, "the batch was stopped")
 
-    def _check(self, worker: Worker, task: Task, seconds: float) -> None:
+    def _check(self, worker: Worker, task: BatchTask, seconds: float) -> None:
         """The solvers keep their own limits. This is for when one does not."""
         self._check_open()
         limits = task.settings
@@ -88,6 +88,6 @@ class Supervisor:
 _on_this_machine = Supervisor()
 
 
-def run_on_cluster(task: Task, jobs: int) -> Finished:
+def run_on_cluster(task: BatchTask, jobs: int) -> FinishedRun:
     """What a Dask worker runs. Its subprocesses end when it does."""
     return _on_this_machine.run(task, jobs)

@@ -35,7 +35,7 @@ MEASURES = (
 
 
 @dataclass(frozen=True)
-class Task:
+class BatchTask:
     """All that a run needs, so that no disk has to be shared."""
 
     name: str
@@ -48,7 +48,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Finished:
+class FinishedRun:
     row: dict[str, Any]
     solution: str | None = None
     """The plan as JSON, or the assignment in FRODO's format."""
@@ -68,7 +68,7 @@ class _Tracebacks(logging.Handler):
             self.text = self.text or self.format(record)
 
 
-def execute(task: Task | None) -> Finished | None:
+def execute(task: BatchTask | None) -> FinishedRun | None:
     """No task is a warm-up."""
     if task is None:
         return None
@@ -80,20 +80,20 @@ def execute(task: Task | None) -> Finished | None:
             first, *others = (stack.enter_context(each.applied_to(task.settings)) for each in task.solvers)
             row, solution, points = _plan(task, first, *others) if others else _solve(task, first)
     except Outdated as error:
-        return Finished({"status": Status.ERROR, "detail": error.faults[0]}, is_outdated=True)
+        return FinishedRun({"status": Status.ERROR, "detail": error.faults[0]}, is_outdated=True)
     except InputError as error:
         row, solution, points = {"status": Status.ERROR, "detail": error.faults[0]}, None, ()
     if row.get("algorithm_messages") is not None:
         row["bookkeeping_messages"] = row["messages"] - row["algorithm_messages"]
     trace = format_trace(points) if task.trace else None
-    return Finished(row, solution, {"host": platform.node(), **versions()}, trace, tracebacks.text)
+    return FinishedRun(row, solution, {"host": platform.node(), **versions()}, trace, tracebacks.text)
 
 
-Outcome = tuple[dict[str, Any], str | None, Sequence[Progress]]
+_RunOutput = tuple[dict[str, Any], str | None, Sequence[Progress]]
 """The row, the solution and the trace."""
 
 
-def _solve(task: Task, settings: Settings) -> Outcome:
+def _solve(task: BatchTask, settings: Settings) -> _RunOutput:
     result, _ = solve_text(task.text, task.name, task.solvers[0].choice(), settings)
     row = {
         **{key: getattr(result, key) for key in ("status", "objective", "last_objective", "bound", "detail")},
@@ -103,7 +103,7 @@ def _solve(task: Task, settings: Settings) -> Outcome:
     return row, None if result.assignment is None else format_solution(result), result.trace
 
 
-def _plan(task: Task, upper: Settings, lower: Settings) -> Outcome:
+def _plan(task: BatchTask, upper: Settings, lower: Settings) -> _RunOutput:
     trace = Trace()
     upper = replace(upper, on_progress=trace.recorder(None))
     planner = planner_of(

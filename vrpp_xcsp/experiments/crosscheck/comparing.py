@@ -38,7 +38,7 @@ _PORT_SUFFIXES = (".json", *WORKBOOK_SUFFIXES)
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparedAnswers:
     problem: str
     outcomes: dict[str, str]
     """For each solver, one of OUTCOMES."""
@@ -49,12 +49,12 @@ class Comparison:
 
 
 @dataclass
-class Outcome:
+class CrosscheckResult:
     """The counts are of answers: one for each solver on each problem."""
 
     solvers: Sequence[str]
     missing: dict[str, str]
-    comparisons: list[Comparison] = field(default_factory=list)
+    comparisons: list[ComparedAnswers] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
     was_limited: bool = False
     was_interrupted: bool = False
@@ -83,7 +83,7 @@ class Outcome:
         yield from self._table()
         yield self._totals()
 
-    def _remarks_on(self, comparison: Comparison) -> Iterator[str]:
+    def _remarks_on(self, comparison: ComparedAnswers) -> Iterator[str]:
         """Nothing for a problem on which all solvers were compared, and none disagreed."""
         answers = {name: answer for name, answer in comparison.answers.items() if name not in self.missing}
         if "disagreed" in comparison.outcomes.values():
@@ -133,9 +133,11 @@ class Crosscheck:
         }
         self._output = output
         self._colours = colours
-        self._outcome = Outcome(names, {name: reason for name in names if (reason := why_missing(name))})
+        self._outcome = CrosscheckResult(names, {name: reason for name in names if (reason := why_missing(name))})
 
-    def run(self, paths: Sequence[Path], random_count: int, on_progress: Callable[[int, int], None]) -> Outcome:
+    def run(
+        self, paths: Sequence[Path], random_count: int, on_progress: Callable[[int, int], None]
+    ) -> CrosscheckResult:
         outcome = self._outcome
         if absent := [f"{path}: there is no such file or folder" for path in paths if not path.exists()]:
             raise InputError(*absent)
@@ -197,7 +199,7 @@ class Crosscheck:
         )
         outcomes = {solver: verdict.outcomes.get(solver, "not_compared") for solver in outcome.solvers}
         shrunken = self._save_shrunken(name, text, verdict) if verdict.wrong else None
-        outcome.comparisons.append(Comparison(name, outcomes, answers, verdict.wrong, shrunken))
+        outcome.comparisons.append(ComparedAnswers(name, outcomes, answers, verdict.wrong, shrunken))
         return results[verdict.witness] if verdict.witness else None
 
     def _save_shrunken(self, name: str, text: str, verdict: Verdict) -> str:

@@ -29,7 +29,7 @@ from .plots import figures
 from .summaries import (
     Cell,
     Estimate,
-    Summary,
+    SummaryTable,
     best_objectives,
     conflicts,
     grouped,
@@ -62,19 +62,19 @@ th:first-child { text-align: left } small { display: block; color: #667 }
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     title: str
-    tables: list[Summary]
+    tables: list[SummaryTable]
     plots: dict[str, str]
     """Captions, by file name within the folder."""
 
 
 @dataclass(frozen=True)
-class Report:
+class BatchReport:
     folder: Path
     notes: list[str]
     conflicts: list[str]
-    sections: list[Section]
+    sections: list[ReportSection]
     figure: Path | None = None
 
     @property
@@ -158,7 +158,7 @@ def write_report(
     against: Sequence[str] = (),
     case: str | None = None,
     how_to_rerun: str = option("rerun"),
-) -> Report:
+) -> BatchReport:
     """`baseline` is the solver or pair that the others are plotted against; by default the first.
 
     A `figure` gets the curves `against` those measures, of one `case` or of all. The notes of the report advise
@@ -176,10 +176,11 @@ def write_report(
         draw_curves(rows, traces, figure, against, case)
     kinds = grouped(rows, lambda row: "XCSP problems" if row["solver"] else "Ports, by upper+lower solver")
     sections = [
-        Section(title, list(summaries(runs)), _plots(path, runs, traces, baseline)) for title, runs in kinds.items()
+        ReportSection(title, list(summaries(runs)), _plots(path, runs, traces, baseline))
+        for title, runs in kinds.items()
     ]
     notes = [_extent(manifest, rows), _METHOD, *_caveats(rows, how_to_rerun)]
-    report = Report(path, notes, list(conflicts(rows)), sections, figure)
+    report = BatchReport(path, notes, list(conflicts(rows)), sections, figure)
     for file, lines in zip(report.files, (report.markdown(), report.latex(), report.html()), strict=True):
         _write_document(file, "\n".join(lines) + "\n")
     return report

@@ -41,7 +41,7 @@ Cell = Estimate | Mean | str | None
 
 
 @dataclass(frozen=True)
-class Summary:
+class SummaryTable:
     title: str
     solvers: list[str]
     cases: dict[str, list[Cell]]
@@ -136,12 +136,12 @@ def estimate_over(rows: Sequence[Row], value: Callable[[Row], float | None]) -> 
     return estimate(samples[0] if len(samples) == 1 else [statistics.median(values) for values in samples])
 
 
-def summaries(rows: Sequence[Row]) -> Iterator[Summary]:
+def summaries(rows: Sequence[Row]) -> Iterator[SummaryTable]:
     """For rows of one kind: all ports, or all problems. A table that would be empty is left out."""
     return (table for table in _tables(rows) if any(map(any, table.cases.values())))
 
 
-def _tables(rows: Sequence[Row]) -> Iterator[Summary]:
+def _tables(rows: Sequence[Row]) -> Iterator[SummaryTable]:
     solvers = list(grouped(rows, solver_of))
     cases = {case: grouped(runs, solver_of) for case, runs in grouped(rows, lambda row: row["case"]).items()}
     best, fullest = best_objectives(rows), set(map(id, with_the_most_calls(rows)))
@@ -161,9 +161,9 @@ def _tables(rows: Sequence[Row]) -> Iterator[Summary]:
         others = gaps[row["instance"]]
         return 1 + sum(other < others[solver_of(row)] for other in others.values())
 
-    def table(title: str, cell: Callable[[list[Row]], Cell]) -> Summary:
+    def table(title: str, cell: Callable[[list[Row]], Cell]) -> SummaryTable:
         cells = {case: [cell(runs[name]) if name in runs else None for name in solvers] for case, runs in cases.items()}
-        return Summary(title, solvers, cells)
+        return SummaryTable(title, solvers, cells)
 
     def mean_of(runs: list[Row], key: str) -> Cell:
         solved = [row for row in runs if id(row) in fullest and row.get(key) is not None]

@@ -12,7 +12,7 @@ from itertools import product
 from ...common.text import aligned, printable
 from ...common.wording import compact
 from .means import Mean
-from .summaries import Cell, Estimate, Summary
+from .summaries import Cell, Estimate, SummaryTable
 
 _LATEX = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
@@ -67,11 +67,11 @@ def _parts(cell: Cell) -> tuple[str, str]:
     return median, "" if low == high else f"[{low}, {high}]"
 
 
-def _rows(summary: Summary) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+def _rows(summary: SummaryTable) -> Iterator[tuple[str, list[tuple[str, str]]]]:
     return ((case, list(map(_parts, cells))) for case, cells in summary.cases.items())
 
 
-def terminal_table(summary: Summary) -> Iterator[str]:
+def terminal_table(summary: SummaryTable) -> Iterator[str]:
     rows = [["Case", *summary.solvers]]
     for case, cells in _rows(summary):
         rows.append([printable(case), *(value for value, _ in cells)])
@@ -81,7 +81,7 @@ def terminal_table(summary: Summary) -> Iterator[str]:
     yield from aligned(rows)
 
 
-def markdown_table(summary: Summary) -> Iterator[str]:
+def markdown_table(summary: SummaryTable) -> Iterator[str]:
     yield f"### {summary.title}\n"
     yield f"| Case | {' | '.join(map(for_markdown, summary.solvers))} |"
     yield "|---|" + "---:|" * len(summary.solvers)
@@ -89,13 +89,13 @@ def markdown_table(summary: Summary) -> Iterator[str]:
         yield f"| {for_markdown(case)} | {' | '.join(' '.join(cell).strip() for cell in cells)} |"
 
 
-def _in_parts(summary: Summary, rows: int) -> Iterator[Summary]:
+def _in_parts(summary: SummaryTable, rows: int) -> Iterator[SummaryTable]:
     """Tables that are narrow enough for a page, with about equally many columns and at most so many rows."""
     solvers, cases = summary.solvers, list(summary.cases.items())
     width = math.ceil(len(solvers) / math.ceil(len(solvers) / _COLUMNS_PER_TABLE))
     for left, top in product(range(0, len(solvers), width), range(0, len(cases), rows)):
         cells = {case: row[left : left + width] for case, row in cases[top : top + rows]}
-        yield Summary(summary.title + (", continued" if left or top else ""), solvers[left : left + width], cells)
+        yield SummaryTable(summary.title + (", continued" if left or top else ""), solvers[left : left + width], cells)
 
 
 def _breakable(name: str) -> str:
@@ -104,7 +104,7 @@ def _breakable(name: str) -> str:
     return for_latex(name) if len(name) <= _LONGEST_UNBROKEN else r"\hspace{0pt}".join(map(for_latex, pieces))
 
 
-def latex_table(summary: Summary) -> Iterator[str]:
+def latex_table(summary: SummaryTable) -> Iterator[str]:
     """It needs no package and does not float, so any number of them fit any document."""
     for part in _in_parts(summary, _ROWS_PER_PAGE):
         yield r"\par\bigskip\noindent\begin{minipage}{\linewidth}\footnotesize\setlength{\tabcolsep}{2pt}"
@@ -119,7 +119,7 @@ def latex_table(summary: Summary) -> Iterator[str]:
         yield r"\hline\end{tabular}\end{minipage}"
 
 
-def html_table(summary: Summary) -> Iterator[str]:
+def html_table(summary: SummaryTable) -> Iterator[str]:
     yield f"<h3>{for_html(summary.title)}</h3>"
     for part in _in_parts(summary, len(summary.cases)):
         names = (for_html(name).replace("+", "+<wbr>") for name in part.solvers)

@@ -37,9 +37,9 @@ class Fault(Exception):
 
 
 @dataclass(slots=True, eq=False)
-class Node:
+class YamlNode:
     line: int
-    value: Label | list[Node] | list[tuple[Node, Node]] | None
+    value: Label | list[YamlNode] | list[tuple[YamlNode, YamlNode]] | None
     is_mapping: bool = False
     keeps_lines: bool = False
     """Whether it is a `|` text, whose lines are the file's from the next one on."""
@@ -53,19 +53,19 @@ class Node:
     def text(self, what: str) -> str:
         return str(self.scalar(what))
 
-    def items(self, what: str) -> list[Node]:
+    def items(self, what: str) -> list[YamlNode]:
         if self.is_mapping or not isinstance(self.value, list):
             raise Fault(self.line, f"{what} must be a list, as in [a, b]")
         return self.value  # type: ignore[return-value]
 
-    def pairs(self, what: str) -> list[tuple[Node, Node]]:
+    def pairs(self, what: str) -> list[tuple[YamlNode, YamlNode]]:
         """An empty node is an empty mapping."""
         if not self.is_mapping and self.value is not None:
             raise Fault(self.line, f"{what} must be a mapping, with `name: ...` for each entry")
         return self.value or []  # type: ignore[return-value]
 
 
-def parse_yaml(text: str, budget: Budget) -> Node:
+def parse_yaml(text: str, budget: Budget) -> YamlNode:
     if len(text) > limits.YAML_CHARACTERS:
         raise Fault(1, f"longer than the limit for YAML, which is {limits.YAML_CHARACTERS >> 20} MB")
     try:
@@ -84,19 +84,19 @@ class _Composer:
     def __init__(self, events: Iterator[Any], budget: Budget) -> None:
         self._events = events
         self._budget = budget
-        self._anchors: dict[str, Node] = {}
+        self._anchors: dict[str, YamlNode] = {}
         self._nodes = self._aliased = 0
 
-    def document(self) -> Node:
+    def document(self) -> YamlNode:
         roots = []
         for event in self._events:
             if isinstance(event, yaml.NodeEvent) and (root := self._node(event, 0)).value is not None:
                 roots.append(root)
                 if len(roots) > 1:
                     raise Fault(root.line, "a second document; a file holds one problem")
-        return roots[0] if roots else Node(1, None)
+        return roots[0] if roots else YamlNode(1, None)
 
-    def _node(self, event: Any, depth: int) -> Node:
+    def _node(self, event: Any, depth: int) -> YamlNode:
         line = event.start_mark.line + 1
         self._nodes += 1
         if self._nodes > limits.YAML_NODES or depth > limits.YAML_DEPTH:
@@ -107,7 +107,7 @@ class _Composer:
             raise Fault(line, f"the tag {quoted(event.tag.replace(_CORE, '!!'))} is not supported")
         if isinstance(event, yaml.ScalarEvent):
             size = 1 + len(event.value) // _CHARACTERS_PER_NODE
-            node = Node(line, _scalar(event, line), keeps_lines=event.style == "|", size=size)
+            node = YamlNode(line, _scalar(event, line), keeps_lines=event.style == "|", size=size)
         else:
             self._budget.check()
             children = []
@@ -115,12 +115,12 @@ class _Composer:
                 children.append(self._node(inner, depth + 1))
             is_mapping = isinstance(event, yaml.MappingStartEvent)
             value = _merged(list(zip(children[::2], children[1::2], strict=True))) if is_mapping else children
-            node = Node(line, value, is_mapping, size=1 + sum([child.size for child in children]))
+            node = YamlNode(line, value, is_mapping, size=1 + sum([child.size for child in children]))
         if event.anchor:
             self._anchors[event.anchor] = node
         return node
 
-    def _alias(self, anchor: str, line: int) -> Node:
+    def _alias(self, anchor: str, line: int) -> YamlNode:
         if anchor not in self._anchors:
             raise Fault(line, f"the alias {quoted('*' + anchor)} has no anchor before it, or lies within its own")
         self._aliased += self._anchors[anchor].size
@@ -129,7 +129,7 @@ class _Composer:
         return self._anchors[anchor]
 
 
-def _merged(pairs: list[tuple[Node, Node]]) -> list[tuple[Node, Node]]:
+def _merged(pairs: list[tuple[YamlNode, YamlNode]]) -> list[tuple[YamlNode, YamlNode]]:
     """With what `<<` brings in. Its own keys win, and then those of the first mapping named."""
     own = [(key, value) for key, value in pairs if key.value != _MERGE]
     if len(own) == len(pairs):

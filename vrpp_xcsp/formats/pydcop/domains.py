@@ -11,7 +11,7 @@ from itertools import count
 from ...common import limits
 from ...common.errors import nearest, quoted
 from ...xcsp.labels import Label
-from .document import Fault, Node
+from .document import Fault, YamlNode
 
 _RANGE = re.compile(r"\s*([-+]?[0-9]{1,18})\s*\.\.\s*([-+]?[0-9]{1,18})\s*")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,9}")
@@ -19,7 +19,7 @@ _LONGEST_VALUE = 1000
 
 
 class Domain:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: YamlNode) -> None:
         items = node.items("its values") if isinstance(node.value, list) else [node]
         self.labels: dict[int, Label] = {}
         """Empty if the values are their own integers."""
@@ -70,7 +70,7 @@ def _range(low: int, high: int, line: int) -> range:
     return range(low, high + 1)
 
 
-def _distinct(items: list[Node], line: int) -> list[Label]:
+def _distinct(items: list[YamlNode], line: int) -> list[Label]:
     if not 0 < len(items) <= limits.DOMAIN_VALUES:
         raise Fault(line, f"it has {len(items):,} values; the limits are 1 and {limits.DOMAIN_VALUES:,}")
     labels: dict[str, Label] = {}

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from ...common.errors import nearest, quoted
 from ...common.notices import NoticeKind, notify
-from .document import Fault, Node
+from .document import Fault, YamlNode
 
 _DESCRIPTIVE = {"description", "type"}
 _DECISIVE = ("constraints", "external_variables", "cost_function", "partial", "default", "objective")
@@ -15,9 +15,9 @@ _DECISIVE = ("constraints", "external_variables", "cost_function", "partial", "d
 _MOST_NAMED = 12
 
 
-def by_name(node: Node | None, what: str) -> dict[str, tuple[int, Node]]:
+def by_name(node: YamlNode | None, what: str) -> dict[str, tuple[int, YamlNode]]:
     """Each entry's line and content."""
-    entries: dict[str, tuple[int, Node]] = {}
+    entries: dict[str, tuple[int, YamlNode]] = {}
     for key, value in node.pairs(what) if node else ():
         if (name := key.text("a name")) in entries:
             raise Fault(key.line, f"{quoted(name)} is also on line {entries[name][0]}")
@@ -26,16 +26,16 @@ def by_name(node: Node | None, what: str) -> dict[str, tuple[int, Node]]:
 
 
 class Entry:
-    def __init__(self, node: Node, line: int) -> None:
+    def __init__(self, node: YamlNode, line: int) -> None:
         self.line = line
         self.unread = by_name(node, "it")
         self.asked: list[str] = []
 
-    def optional(self, key: str) -> Node | None:
+    def optional(self, key: str) -> YamlNode | None:
         self.asked.append(key)
         return self.unread.pop(key)[1] if key in self.unread else None
 
-    def required(self, key: str) -> Node:
+    def required(self, key: str) -> YamlNode:
         if (node := self.optional(key)) is None:
             raise Fault(self.line, f"the key {key!r} is missing{nearest(key, list(self.unread)[:100])}")
         return node
@@ -47,7 +47,7 @@ class Entries:
         """The first line of each key."""
 
     @contextmanager
-    def entry(self, subject: str, node: Node, line: int) -> Iterator[Entry]:
+    def entry(self, subject: str, node: YamlNode, line: int) -> Iterator[Entry]:
         """A fault within it names the subject."""
         with about(subject):
             entry = Entry(node, line)

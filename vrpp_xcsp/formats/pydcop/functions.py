@@ -14,7 +14,7 @@ from typing import Any
 from ...common import limits
 from ...common.errors import quoted
 from ...xcsp.labels import Label
-from .document import Fault, Node
+from .document import Fault, YamlNode
 from .operations import ARITHMETIC, BUILT_INS, COMPARISONS, UNARY, bounded
 
 Values = dict[str, Any]
@@ -37,7 +37,7 @@ _UNSUPPORTED = {
 
 
 class Function:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: YamlNode) -> None:
         self._node = node
         written = node.text("a function")
         if len(written) > limits.FUNCTION_CHARACTERS:

@@ -13,14 +13,14 @@ _NUMBERS = (int, float, bool)
 _MOST_DIGITS = 400
 
 
-class TooLarge(ArithmeticError):
+class NumberTooLarge(ArithmeticError):
     def __str__(self) -> str:
         return f"a number would pass the limit of 2^{limits.FUNCTION_BITS}"
 
 
 def bounded(value: Any) -> Any:
     if type(value) is int and value.bit_length() > limits.FUNCTION_BITS:
-        raise TooLarge
+        raise NumberTooLarge
     return value
 
 
@@ -32,7 +32,7 @@ def _on_numbers(apply: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
             raise TypeError(f"arithmetic needs numbers, and got {a!r:.30} and {b!r:.30}")
         value = apply(a, b)
         if type(value) is int and value.bit_length() > limits.FUNCTION_BITS:
-            raise TooLarge
+            raise NumberTooLarge
         return value
 
     return checked
@@ -40,7 +40,7 @@ def _on_numbers(apply: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
 
 def _power(base: Any, exponent: Any) -> Any:
     if isinstance(base, int) and abs(base) > 1 and (abs(base).bit_length() - 1) * exponent > limits.FUNCTION_BITS:
-        raise TooLarge
+        raise NumberTooLarge
     if isinstance(value := base**exponent, complex):
         raise ValueError("a power is no real number")
     return value
@@ -48,14 +48,14 @@ def _power(base: Any, exponent: Any) -> Any:
 
 def _round(number: Any, digits: Any = None) -> Any:
     if digits is not None and abs(digits) > _MOST_DIGITS:
-        raise TooLarge
+        raise NumberTooLarge
     return round(number, digits)
 
 
 def _short(convert: Callable[[Any], Any]) -> Callable[[Any], Any]:
     def checked(value: Any) -> Any:
         if isinstance(value, str) and len(value) > _MOST_DIGITS:
-            raise TooLarge
+            raise NumberTooLarge
         return bounded(convert(value))
 
     return checked

@@ -16,7 +16,7 @@ from ...xcsp.labels import Label, Labels
 from ..costs import constant_table
 from ..kinds import WHAT_IS_READ
 from ..naming import with_identifiers
-from .document import Fault, Node, parse_yaml
+from .document import Fault, YamlNode, parse_yaml
 from .domains import Domain
 from .entries import Entries, Entry, about, by_name
 from .functions import Function
@@ -37,12 +37,12 @@ class _Pending(NamedTuple):
 
 def read_pydcop(text: str, source: str, budget: Budget) -> tuple[Problem, Labels]:
     try:
-        return _Reader(source, budget).read(parse_yaml(text, budget))
+        return _PydcopReader(source, budget).read(parse_yaml(text, budget))
     except Fault as fault:
         raise InputError(f"{source}, line {fault.line}: {fault}") from None
 
 
-class _Reader:
+class _PydcopReader:
     def __init__(self, source: str, budget: Budget) -> None:
         self._source = source
         self._budget = budget
@@ -54,7 +54,7 @@ class _Reader:
         self._pending: list[_Pending] = []
         self._values_in_domains = self._values_in_all = 0
 
-    def read(self, root: Node) -> tuple[Problem, Labels]:
+    def read(self, root: YamlNode) -> tuple[Problem, Labels]:
         if not (root.is_mapping and any(key.value in ("domains", "variables") for key, _ in root.pairs(""))):
             raise Fault(root.line, f"it seems to be YAML, but has no domains and no variables; {WHAT_IS_READ}")
         with self._entries.entry("", root, root.line) as top:
@@ -83,7 +83,7 @@ class _Reader:
             problem, Labels({}, {name: each.labels for name, each in decided.items() if each.labels})
         )
 
-    def _each(self, kind: str, section: Node | None, read: Callable[[str, Entry], None]) -> None:
+    def _each(self, kind: str, section: YamlNode | None, read: Callable[[str, Entry], None]) -> None:
         for name, (line, node) in by_name(section, f"the {kind}s").items():
             self._budget.check()
             with self._entries.entry(f"{kind} {name:.80}", node, line) as entry:
@@ -143,7 +143,7 @@ class _Reader:
         else:
             raise Fault(kind.line, f"its type is {quoted(kind.text('its type'))}, not intention or extensional")
 
-    def _add_function(self, subject: str, name: str, function: Function, fixing: Node | None, line: int) -> None:
+    def _add_function(self, subject: str, name: str, function: Function, fixing: YamlNode | None, line: int) -> None:
         if hidden := function.hidden(self._variables):
             raise Fault(line, f"its function sets {quoted(hidden[0])}, which is a variable; choose another name")
         signature = self._signature(function.parameters, fixing)
@@ -151,7 +151,7 @@ class _Reader:
         relation = partial(self._tabulator.relation, key, function, signature, line)
         self._pending.append(_Pending(subject, name, line, tuple(signature.free), relation))
 
-    def _signature(self, lines: dict[str, int], fixing: Node | None) -> Signature:
+    def _signature(self, lines: dict[str, int], fixing: YamlNode | None) -> Signature:
         for name, line in lines.items():
             if name not in self._variables:
                 raise Fault(line, f"there is no variable {quoted(name)}{nearest(name, self._variables)}")
@@ -181,7 +181,7 @@ class _Reader:
                 else constant_table(name, first_variable, relation.lookup.get((), relation.default))
             )
 
-    def _owners(self, variables: Iterable[str], agents: Node | None, hints: Node | None) -> dict[str, str]:
+    def _owners(self, variables: Iterable[str], agents: YamlNode | None, hints: YamlNode | None) -> dict[str, str]:
         """By `must_host`. Any other variable has an agent to itself, as in pyDcop's `oneagent` distribution."""
         if agents and isinstance(agents.value, list) and not agents.is_mapping:
             declared = dict.fromkeys(each.text("an agent") for each in agents.items("the agents"))
@@ -196,7 +196,7 @@ class _Reader:
         idle = (agent for agent in declared if agent not in busy)
         return {name: owners.get(name) or next(idle, None) or _new(f"owner_of_{name}", declared) for name in variables}
 
-    def _hosts(self, must_host: Node | None, agents: dict[str, None]) -> dict[str, str]:
+    def _hosts(self, must_host: YamlNode | None, agents: dict[str, None]) -> dict[str, str]:
         hosts: dict[str, str] = {}
         constraints = {each.name for each in self._pending}
         for agent, (line, node) in by_name(must_host, "must_host").items():

@@ -17,7 +17,7 @@ from native_solvers.model import Costs
 from ...common import limits
 from ...common.errors import count, quoted
 from ...xcsp.labels import Label
-from .document import Fault, Node
+from .document import Fault, YamlNode
 from .domains import Domain
 from .functions import Function
 
@@ -123,7 +123,7 @@ def _sparse(costs: Costs, signature: Signature) -> Relation:
     return Relation(tuples, costs[listed], default)
 
 
-def listed_relation(values: Node, default: Node | None, signature: Signature, budget: Budget) -> Relation:
+def listed_relation(values: YamlNode, default: YamlNode | None, signature: Signature, budget: Budget) -> Relation:
     """Of an extensional constraint. Of a repeated tuple the last counts, as in pyDcop."""
     names, domains = list(signature.domains), list(signature.domains.values())
     costs: dict[tuple[int, ...], float] = {}
@@ -154,7 +154,7 @@ def listed_relation(values: Node, default: Node | None, signature: Signature, bu
     return Relation.of(costs, len(free), next(iter(costs.values())))
 
 
-def _rows(tuples: Node, arity: int) -> list[list[Label]]:
+def _rows(tuples: YamlNode, arity: int) -> list[list[Label]]:
     written = tuples.scalar("its tuples")
     if not isinstance(written, str):
         return [[written]]
@@ -178,7 +178,7 @@ def _sliced(costs: dict[tuple[int, ...], float], signature: Signature, line: int
     }
 
 
-def _written_cost(node: Node) -> float:
+def _written_cost(node: YamlNode) -> float:
     """YAML 1.1 takes `1e3` and `inf` for texts."""
     value = node.scalar("a cost")
     with suppress(ValueError):

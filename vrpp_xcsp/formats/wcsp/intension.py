@@ -13,7 +13,7 @@ from ...common import limits
 from ...common.errors import quoted
 from ...common.notices import NoticeKind
 from ...xcsp.expressions import parse_expression
-from .tokens import Words
+from .tokens import Tokens
 
 _COMPARISONS = {">=": (1, 0), ">": (1, 1), "<=": (-1, 0), "<": (-1, 1)}
 """Each keyword's side, and what it adds to its constant."""
@@ -27,28 +27,28 @@ def _expression(text: str) -> Expression:
 
 
 def read_intension(
-    words: Words, name: str, scope: tuple[str, ...], upper_bound: int, on_intervals: bool
+    tokens: Tokens, name: str, scope: tuple[str, ...], upper_bound: int, on_intervals: bool
 ) -> Iterator[Constraint]:
-    mark = words.mark
-    keyword = words.word("a keyword")
+    mark = tokens.mark
+    keyword = tokens.word("a keyword")
 
     def constants(count: int) -> list[int]:
         most = limits.LARGEST_INTEGER - 1
-        return [words.integer(f"a parameter of {keyword}", -most, most) for _ in range(count)]
+        return [tokens.integer(f"a parameter of {keyword}", -most, most) for _ in range(count)]
 
     def penalty() -> float:
-        at = words.mark
-        if limits.LARGEST_INTEGER < (cost := words.integer(f"the cost of {keyword}", 0)) < upper_bound:
-            raise words.fault(f"the cost of {keyword} is past the limit of {limits.LARGEST_INTEGER:,}", at)
+        at = tokens.mark
+        if limits.LARGEST_INTEGER < (cost := tokens.integer(f"the cost of {keyword}", 0)) < upper_bound:
+            raise tokens.fault(f"the cost of {keyword} is past the limit of {limits.LARGEST_INTEGER:,}", at)
         return cost if cost < upper_bound else math.inf
 
     if keyword == "salldiff":
-        if words.word("the measure of salldiff") not in ("var", "dec", "decbi") or penalty() < math.inf:
+        if tokens.word("the measure of salldiff") not in ("var", "dec", "decbi") or penalty() < math.inf:
             cause = "the global cost function 'salldiff' is supported only as a hard constraint, at the upper bound"
-            raise words.fault(cause, mark)
+            raise tokens.fault(cause, mark)
         yield AllDifferent(name, scope)
     elif len(scope) != 2 or keyword not in (*_COMPARISONS, "=", "disj", "sdisj"):
-        raise words.fault(f"the global cost function {quoted(keyword)} is not supported", mark)
+        raise tokens.fault(f"the global cost function {quoted(keyword)} is not supported", mark)
     elif keyword == "disj":
         yield from _required(name, _APART, (*scope, *constants(2)), penalty())
     elif keyword == "sdisj":
@@ -57,7 +57,7 @@ def read_intension(
         constant, tolerance = constants(2)
         if tolerance < 0 and on_intervals:
             what = "a negative tolerance is always kept here; on interval variables toulbar2 may overlook it"
-            words.warn(NoticeKind.ASSUMED, what, mark)
+            tokens.warn(NoticeKind.ASSUMED, what, mark)
         for side, strictness in [(1, 0), (-1, 0)] if keyword == "=" else [_COMPARISONS[keyword]]:
             own = f"{name}_{'ge' if side > 0 else 'le'}"
             terms: tuple[str | int, ...] = (*scope[::side], side * constant + strictness)

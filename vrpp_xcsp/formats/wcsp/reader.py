@@ -15,7 +15,7 @@ from ...common.errors import count
 from ...common.notices import NoticeKind
 from ..costs import constant_table
 from .intension import read_intension
-from .tokens import Words
+from .tokens import Tokens
 
 _BY_KEYWORD = -1
 """In place of a default cost."""
@@ -29,12 +29,12 @@ class _Shared(NamedTuple):
 
 
 def read_wcsp(text: str, source: str, budget: Budget) -> Problem:
-    return _Reader(Words(text, source, budget), budget).read()
+    return _WcspReader(Tokens(text, source, budget), budget).read()
 
 
-class _Reader:
-    def __init__(self, words: Words, budget: Budget) -> None:
-        self._words = words
+class _WcspReader:
+    def __init__(self, tokens: Tokens, budget: Budget) -> None:
+        self._tokens = tokens
         self._budget = budget
         self._constraints: list[Constraint] = []
         self._constant = self._copied = 0
@@ -43,20 +43,20 @@ class _Reader:
         self._with_other_default: dict[tuple[int, float], Relation] = {}
 
     def read(self) -> Problem:
-        words = self._words
-        name = words.word("the problem's name")
-        variables = words.integer("the number of variables", 1, limits.VARIABLES)
-        words.integer("the largest domain size")
-        functions = words.integer("the number of cost functions", 0, limits.CONSTRAINTS)
-        self._upper_bound = words.integer("the upper bound", 0)
+        tokens = self._tokens
+        name = tokens.word("the problem's name")
+        variables = tokens.integer("the number of variables", 1, limits.VARIABLES)
+        tokens.integer("the largest domain size")
+        functions = tokens.integer("the number of cost functions", 0, limits.CONSTRAINTS)
+        self._upper_bound = tokens.integer("the upper bound", 0)
         self._read_sizes(variables)
         for number in range(functions):
             self._budget.check()
-            words.subject = f"cost function {number + 1:,} of {functions:,}"
+            tokens.subject = f"cost function {number + 1:,} of {functions:,}"
             self._read_function(f"f{number}")
-        if not words.is_at_end():
+        if not tokens.is_at_end():
             what = f"the header announces {count(functions, 'cost function')}, so the rest is ignored, as in toulbar2"
-            self._words.warn(NoticeKind.IGNORED, what)
+            self._tokens.warn(NoticeKind.IGNORED, what)
 
         if self._constant:
             cost = self._constant if self._constant < self._upper_bound else FORBIDDEN
@@ -73,32 +73,32 @@ class _Reader:
 
     def _read_sizes(self, variables: int) -> None:
         """A negative size only asks toulbar2 to keep the domain as an interval."""
-        words = self._words
-        words.subject, mark = "the domains", words.mark
-        signed = words.integers(variables, "a domain size")
+        tokens = self._tokens
+        tokens.subject, mark = "the domains", tokens.mark
+        signed = tokens.integers(variables, "a domain size")
         sizes, self._is_interval = np.abs(signed), signed < 0
         if len(wrong := np.flatnonzero((sizes < 1) | (sizes > limits.DOMAIN_VALUES))):
             cause = f"x{wrong[0]} has {sizes[wrong[0]]:,} values; the limits are 1 and {limits.DOMAIN_VALUES:,}"
-            raise words.fault(cause, mark, int(wrong[0]))
+            raise tokens.fault(cause, mark, int(wrong[0]))
         if sizes.sum() > limits.VALUES_IN_ALL:
-            raise words.fault(f"more values in all than the limit of {limits.VALUES_IN_ALL:,}", mark)
+            raise tokens.fault(f"more values in all than the limit of {limits.VALUES_IN_ALL:,}", mark)
         self._sizes: list[int] = sizes.tolist()
 
     def _read_function(self, name: str) -> None:
-        words, variables = self._words, len(self._sizes)
-        mark = words.mark
-        arity = words.integer("its arity", -variables, variables)
-        indices = [words.integer("a variable's index", 0, variables - 1) for _ in range(abs(arity))]
+        tokens, variables = self._tokens, len(self._sizes)
+        mark = tokens.mark
+        arity = tokens.integer("its arity", -variables, variables)
+        indices = [tokens.integer("a variable's index", 0, variables - 1) for _ in range(abs(arity))]
         if len(set(indices)) < len(indices):
-            raise words.fault("a variable is in its scope twice", mark)
-        default = words.integer("its default cost", _BY_KEYWORD if arity else 0)
+            raise tokens.fault("a variable is in its scope twice", mark)
+        default = tokens.integer("its default cost", _BY_KEYWORD if arity else 0)
         scope, sizes = tuple([f"x{index}" for index in indices]), [self._sizes[index] for index in indices]
         if default == _BY_KEYWORD:
-            self._constraints += read_intension(words, name, scope, self._upper_bound, self._is_interval[indices[0]])
+            self._constraints += read_intension(tokens, name, scope, self._upper_bound, self._is_interval[indices[0]])
         elif not arity:
-            self._constant += words.integer("its cost", 0) if words.integer("its number of tuples", 0, 1) else default
+            self._constant += tokens.integer("its cost", 0) if tokens.integer("its number of tuples", 0, 1) else default
         else:
-            tuples = words.integer("its number of tuples")
+            tuples = tokens.integer("its number of tuples")
             cost = float(self._costs(np.array([default]))[0])
             relation = self._reused(-tuples, sizes, cost, mark) if tuples < 0 else self._listed(tuples, sizes, cost)
             self._constraints.append(Table(name, scope, relation))
@@ -114,11 +114,11 @@ class _Reader:
             has_number = not is_reused and not (arity == 1 and on_intervals)
         if not has_number:
             what = "this shared function gets no number, as in toulbar2, so the next one has its number"
-            self._words.warn(NoticeKind.SUSPECT, what, mark)
+            self._tokens.warn(NoticeKind.SUSPECT, what, mark)
             return
         if is_reused:
             what = "a function that reuses a shared one shares none of its tuples, as in toulbar2"
-            self._words.warn(NoticeKind.SUSPECT, what, mark)
+            self._tokens.warn(NoticeKind.SUSPECT, what, mark)
             shared = shared._replace(relation=Relation(relation.tuples[:0], relation.costs[:0], relation.default))
         self._shared.append(shared)
 
@@ -126,14 +126,14 @@ class _Reader:
         is_allowed = costs < self._upper_bound
         if costs.max(where=is_allowed, initial=0) > EXACT_IN_FLOAT64:
             what = "costs above 2^53 are rounded to 16 digits, so no optimum can be proved"
-            self._words.warn(NoticeKind.FALLBACK, what)
+            self._tokens.warn(NoticeKind.FALLBACK, what)
         return np.where(is_allowed, costs, FORBIDDEN)
 
     def _listed(self, tuples: int, sizes: list[int], default: float) -> Relation:
         """Equal lists become one relation, which most files have many of."""
-        words, width = self._words, len(sizes) + 1
-        mark = words.mark
-        rows = words.integers(tuples * width, "a tuple").reshape(tuples, width)
+        tokens, width = self._tokens, len(sizes) + 1
+        mark = tokens.mark
+        rows = tokens.integers(tuples * width, "a tuple").reshape(tuples, width)
         key = hashlib.sha256(rows.data if tuples else b"").digest(), width, default
         if tuples and (rows.min() < 0 or (rows.max(axis=0)[:-1] >= sizes).any()):
             row, column = np.argwhere((rows < 0) | (rows > [*(size - 1 for size in sizes), rows.max()]))[0].tolist()
@@ -142,29 +142,31 @@ class _Reader:
                 if column < len(sizes)
                 else f"the cost {rows[row, column]} is negative"
             )
-            raise words.fault(cause, mark, row * width + column)
+            raise tokens.fault(cause, mark, row * width + column)
         if key not in self._relations:
             self._relations[key] = Relation(rows[:, :-1], self._costs(rows[:, -1]), default)
         return self._relations[key]
 
     def _reused(self, number: int, sizes: list[int], default: float, mark: tuple[int, int]) -> Relation:
         if number > len(self._shared):
-            raise self._words.fault(f"it reuses shared function {number}, but {len(self._shared)} came before it", mark)
+            raise self._tokens.fault(
+                f"it reuses shared function {number}, but {len(self._shared)} came before it", mark
+            )
         relation, its_sizes = self._shared[number - 1]
         # Above the widest dense arity only the tuples are shared, so they need only lie within the domains.
         is_wide = len(sizes) == len(its_sizes) > WIDEST_DENSE
         if sizes != its_sizes and not (is_wide and (relation.tuples.max(axis=0, initial=0) < sizes).all()):
-            raise self._words.fault(f"its domain sizes are not those of shared function {number}", mark)
+            raise self._tokens.fault(f"its domain sizes are not those of shared function {number}", mark)
         if default == relation.default:
             return relation
         if len(sizes) <= WIDEST_DENSE:
             what = "a function that reuses a shared one has that one's default cost, as in toulbar2; its own is ignored"
-            self._words.warn(NoticeKind.IGNORED, what, mark)
+            self._tokens.warn(NoticeKind.IGNORED, what, mark)
             return relation
         if (number, default) not in self._with_other_default:
             self._copied += relation.tuples.size
             if self._copied > limits.TRANSLATED_TUPLES:
-                raise self._words.fault(
+                raise self._tokens.fault(
                     f"shared functions with other defaults pass the limit of {limits.TRANSLATED_TUPLES:,} values", mark
                 )
             self._with_other_default[number, default] = Relation(relation.tuples, relation.costs, default)

@@ -22,7 +22,7 @@ _ODD_INTEGER = re.compile(r"\+?[0-9]{19,40}(?!\S)|[0-9]{1,18}(?=-1\s)")
 _LARGEST = 2**63 - 1
 
 
-class Words:
+class Tokens:
     """Only the stretch that is being read is held as numbers, so a fault is found before the rest is looked at."""
 
     def __init__(self, text: str, source: str, budget: Budget) -> None:

@@ -56,7 +56,7 @@ class _Condition(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Section:
+class _FormatSection:
     condition: _Condition | None
     shape: str
     """A character for each token: the token itself in lower case, or a capital that stands for its kind."""
@@ -83,11 +83,11 @@ class _Section:
         return re.sub(r"\s+", " ", "".join(each for each in text if unicodedata.category(each) != "Sc"))
 
 
-class _Format(NamedTuple):
-    for_numbers: list[_Section]
-    for_text: _Section | None
+class _NumberFormat(NamedTuple):
+    for_numbers: list[_FormatSection]
+    for_text: _FormatSection | None
 
-    def section_for(self, number: float) -> _Section | None:
+    def section_for(self, number: float) -> _FormatSection | None:
         """None if no section takes the number, which is then shown as it is."""
         by_sign = {2: [operator.ge], 3: [operator.gt, operator.lt]}.get(len(self.for_numbers), [])
         for position, section in enumerate(self.for_numbers):
@@ -135,7 +135,7 @@ def is_general(code: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _parse(code: str) -> _Format:
+def _parse(code: str) -> _NumberFormat:
     tokens: list[list[str]] = [[]]
     for token in _TOKEN.findall(code[:_LONGEST_CODE].strip() or GENERAL):
         if token == ";":
@@ -145,14 +145,14 @@ def _parse(code: str) -> _Format:
     sections = [_section(own) for own in tokens]
     last = sections[-1]
     has_text_section = last.is_for_text or (len(sections) > 3 and not last.digits and not last.is_time)
-    return _Format(sections[:-1], last) if has_text_section else _Format(sections, None)
+    return _NumberFormat(sections[:-1], last) if has_text_section else _NumberFormat(sections, None)
 
 
-def _section(tokens: list[str]) -> _Section:
+def _section(tokens: list[str]) -> _FormatSection:
     conditions = (_CONDITION.fullmatch(token) for token in tokens)
     condition = next((_Condition(_COMPARISONS[each[1]], float(each[2])) for each in conditions if each), None)
     parts = [part for token in tokens for part in _kind_and_text(token)]
-    return _Section(condition, "".join(kind for kind, _ in parts), tuple(text for _, text in parts))
+    return _FormatSection(condition, "".join(kind for kind, _ in parts), tuple(text for _, text in parts))
 
 
 def _kind_and_text(token: str) -> Iterator[tuple[str, str]]:
@@ -174,7 +174,7 @@ def _kind_and_text(token: str) -> Iterator[tuple[str, str]]:
         yield _GENERAL, ""
 
 
-def _time(days: float, section: _Section, epoch: datetime) -> Any:
+def _time(days: float, section: _FormatSection, epoch: datetime) -> Any:
     """Dates and times are both days from the epoch, so the size tells them apart."""
     if abs(days) > _LAST_DAY:
         return _plain(days)
@@ -191,7 +191,7 @@ def _time(days: float, section: _Section, epoch: datetime) -> Any:
     return Noted(value, SHOWS_A_PART) if length >= wraps_at else value
 
 
-def _number(number: float, section: _Section, digits: re.Match[str]) -> int | float | str | None:
+def _number(number: float, section: _FormatSection, digits: re.Match[str]) -> int | float | str | None:
     number = _scaled(number, section, digits)
     before, after = section.text(stop=digits.start()), section.text(start=digits.end())
     if not number and not re.search(f"[0{_GENERAL}/]", digits[0]) and not (before + after).strip():
@@ -207,7 +207,7 @@ def _number(number: float, section: _Section, digits: re.Match[str]) -> int | fl
     return _with_text_around(number, before, after, digits)
 
 
-def _scaled(number: float, section: _Section, digits: re.Match[str]) -> float:
+def _scaled(number: float, section: _FormatSection, digits: re.Match[str]) -> float:
     """A percent sign shows a number 100 times as large, and each comma after the digits 1,000 times as small."""
     thousands = sum(map(len, re.findall(r"(?<=[0#?]),+(?![,0#?])", digits[0])))
     if not thousands and "%" not in section.shape:
@@ -229,7 +229,7 @@ def _with_text_around(number: float, before: str, after: str, digits: re.Match[s
     return f"{sign}{before}{_spelt(abs(number)).zfill(width)}{after}".strip()
 
 
-def _with_text_between_digits(number: float, section: _Section, digits: re.Match[str]) -> str:
+def _with_text_between_digits(number: float, section: _FormatSection, digits: re.Match[str]) -> str:
     """As when `00":"00` shows 630 as 06:30."""
     places = [at for at in range(*digits.span()) if section.shape[at] in "0#?"]
     decimals = len(re.findall("[0#?]", digits[0].partition(".")[2]))

@@ -19,11 +19,11 @@ from typing import IO, Any
 
 from lxml import etree
 
-from ..grid import NOT_COMPUTED, Arrangement, Grid, is_error, refuse_past_limit
+from ..grid import NOT_COMPUTED, Arrangement, CellGrid, is_error, refuse_past_limit
 from . import xml_parts
 from .number_formats import EPOCH_1900, GENERAL, is_general
-from .ods_styles import OFFICE, TABLE, TEXT, Styles
-from .stored_cells import ANY_TIME, Block, Run, Stored, Style, cell_of, days_in, failure, grid_of
+from .ods_styles import OFFICE, TABLE, TEXT, OdsStyles
+from .stored_cells import ANY_TIME, CellBlock, Stored, Style, TextRun, cell_of, days_in, failure, grid_of
 from .titles import Sheet, may_hold_table, sheet_place
 
 _SPACING = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
@@ -52,12 +52,12 @@ def flat_ods_sheets(path: Path, data: bytes) -> list[Sheet]:
 
 
 @dataclass
-class _Table:
+class _OdsTable:
     place: str
     title: str
     arrangement: Arrangement
     is_wanted: bool
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[CellBlock] = field(default_factory=list)
     height: int = 0
     column_ends: list[int] = field(default_factory=list)
     column_styles: list[str | None] = field(default_factory=list)
@@ -72,15 +72,15 @@ class _Table:
         if start < positions.stop:
             yield range(start, positions.stop), None
 
-    def grid(self, place: str) -> Grid:
+    def grid(self, place: str) -> CellGrid:
         return grid_of(place, self.blocks, self.arrangement)
 
 
 class _Document:
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._tables: list[_Table] = []
-        self._styles = Styles()
+        self._tables: list[_OdsTable] = []
+        self._styles = OdsStyles()
         self._epoch = EPOCH_1900
 
     def sheets(self) -> list[Sheet]:
@@ -108,7 +108,7 @@ class _Document:
         title = element.get(f"{TABLE}name", "")
         arrangement = Arrangement(self._styles.hides_table(element.get(f"{TABLE}style-name")))
         is_wanted = may_hold_table(title, is_first=not self._tables)
-        self._tables.append(_Table(sheet_place(self._path, title), title, arrangement, is_wanted))
+        self._tables.append(_OdsTable(sheet_place(self._path, title), title, arrangement, is_wanted))
 
     def _read_column(self, element: Any) -> None:
         table = self._tables[-1]
@@ -133,7 +133,7 @@ class _Document:
         table = self._tables[-1]
         for part, style in [(positions, own_style)] if own_style else table.by_column_style(positions):
             if (cell := self._cell(element, self._styles.of_cell(style))) is not None:
-                table.blocks.append(Block(cell, numbers.start, part.start, len(numbers), len(part)))
+                table.blocks.append(CellBlock(cell, numbers.start, part.start, len(numbers), len(part)))
                 table.arrangement.has_conditional_formats |= self._styles.is_conditional(style)
                 refuse_past_limit(table.place, numbers.start, len(table.blocks))
         merged = _span(element, "rows-spanned", numbers.start), _span(element, "columns-spanned", positions.start)
@@ -143,7 +143,7 @@ class _Document:
         kind = element.get(f"{OFFICE}value-type")
         if kind is None and not len(element):
             return NOT_COMPUTED
-        runs = [run for line in element.iterchildren(f"{TEXT}p") for run in (Run("\n"), *self._runs(line))][1:]
+        runs = [run for line in element.iterchildren(f"{TEXT}p") for run in (TextRun("\n"), *self._runs(line))][1:]
         shown = "".join(run.text for run in runs)
         stored: Stored = runs
         if is_error(shown) or element.get(_LIBREOFFICE_TYPE) == "error":  # Some programs store a 0 with it.
@@ -164,21 +164,21 @@ class _Document:
         if kind in ("date", "time"):
             text = element.get(f"{OFFICE}{kind}-value")
             has_zone = re.search(r"T.*[-+Z]", text) and kind == "date"
-            return [Run(text)] if has_zone else days_in(text, self._epoch), style.or_format(ANY_TIME)
+            return [TextRun(text)] if has_zone else days_in(text, self._epoch), style.or_format(ANY_TIME)
         if kind == "boolean":
             return xml_parts.is_true(element.get(f"{OFFICE}boolean-value")), style
         text = element.get(f"{OFFICE}string-value")
-        return ([Run(text)], style) if text and text != shown else None
+        return ([TextRun(text)], style) if text and text != shown else None
 
-    def _runs(self, element: Any, is_struck: bool | None = None) -> Iterator[Run]:
-        yield Run(element.text or "", is_struck)
+    def _runs(self, element: Any, is_struck: bool | None = None) -> Iterator[TextRun]:
+        yield TextRun(element.text or "", is_struck)
         for part in element:
             if part.tag in _SPACING:
-                yield Run(_SPACING[part.tag] * min(int(part.get(f"{TEXT}c", 1)), _MOST_SPACES), is_struck)
+                yield TextRun(_SPACING[part.tag] * min(int(part.get(f"{TEXT}c", 1)), _MOST_SPACES), is_struck)
             elif str(part.tag).startswith(TEXT):
                 own = self._styles.is_struck("text", part.get(f"{TEXT}style-name"))
                 yield from self._runs(part, is_struck if own is None else own)
-            yield Run(part.tail or "", is_struck)
+            yield TextRun(part.tail or "", is_struck)
 
 
 def _span(element: Any, count: str, start: int) -> range:

@@ -24,7 +24,7 @@ _CODES = {
 _MOST_DIGITS = 30
 
 
-class Styles:
+class OdsStyles:
     """All of them come before the first cell."""
 
     def __init__(self) -> None:

@@ -13,12 +13,12 @@ from typing import Any
 from ...common.errors import quoted
 from ...common.notices import NoticeKind, notify
 from ...common.wording import all_rows_named
-from ..grid import HEADER_WITHIN_ROWS, Grid
+from ..grid import HEADER_WITHIN_ROWS, CellGrid
 from ..tables.column_names import recognise
-from ..tables.layout import Layout
+from ..tables.layout import TableLayout
 
 
-def rejoin_split_texts(grid: Grid, text: str, layout: Layout) -> None:
+def rejoin_split_texts(grid: CellGrid, text: str, layout: TableLayout) -> None:
     """In each row that has one cell too many for each comma before a space and a letter.
 
     The row must then look more like the others than before, since it may also just end in a comma.
@@ -41,7 +41,7 @@ def rejoin_split_texts(grid: Grid, text: str, layout: Layout) -> None:
         notify(NoticeKind.ASSUMED, grid.place, f"{where}: more cells than the header, so {reading}")
 
 
-def _header(grid: Grid, layout: Layout) -> tuple[int, int]:
+def _header(grid: CellGrid, layout: TableLayout) -> tuple[int, int]:
     """The number and the width of the row with the most headings that we know."""
 
     def known(number: int) -> int:

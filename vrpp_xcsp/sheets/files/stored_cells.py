@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ...common.typed.values import is_bare_number
-from ..grid import Arrangement, Grid, Noted, Struck, is_error, refuse_past_limit
+from ..grid import Arrangement, CellGrid, Noted, Struck, is_error, refuse_past_limit
 from .number_formats import GENERAL, SHOWS_NOTHING, is_general, number_meant, text_meant
 
 FORMAT_IS_LOST = (
@@ -24,7 +24,7 @@ ANY_TIME = "[h]:mm:ss"
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """A part of a cell's text, in one font."""
 
     text: str
@@ -47,7 +47,7 @@ class Style(NamedTuple):
 
 LOST_STYLE, _PLAIN_STYLE = Style(None, None), Style()
 
-Stored = float | bool | Sequence[Run]
+Stored = float | bool | Sequence[TextRun]
 """A date or a time is a number of days from the workbook's epoch."""
 
 
@@ -65,19 +65,19 @@ def cell_of(stored: Stored, style: Style, epoch: datetime) -> Any:
     return Noted(cell, warning) if warning and cell is not None else cell
 
 
-def failure(shown: str) -> list[Run]:
+def failure(shown: str) -> list[TextRun]:
     """The result of a formula that failed, in whichever language it is shown."""
-    return [Run(shown if is_error(shown) else "#VALUE!")]
+    return [TextRun(shown if is_error(shown) else "#VALUE!")]
 
 
 def _struck_if(is_struck: bool | None, cell: Any) -> Any:
     return Struck(cell) if is_struck and cell is not None else cell
 
 
-def _text(runs: Sequence[Run], style: Style) -> Any:
+def _text(runs: Sequence[TextRun], style: Style) -> Any:
     if len(runs) == 1 and style == _PLAIN_STYLE and not runs[0].is_struck:  # Most cells are, so this saves time.
         return runs[0].text if runs[0].text.strip() else None
-    runs = [Run(text, bool(style.is_struck if is_struck is None else is_struck)) for text, is_struck in runs]
+    runs = [TextRun(text, bool(style.is_struck if is_struck is None else is_struck)) for text, is_struck in runs]
     whole, kept = "".join(run.text for run in runs), "".join(run.text for run in runs if not run.is_struck)
     if not whole.strip():
         return None
@@ -91,7 +91,7 @@ def _text(runs: Sequence[Run], style: Style) -> Any:
     return Struck(shown, part) if part else shown
 
 
-def _struck_part(runs: Sequence[Run]) -> str:
+def _struck_part(runs: Sequence[TextRun]) -> str:
     """The text that is struck through, with a space between its stretches."""
     stretches = (own for is_struck, own in groupby(runs, attrgetter("is_struck")) if is_struck)
     return " ".join(word for own in stretches for word in "".join(run.text for run in own).split())
@@ -113,7 +113,7 @@ def days_in(text: str, epoch: datetime, has_1900_leap_day: bool = False) -> floa
     return (moment - epoch) / timedelta(1)
 
 
-class Block(NamedTuple):
+class CellBlock(NamedTuple):
     """A cell, or a rectangle of equal ones. A stray cell far away then costs nothing before the limit is checked."""
 
     cell: Any
@@ -123,7 +123,7 @@ class Block(NamedTuple):
     width: int = 1
 
 
-def grid_of(place: str, blocks: Iterable[Block], arrangement: Arrangement) -> Grid:
+def grid_of(place: str, blocks: Iterable[CellBlock], arrangement: Arrangement) -> CellGrid:
     """The arrangement need not be complete until the last block has come."""
     rows: dict[int, list[Any]] = {}
     count = 0
@@ -136,4 +136,4 @@ def grid_of(place: str, blocks: Iterable[Block], arrangement: Arrangement) -> Gr
             row = rows.setdefault(number, [])
             row += [None] * (position + width - len(row))
             row[position : position + width] = [cell] * width
-    return Grid.of(place, ((number, rows.pop(number)) for number in sorted(rows)), arrangement)
+    return CellGrid.of(place, ((number, rows.pop(number)) for number in sorted(rows)), arrangement)

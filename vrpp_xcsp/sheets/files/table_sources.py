@@ -9,9 +9,9 @@ from ...common.file_kinds import WORKBOOK_SUFFIXES, is_handout
 from ...common.notices import NoticeKind, notify, without_notices
 from ...common.typed import words
 from ...common.wording import listed
-from ..grid import Grid, letter
+from ..grid import CellGrid, letter
 from ..tables.header import find_header
-from ..tables.layout import CALLS, Kind, Layout
+from ..tables.layout import CALLS, Kind, TableLayout
 from ..tables.mappings import Mappings
 from . import workbooks
 from .number_formats import SHOWS_A_PART
@@ -20,7 +20,7 @@ from .titles import Sheet, layout_named, tables_among
 _CSV_SUFFIXES = (".csv", ".tsv")
 
 
-def load_grids(path: Path) -> dict[Layout, Grid]:
+def load_grids(path: Path) -> dict[TableLayout, CellGrid]:
     """A folder stands for its tables' files or, if none of them is the calls, for its one workbook."""
     grids = _grids_in_folder(path) if path.is_dir() else _grids_in_workbook(path)
     for layout, grid in grids.items():
@@ -33,12 +33,12 @@ def holds_calls(folder: Path) -> bool:
     return any(map(_names_calls, _tables_and_workbooks(folder)[0]))
 
 
-def _grids_in_workbook(path: Path) -> dict[Layout, Grid]:
+def _grids_in_workbook(path: Path) -> dict[TableLayout, CellGrid]:
     with workbooks.opened(path) as sheets:
         return tables_among(sheets)
 
 
-def _grids_in_folder(folder: Path) -> dict[Layout, Grid]:
+def _grids_in_folder(folder: Path) -> dict[TableLayout, CellGrid]:
     tables, books = _tables_and_workbooks(folder)
     if len(tables) == 1 and not books and len(_tables_in(tables[0])) > 1:
         tables, books = [], tables
@@ -63,7 +63,7 @@ def _tables_and_workbooks(folder: Path) -> tuple[list[Path], list[Path]]:
     return tables, books
 
 
-def _tables_in(file: Path) -> set[Layout]:
+def _tables_in(file: Path) -> set[TableLayout]:
     """By the titles of its sheets. What is wrong with the file is said when it is read."""
     try:
         with without_notices(), workbooks.opened(file, is_whole_port=False) as sheets:
@@ -72,7 +72,7 @@ def _tables_in(file: Path) -> set[Layout]:
         return set()
 
 
-def _grid_in_file(place: str) -> Grid:
+def _grid_in_file(place: str) -> CellGrid:
     """Of several sheets, it is the one that is named for the file's table, or else the first."""
     path = Path(place)
     with workbooks.opened(path, is_whole_port=False) as sheets:
@@ -100,7 +100,7 @@ def _warn_of_ignored(files: list[Path], reason: str) -> None:
         notify(NoticeKind.IGNORED, file, f"{file} is ignored, since {reason}")
 
 
-def _warn_of_formats(grid: Grid, layout: Layout) -> None:
+def _warn_of_formats(grid: CellGrid, layout: TableLayout) -> None:
     for warning, cells in grid.noted.items():
         if warning == SHOWS_A_PART:
             # As a time of day, 26:00 is the 02:00 that it shows. Only a duration differs from what is seen.

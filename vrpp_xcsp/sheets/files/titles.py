@@ -10,9 +10,9 @@ from typing import NamedTuple
 from ...common.errors import InputError, quoted
 from ...common.notices import NoticeKind, notify
 from ...common.typed import words
-from ..grid import Grid
+from ..grid import CellGrid
 from ..tables.header import find_header
-from ..tables.layout import CALLS, LAYOUTS, Layout
+from ..tables.layout import CALLS, LAYOUTS, TableLayout
 from ..tables.mappings import Mappings
 
 
@@ -21,7 +21,7 @@ class Sheet(NamedTuple):
 
     place: str
     title: str
-    read: Callable[[str], Grid]
+    read: Callable[[str], CellGrid]
     """Takes the place."""
 
 
@@ -29,7 +29,7 @@ def sheet_place(workbook: Path, title: str) -> str:
     return f"{workbook}, sheet {quoted(title)}"
 
 
-def layout_named(title: str) -> Layout | None:
+def layout_named(title: str) -> TableLayout | None:
     parts = words.words_of(title)
     phrases = [*parts, *(a + b for a, b in pairwise(parts))]
     named = {words.meaning("table", phrase) for phrase in phrases}
@@ -41,7 +41,7 @@ def may_hold_table(title: str, is_first: bool) -> bool:
     return is_first or layout_named(title) is not None
 
 
-def title_by_headings(grid: Grid, title: str) -> str:
+def title_by_headings(grid: CellGrid, title: str) -> str:
     """For a table in a web page, whose own title is often none, or that of the whole page."""
     for layout in filter(None, (layout_named(title), CALLS, *LAYOUTS)):
         if not find_header(grid, layout, Mappings()).lacking(layout):
@@ -49,12 +49,12 @@ def title_by_headings(grid: Grid, title: str) -> str:
     return title
 
 
-def tables_among(sheets: Sequence[Sheet]) -> dict[Layout, Grid]:
+def tables_among(sheets: Sequence[Sheet]) -> dict[TableLayout, CellGrid]:
     """A blank sheet counts only if its table has no other. A filled one that is not used gets a warning."""
-    grids: dict[Layout, Grid] = {}
+    grids: dict[TableLayout, CellGrid] = {}
     accounted = set()
     for layout in LAYOUTS:
-        read: list[Grid] = []
+        read: list[CellGrid] = []
         grid = None
         for equals in _closest_first([sheet for sheet in sheets if layout_named(sheet.title) is layout]):
             read += [sheet.read(sheet.place) for sheet in equals]
@@ -75,7 +75,7 @@ def _warn_of_ignored(sheets: Iterable[Sheet]) -> None:
         notify(NoticeKind.IGNORED, sheet.place, f"{sheet.place} is ignored; the tables are {tables}")
 
 
-def _warn_of_hidden(read: list[Grid], chosen: Grid, layout: Layout) -> None:
+def _warn_of_hidden(read: list[CellGrid], chosen: CellGrid, layout: TableLayout) -> None:
     for grid in (each for each in read if each.is_hidden and not each.is_blank):
         if grid is chosen:
             notify(NoticeKind.ASSUMED, grid.place, f"{grid.place} is hidden, but it is read as the {layout.name} table")
@@ -94,7 +94,7 @@ def _closest_first(sheets: list[Sheet]) -> Iterator[list[Sheet]]:
     return (list(equals) for _, equals in groupby(sorted(sheets, key=distance), distance))
 
 
-def _choice(grids: list[Grid], layout: Layout) -> Grid | None:
+def _choice(grids: list[CellGrid], layout: TableLayout) -> CellGrid | None:
     """A hidden sheet is often yesterday's, but may be a list to look things up in. It yields only to a real table."""
     hidden = [grid for grid in grids if grid.is_hidden and not grid.is_blank]
     shown = [grid for grid in grids if not grid.is_hidden and not grid.is_blank]

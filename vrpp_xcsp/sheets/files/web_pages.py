@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ...common.files import decode
-from ..grid import Arrangement, Grid, Noted, Struck, refuse_past_limit
+from ..grid import Arrangement, CellGrid, Noted, Struck, refuse_past_limit
 from .number_formats import EPOCH_1900, GENERAL, number_meant
-from .stored_cells import Block, Run, Style, cell_of, grid_of
+from .stored_cells import CellBlock, Style, TextRun, cell_of, grid_of
 from .titles import Sheet, title_by_headings
 from .xml_2003 import named_format
 
@@ -57,11 +57,11 @@ def _decoded(data: bytes, source: str) -> str:
 
 
 @dataclass
-class _Cell:
+class _HtmlCell:
     position: int
     attributes: dict[str, str]
     style: str
-    runs: list[Run] = field(default_factory=list)
+    runs: list[TextRun] = field(default_factory=list)
 
     def value(self) -> Any:
         cell = cell_of(self.runs, Style(), EPOCH_1900)
@@ -80,21 +80,21 @@ class _Cell:
 
 
 @dataclass
-class _Table:
+class _HtmlTable:
     place: str
     title: str
     arrangement: Arrangement
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[CellBlock] = field(default_factory=list)
     number: int = 0
     position: int = 0
     size: int = 0
     """How many cells it has so far, also those that a merged one covers."""
     is_in_row: bool = False
-    cell: _Cell | None = None
+    cell: _HtmlCell | None = None
     taken_until: dict[int, int] = field(default_factory=dict)
     """By position, the last row that a cell from above reaches."""
 
-    def grid(self, place: str) -> Grid:
+    def grid(self, place: str) -> CellGrid:
         return grid_of(place, self.blocks, self.arrangement)
 
     def begin_row(self, is_hidden: bool = False) -> None:
@@ -109,7 +109,7 @@ class _Table:
         start = self.position
         while self.taken_until.get(self.position, 0) >= self.number:
             self.position += 1
-        self.cell = _Cell(self.position, attributes, style)
+        self.cell = _HtmlCell(self.position, attributes, style)
         numbers = range(self.number, self.number + _count(attributes.get("rowspan"), _MOST_ROWS_SPANNED))
         positions = range(self.position, self.position + _count(attributes.get("colspan"), _MOST_COLUMNS_SPANNED))
         if len(numbers) > 1 or len(positions) > 1:
@@ -123,7 +123,7 @@ class _Table:
 
     def end_cell(self) -> None:
         if self.cell and (value := self.cell.value()) is not None:
-            self.blocks.append(Block(value, self.number, self.cell.position))
+            self.blocks.append(CellBlock(value, self.number, self.cell.position))
         self.cell = None
 
 
@@ -132,9 +132,9 @@ class _Page(HTMLParser):
 
     def __init__(self, path: Path) -> None:
         super().__init__()
-        self.tables: list[_Table] = []
+        self.tables: list[_HtmlTable] = []
         self._path = path
-        self._open_tables: list[_Table] = []
+        self._open_tables: list[_HtmlTable] = []
         self._open: list[tuple[str, bool, bool]] = []
         """Each open element, whether it is struck through, and whether its text is left out."""
         self._class_styles: dict[str, str] = {}
@@ -157,7 +157,7 @@ class _Page(HTMLParser):
         """The table, title, row, cell or line that the tag starts."""
         if tag == "table":
             place = f"{self._path}, table {len(self.tables) + 1}"
-            self.tables.append(_Table(place, self._title or attributes.get("id", ""), Arrangement(is_hidden)))
+            self.tables.append(_HtmlTable(place, self._title or attributes.get("id", ""), Arrangement(is_hidden)))
             self._open_tables.append(self.tables[-1])
             self._title = ""
         elif tag in _TITLES:
@@ -206,7 +206,7 @@ class _Page(HTMLParser):
         if is_left_out:
             return
         if self._open_tables and (cell := self._open_tables[-1].cell):
-            cell.runs.append(Run(text, is_struck))
+            cell.runs.append(TextRun(text, is_struck))
         elif any(tag in _TITLES for tag, _, _ in self._open[-5:]):
             self._title = (self._title + text)[:100]
 

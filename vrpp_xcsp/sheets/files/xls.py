@@ -14,9 +14,9 @@ from typing import Any
 
 import xlrd
 
-from ..grid import Arrangement, Grid, Noted
+from ..grid import Arrangement, CellGrid, Noted
 from .number_formats import EPOCH_1900, EPOCH_1904, GENERAL, is_general, shows_a_time
-from .stored_cells import LOST_STYLE, Block, Run, Stored, Style, cell_of, failure, grid_of
+from .stored_cells import LOST_STYLE, CellBlock, Stored, Style, TextRun, cell_of, failure, grid_of
 from .titles import Sheet, sheet_place
 from .xlsx_styles import built_in_format
 
@@ -42,7 +42,7 @@ def xls_sheets(path: Path, data: bytes) -> list[Sheet]:
     return [Sheet(sheet_place(path, title), title, partial(_grid, book, index)) for index, title in titles]
 
 
-def _grid(book: Any, index: int, place: str) -> Grid:
+def _grid(book: Any, index: int, place: str) -> CellGrid:
     sheet, start = book.sheet_by_index(index), book._sh_abs_posn[index]
     arrangement = Arrangement(
         is_hidden=bool(sheet.visibility),
@@ -57,7 +57,7 @@ def _grid(book: Any, index: int, place: str) -> Grid:
     return grid_of(place, _blocks(book, sheet, formulas), arrangement)
 
 
-def _blocks(book: Any, sheet: Any, formulas: dict[tuple[int, int], bytes]) -> Iterator[Block]:
+def _blocks(book: Any, sheet: Any, formulas: dict[tuple[int, int], bytes]) -> Iterator[CellBlock]:
     epoch, styles = EPOCH_1904 if book.datemode else EPOCH_1900, _styles(book)
     for row, cells in enumerate(sheet.get_rows()):
         for position, source in enumerate(cells):
@@ -68,7 +68,7 @@ def _blocks(book: Any, sheet: Any, formulas: dict[tuple[int, int], bytes]) -> It
             if formula := formulas.get((row, position)):
                 cell = _zero_or_text(cell, formula, style.number_format or GENERAL)
             if cell is not None:
-                yield Block(cell, row + 1, position)
+                yield CellBlock(cell, row + 1, position)
 
 
 def _styles(book: Any) -> dict[int, Style]:
@@ -98,7 +98,7 @@ def _stored(book: Any, source: Any, changes_of_font: list[tuple[int, int]]) -> S
     units = source.value.encode("utf-16-le")
     starts = [(0, None), *((start, _is_struck(book, font)) for start, font in changes_of_font), (len(units), None)]
     return [
-        Run(units[2 * start : 2 * stop].decode("utf-16-le", "replace"), is_struck)
+        TextRun(units[2 * start : 2 * stop].decode("utf-16-le", "replace"), is_struck)
         for (start, is_struck), (stop, _) in pairwise(starts)
     ]
 

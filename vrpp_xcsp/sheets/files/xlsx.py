@@ -19,12 +19,12 @@ from urllib.parse import unquote
 
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
-from ..grid import NOT_COMPUTED, Arrangement, Grid, Noted
+from ..grid import NOT_COMPUTED, Arrangement, CellGrid, Noted
 from . import xml_parts
 from .number_formats import EPOCH_1900, EPOCH_1904
-from .stored_cells import ANY_TIME, Block, Run, Stored, cell_of, days_in, failure, grid_of
+from .stored_cells import ANY_TIME, CellBlock, Stored, TextRun, cell_of, days_in, failure, grid_of
 from .titles import Sheet, sheet_place
-from .xlsx_styles import Styles, is_struck
+from .xlsx_styles import XlsxStyles, is_struck
 from .xml_parts import is_true
 
 NEVER_COMPUTED = "a formula that may never have been computed, so it is read as 0 or empty; open and save the workbook"
@@ -34,19 +34,19 @@ _ESCAPED = re.compile("_x(00[01][0-9A-F]|005F)_", re.IGNORECASE)
 
 
 def xlsx_sheets(path: Path, data: bytes) -> list[Sheet]:
-    workbook = _Workbook(zipfile.ZipFile(io.BytesIO(data)))
+    workbook = _XlsxWorkbook(zipfile.ZipFile(io.BytesIO(data)))
     return [
         Sheet(sheet_place(path, title), title, partial(workbook.grid, part, is_hidden))
         for title, part, is_hidden in workbook.sheets
     ]
 
 
-class _Link(NamedTuple):
+class _Relationship(NamedTuple):
     kind: str
     part: str
 
 
-class _Workbook:
+class _XlsxWorkbook:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         self._names = {name.replace("\\", "/").lstrip("/").lower(): name for name in archive.namelist()}
@@ -57,7 +57,7 @@ class _Workbook:
         for element in self._elements(main, "workbookPr", "calcPr", "sheet"):
             self._read_setting_or_sheet(xml_parts.name_of(element), xml_parts.attributes_of(element))
 
-    def grid(self, part: str, is_hidden: bool, place: str) -> Grid:
+    def grid(self, part: str, is_hidden: bool, place: str) -> CellGrid:
         arrangement = Arrangement(is_hidden)
         return grid_of(place, self._blocks(part, arrangement), arrangement)
 
@@ -77,13 +77,13 @@ class _Workbook:
         with self._open(part) as xml:
             yield from xml_parts.elements(xml, *names)
 
-    def _links_of(self, part: str) -> dict[str, _Link]:
+    def _links_of(self, part: str) -> dict[str, _Relationship]:
         folder, name = posixpath.split(part)
         listing = posixpath.join(folder, "_rels", f"{name}.rels")
         links = {}
         for each in self._elements(listing, "Relationship") if listing.lower() in self._names else ():
             target = posixpath.normpath(posixpath.join(folder, unquote(each.get("Target", "")).replace("\\", "/")))
-            links[each.get("Id")] = _Link(each.get("Type", "").rpartition("/")[2], target.lstrip("/"))
+            links[each.get("Id")] = _Relationship(each.get("Type", "").rpartition("/")[2], target.lstrip("/"))
         return links
 
     def _part_for(self, kind: str) -> str | None:
@@ -91,21 +91,21 @@ class _Workbook:
         return next((part for part in parts if part.lower() in self._names), None)
 
     @cached_property
-    def _styles(self) -> Styles:
+    def _styles(self) -> XlsxStyles:
         if not (part := self._part_for("styles")):
-            return Styles(None)
+            return XlsxStyles(None)
         try:
             with self._open(part) as xml:
-                return Styles(xml.read())
+                return XlsxStyles(xml.read())
         except (zipfile.BadZipFile, zlib.error):
-            return Styles(None)
+            return XlsxStyles(None)
 
     @cached_property
-    def _shared_strings(self) -> list[Sequence[Run]]:
+    def _shared_strings(self) -> list[Sequence[TextRun]]:
         part = self._part_for("sharedStrings")
         return [_runs_in(each) for each in self._elements(part, "si")] if part else []
 
-    def _blocks(self, part: str, arrangement: Arrangement) -> Iterator[Block]:
+    def _blocks(self, part: str, arrangement: Arrangement) -> Iterator[CellBlock]:
         number, position = 0, -1
         with self._open(part) as xml:
             tags = [f"{{*}}{name}" for name in ("row", "c", "col", "mergeCell", "cfRule")]
@@ -121,7 +121,7 @@ class _Workbook:
                         number, column = coordinate_to_tuple(reference)
                     position = column - 1 if reference else position + 1
                     if (cell := self._cell(element)) is not None:
-                        yield Block(cell, number, position)
+                        yield CellBlock(cell, number, position)
                 else:
                     self._arrange(name, element, arrangement)
                 xml_parts.drop(element)
@@ -168,7 +168,7 @@ class _Workbook:
                 return failure(text)
             case "d":
                 return days_in(text, self._epoch, self._has_1900_leap_day)
-        return [Run(_unescaped(text))]
+        return [TextRun(_unescaped(text))]
 
 
 def _is_hidden(element: Any, size: str) -> bool:
@@ -179,16 +179,16 @@ def _number_or_text(text: str) -> Stored:
     try:
         return float(text)
     except ValueError:
-        return [Run(text)]
+        return [TextRun(text)]
 
 
-def _runs_in(string: Any) -> list[Run]:
+def _runs_in(string: Any) -> list[TextRun]:
     runs = []
     for part in string.iterchildren("{*}t", "{*}r"):
         if xml_parts.name_of(part) == "t":
-            runs.append(Run(_unescaped(part.text or "")))
+            runs.append(TextRun(_unescaped(part.text or "")))
         else:
-            runs.append(Run(_unescaped(part.findtext("{*}t") or ""), is_struck(part.find("{*}rPr"))))
+            runs.append(TextRun(_unescaped(part.findtext("{*}t") or ""), is_struck(part.find("{*}rPr"))))
     return runs
 
 

@@ -29,7 +29,7 @@ def built_in_format(number: int) -> str | None:
     return _BUILT_IN.get(number)
 
 
-class Styles:
+class XlsxStyles:
     def __init__(self, xml: bytes | None) -> None:
         self._is_damaged = False
         self._lists: dict[str, list[Any]] = {}

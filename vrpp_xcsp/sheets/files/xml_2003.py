@@ -13,7 +13,7 @@ from ...common.files import decode
 from ..grid import NOT_COMPUTED, Arrangement, refuse_past_limit
 from . import xml_parts
 from .number_formats import EPOCH_1900, EPOCH_1904, GENERAL
-from .stored_cells import ANY_TIME, LOST_STYLE, Block, Run, Stored, Style, cell_of, days_in, failure, grid_of
+from .stored_cells import ANY_TIME, LOST_STYLE, CellBlock, Stored, Style, TextRun, cell_of, days_in, failure, grid_of
 from .titles import Sheet, may_hold_table, sheet_place
 from .xml_parts import attributes_of, is_true
 
@@ -31,7 +31,7 @@ _NAMED_FORMATS = {
 def xml_2003_sheets(path: Path, data: bytes) -> list[Sheet]:
     # Exports often have blank lines before their declaration, or another encoding than it names.
     xml = re.sub(r"\A\s*<\?xml\s[^>]*>", "", decode(data, str(path))).encode()
-    return _Workbook(path).read(xml)
+    return _XmlWorkbook(path).read(xml)
 
 
 def named_format(name: str) -> str:
@@ -39,7 +39,7 @@ def named_format(name: str) -> str:
     return _NAMED_FORMATS.get(name, name)
 
 
-class _Workbook:
+class _XmlWorkbook:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._sheets: list[Sheet] = []
@@ -76,7 +76,7 @@ class _Workbook:
     def _begin_sheet(self, element: Any) -> None:
         title = attributes_of(element).get("Name", "")
         self._is_wanted = may_hold_table(title, is_first=not self._sheets)
-        self._arrangement, self._blocks = Arrangement(), list[Block]()
+        self._arrangement, self._blocks = Arrangement(), list[CellBlock]()
         self._numbers, self._columns, self._column_styles = range(1, 1), range(1, 1), dict[int, str]()
         read = partial(grid_of, blocks=self._blocks, arrangement=self._arrangement)
         self._sheets.append(Sheet(sheet_place(self._path, title), title, read))
@@ -111,7 +111,7 @@ class _Workbook:
             inherited = of_row.get("StyleID") or self._column_styles.get(columns.start) or of_table.get("StyleID")
             style = self._styles.get(given.get("StyleID") or inherited or "Default", LOST_STYLE)
             if (cell := self._cell(element.find("{*}Data"), style, "Formula" in given)) is not None:
-                self._blocks.append(Block(cell, number, columns.start - 1))
+                self._blocks.append(CellBlock(cell, number, columns.start - 1))
                 refuse_past_limit(self._sheets[-1].place, number, len(self._blocks))
         xml_parts.drop(row)
 
@@ -141,8 +141,8 @@ def _next(before: range, given: dict[str, str], further: str) -> range:
     return range(start, start + 1 + max(int(given.get(further, 0)), 0))
 
 
-def _runs(element: Any, is_struck: bool | None = None) -> Iterator[Run]:
-    yield Run(element.text or "", is_struck)
+def _runs(element: Any, is_struck: bool | None = None) -> Iterator[TextRun]:
+    yield TextRun(element.text or "", is_struck)
     for part in element:
         yield from _runs(part, xml_parts.name_of(part) == "S" or is_struck)
-        yield Run(part.tail or "", is_struck)
+        yield TextRun(part.tail or "", is_struck)

@@ -42,7 +42,7 @@ class Subject(NamedTuple):
         return self._replace(column=_SAME_MEANING.get(self.column, self.column))
 
 
-class Known(NamedTuple):
+class RecalledTime(NamedTuple):
     """Where a time lay when the plan in force was made. One that the plan has only in steps lay within a range."""
 
     first: datetime
@@ -57,7 +57,7 @@ Lead = Callable[[datetime], timedelta]
 class Dating:
     """Days count from the first on which a time could be. No time is ever put earlier than it `usually` is."""
 
-    known: dict[Subject, list[Known]] = field(default_factory=dict)
+    known: dict[Subject, list[RecalledTime]] = field(default_factory=dict)
     now: datetime | None = None
     """With the port's own offset from UTC."""
     taken: dict[tuple[Subject, datetime], None] = field(default_factory=dict)

@@ -15,7 +15,7 @@ from ...common.typed import values
 from ...common.typed.dates import Calendar
 from ...common.typed.words import name_key
 from ..grid import is_filled
-from ..tables.header import Column
+from ..tables.header import SheetColumn
 from ..tables.row import Row
 from .dating import NEAR, Dating, Subject
 
@@ -78,7 +78,7 @@ def moment(
     def parse(cell: Any) -> datetime:
         if clock is not None or not values.is_time_of_day(cell):
             return calendar.moment(cell, clock=clock, day=day, zone=zone)
-        alone = _TimeAlone(row, name, cell, calendar, zone, calendar.day_or_first(day, cell), of)
+        alone = _UndatedTime(row, name, cell, calendar, zone, calendar.day_or_first(day, cell), of)
         if days := alone.days_until(near):
             return alone.placed(days, near)
         begins = since or (ready if is_end else None)
@@ -90,7 +90,7 @@ def moment(
 
 
 @dataclass(frozen=True)
-class _TimeAlone:
+class _UndatedTime:
     row: Row
     name: str
     cell: Any
@@ -180,7 +180,7 @@ def period(
             start = calendar.moment(ends[0], day=on, zone=zone)
         else:
             first, whole = calendar.day_or_first(on, ends[0]), replace(of, lasting=time_between(*ends))
-            alone = _TimeAlone(row, name, ends[0], calendar, zone, first, whole)
+            alone = _UndatedTime(row, name, ends[0], calendar, zone, first, whole)
             start = alone.placed(alone.is_after_midnight(None, ready))
         on = (start.astimezone(zone) if zone else calendar.local(start)).date()
         end = calendar.moment(ends[1], day=on, zone=zone)
@@ -191,7 +191,7 @@ def period(
     return row.read(column, parse)
 
 
-def _date_beside(row: Row, column: Column, calendar: Calendar) -> date | None:
+def _date_beside(row: Row, column: SheetColumn, calendar: Calendar) -> date | None:
     dates = row.columns.get("date", [])
     nearest = next((each for each in reversed(dates) if each.position < column.position), dates[0] if dates else None)
     return row.read(nearest, calendar.day) if nearest and is_filled(row.cell(nearest)) else None

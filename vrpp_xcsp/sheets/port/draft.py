@@ -13,7 +13,7 @@ from ...common.typed.dates import Calendar
 from ...common.typed.opening_hours import Week
 from ...common.typed.words import name_key
 from ..tables.row import Row
-from .dating import Dating, Known, Subject
+from .dating import Dating, RecalledTime, Subject
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ class Facts(NamedTuple):
     done: bool
 
 
-class Window(NamedTuple):
+class WindowDraft(NamedTuple):
     earliest: datetime | None
     latest: datetime | None
     appointment: datetime | None
@@ -45,7 +45,7 @@ class Window(NamedTuple):
         return max(filter(None, [self.earliest, self.appointment]), default=None)
 
 
-class Closure(NamedTuple):
+class ClosureDraft(NamedTuple):
     start: datetime
     end: datetime
     berths: int
@@ -53,7 +53,7 @@ class Closure(NamedTuple):
     row: int
 
 
-class Spacing(NamedTuple):
+class GridSpacing(NamedTuple):
     step: timedelta
     slot_length: timedelta
 
@@ -67,11 +67,11 @@ class InForce:
     ready: Mapping[str, datetime]
     stays: Mapping[tuple[str, str], list[tuple[datetime, datetime]]]
     """By vessel and terminal, the start and the end of each call."""
-    spacing: Spacing | None
+    spacing: GridSpacing | None
     """If it was chosen to fit appointments."""
     has_latest: bool
     """Whether a call in it had to end by some time."""
-    times: dict[Subject, list[Known]]
+    times: dict[Subject, list[RecalledTime]]
     now: Callable[[tzinfo | None], datetime | None]
     """When it is replanned, if it is, by the clocks of a port with this time zone."""
 
@@ -84,7 +84,7 @@ class CallDraft:
     preferred: datetime | None
     preferences: list[int] | None
     waiting_utility: list[int] | None
-    window: Window
+    window: WindowDraft
     id: str | None
     sequence: int | None
     facts: Facts
@@ -172,7 +172,7 @@ class TerminalDraft:
     opening_hours: Week | None = None
     windows: list[int] | None = None
     moves_per_hour: float | None = None
-    closures: list[Closure] = field(default_factory=list)
+    closures: list[ClosureDraft] = field(default_factory=list)
 
 
 @dataclass(kw_only=True)

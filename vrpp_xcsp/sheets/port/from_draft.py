@@ -21,7 +21,7 @@ from .time_grid import finer_spacings, fitted_to_appointments, respaced
 
 
 @dataclass(frozen=True)
-class Conversion:
+class PortMaker:
     draft: PortDraft
     source: str
     faults: Faults

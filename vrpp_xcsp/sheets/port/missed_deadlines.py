@@ -17,7 +17,7 @@ from .steps import Steps
 _FEWEST_VESSELS_FOR_A_PATTERN = 2
 
 
-class Deadlines:
+class MissedDeadlines:
     """For a partial plan, a time that is missed before the port even starts is no fault."""
 
     def __init__(self, port: PortDraft, steps: Steps, is_partial: bool) -> None:

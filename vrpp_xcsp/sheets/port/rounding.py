@@ -19,7 +19,7 @@ from ...common.typed.values import DAY, MINUTE
 from ...port.model import quickest
 from ..report import Faults
 from .draft import CallDraft, Given, PortDraft, TerminalDraft, VesselDraft
-from .missed_deadlines import Deadlines
+from .missed_deadlines import MissedDeadlines
 from .steps import Steps
 from .time_grid import named_times
 
@@ -76,7 +76,7 @@ class _Rounder:
         self._calls = port.calls
         self._steps = Steps(port)
         self.start = self._steps.start
-        self.deadlines = Deadlines(port, self._steps, is_partial)
+        self.deadlines = MissedDeadlines(port, self._steps, is_partial)
         if self.start is None and not faults:
             for terminal in port.terminals.values():
                 if terminal.opening_hours or terminal.closures:

@@ -11,10 +11,10 @@ from ...common.notices import NoticeKind, notify
 from ...common.typed import values, words
 from ...common.typed.words import name_key
 from ...common.wording import listed
-from ..grid import HEADER_WITHIN_ROWS, Grid, is_comment, is_filled
-from ..report import Report
+from ..grid import HEADER_WITHIN_ROWS, CellGrid, is_comment, is_filled
+from ..report import ReadingReport
 from ..tables.column_names import Heading
-from ..tables.header import Column
+from ..tables.header import SheetColumn
 from ..tables.layout import SAILING
 from ..tables.row import Row
 from ..tables.table import account_for_skipped, warn_of_unused
@@ -63,7 +63,7 @@ class _Square(NamedTuple):
     time: Heading
 
 
-def square_as_legs(grid: Grid, port: PortDraft, report: Report) -> list[Row]:
+def square_as_legs(grid: CellGrid, port: PortDraft, report: ReadingReport) -> list[Row]:
     """From the places down the side to those along the top, a row for each cell. Empty if the table is no square."""
     square = _find_square(grid, port)
     if not square or not (legs := _legs(square, grid, report)):
@@ -72,7 +72,7 @@ def square_as_legs(grid: Grid, port: PortDraft, report: Report) -> list[Row]:
     return legs
 
 
-def _find_square(grid: Grid, port: PortDraft) -> _Square | None:
+def _find_square(grid: CellGrid, port: PortDraft) -> _Square | None:
     places = {*port.terminals, *port.gates()}
     top, known = _top_row(grid, places)
     if not known:
@@ -94,7 +94,7 @@ def _key(cell: Any) -> str:
     return name_key(values.name(cell))
 
 
-def _top_row(grid: Grid, places: set[str]) -> tuple[int, list[int]]:
+def _top_row(grid: CellGrid, places: set[str]) -> tuple[int, list[int]]:
     """The number of the first row that names two places or more, and their positions. Those are empty if none does."""
     for number, row in islice(grid.rows.items(), HEADER_WITHIN_ROWS):
         known = [at for at, cell in enumerate(row) if _key(cell) in places]
@@ -103,7 +103,7 @@ def _top_row(grid: Grid, places: set[str]) -> tuple[int, list[int]]:
     return 0, []
 
 
-def _titles(grid: Grid, top: int, first_place: int, places: set[str]) -> list[str]:
+def _titles(grid: CellGrid, top: int, first_place: int, places: set[str]) -> list[str]:
     """The texts in a square's corner and above it."""
     cells = (cell for number, row in grid.rows.items() if number <= top for cell in row[: first_place + 1] if cell)
     return [text for text in map(str, cells) if name_key(text) not in places]
@@ -117,9 +117,9 @@ def _heading_of_times(texts: list[str]) -> Heading:
     return Heading("time", unit=unit, refused=None if unit else foreign)
 
 
-def _legs(square: _Square, grid: Grid, report: Report) -> list[Row]:
+def _legs(square: _Square, grid: CellGrid, report: ReadingReport) -> list[Row]:
     headings = Heading("from"), Heading("to"), square.time
-    columns = {each.name: [Column(at, each.name, each)] for at, each in enumerate(headings)}
+    columns = {each.name: [SheetColumn(at, each.name, each)] for at, each in enumerate(headings)}
     return [
         Row(grid.place, number, [grid.cell(number, square.side), grid.cell(square.top, at), time], columns, report)
         for number in square.body
@@ -128,7 +128,7 @@ def _legs(square: _Square, grid: Grid, report: Report) -> list[Row]:
     ]
 
 
-def _account_for(square: _Square, grid: Grid, report: Report) -> None:
+def _account_for(square: _Square, grid: CellGrid, report: ReadingReport) -> None:
     """Say how the square was read, and warn of the columns and rows around it that were not."""
     unit = square.time.unit or "hours"
     report.reading += [grid.place, f"  a square of sailing times, in {unit} unless a cell has a unit"]
@@ -140,10 +140,10 @@ def _account_for(square: _Square, grid: Grid, report: Report) -> None:
         notify(NoticeKind.ASSUMED, grid.place, f"{grid.place}: {what}")
 
 
-def _unused_columns(square: _Square, grid: Grid) -> list[Column]:
+def _unused_columns(square: _Square, grid: CellGrid) -> list[SheetColumn]:
     used = {square.side, *square.destinations}
     return [
-        Column(at, str(grid.cell(square.top, at) or ""), None)
+        SheetColumn(at, str(grid.cell(square.top, at) or ""), None)
         for at in range(max(map(len, grid.rows.values())))
         if at not in used and any(is_filled(grid.cell(number, at)) for number in square.body)
     ]

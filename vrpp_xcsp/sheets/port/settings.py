@@ -13,8 +13,8 @@ from ...common.time_zones import find_zone
 from ...common.typed import values
 from ...common.typed.dates import Calendar, date_order, evident_order
 from ..tables.column_names import recognise
-from ..tables.header import Column
-from ..tables.layout import SETTING, Kind, Layout
+from ..tables.header import SheetColumn
+from ..tables.layout import SETTING, Kind, TableLayout
 from ..tables.mappings import Mappings
 from ..tables.row import Row
 from .days import moment
@@ -23,7 +23,7 @@ from .draft import PortDraft
 _DEFAULT_STEP, _DEFAULT_SLOT = 15 * values.MINUTE, 30 * values.MINUTE
 
 
-class Settings:
+class SettingsTable:
     def __init__(self, rows: list[Row], mappings: Mappings) -> None:
         self._rows: dict[str, Row] = {}
         """Each setting as a row with one column, of the setting's name."""
@@ -34,7 +34,7 @@ class Settings:
         written, value = row.optional("setting", str) or "", row.peek("value")
         row.optional("value", str)
         if heading := recognise(written, SETTING):
-            own = Row(row.place, row.number, [value], {heading.name: [Column(0, written, heading)]}, row.report)
+            own = Row(row.place, row.number, [value], {heading.name: [SheetColumn(0, written, heading)]}, row.report)
             if heading.unread and SETTING.columns[heading.name] is not Kind.TEXT:
                 row.fault("setting", f"{quoted(heading.unread)} is not understood in {quoted(written)}")
             elif (first := self._rows.setdefault(heading.name, own)) is not own:
@@ -48,7 +48,7 @@ class Settings:
         except ValueError as error:
             row.fault("value", str(error))
 
-    def empty_port(self, default_name: str, dated: dict[Layout, list[Row]]) -> PortDraft:
+    def empty_port(self, default_name: str, dated: dict[TableLayout, list[Row]]) -> PortDraft:
         """`dated` has the rows whose dates may show whether the day or the month comes first."""
         zone = self._get("time zone", lambda cell: find_zone(str(cell)))
         calendar = Calendar(zone, self._is_day_first(dated))
@@ -72,7 +72,7 @@ class Settings:
             moves_per_hour=self._get("moves per hour", values.rate),
         )
 
-    def _is_day_first(self, dated: dict[Layout, list[Row]]) -> bool | None:
+    def _is_day_first(self, dated: dict[TableLayout, list[Row]]) -> bool | None:
         """By the setting, else by the headings, else by all dates, else by those of the rows that are not finished."""
         if (as_set := self._get("date order", date_order)) is not None:
             return bool(as_set)
@@ -98,7 +98,7 @@ class Settings:
         return length
 
 
-def _dates(rows: dict[Layout, list[Row]]) -> Iterator[tuple[Column, Any]]:
+def _dates(rows: dict[TableLayout, list[Row]]) -> Iterator[tuple[SheetColumn, Any]]:
     for layout, its_rows in rows.items():
         names = ["date", *(name for name, kind in layout.columns.items() if kind is Kind.MOMENT)]
         for row in its_rows:

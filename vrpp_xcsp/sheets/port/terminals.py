@@ -10,10 +10,10 @@ from ...common.typed import values
 from ...common.typed.opening_hours import Rule, Week, opening_rules, week_of
 from ...common.typed.words import name_key
 from ..grid import is_filled
-from ..tables.header import Column
+from ..tables.header import SheetColumn
 from ..tables.row import Row
 from .days import Of, accept_date, carry_dates_down, moment, time_between
-from .draft import Closure, PortDraft, TerminalDraft
+from .draft import ClosureDraft, PortDraft, TerminalDraft
 from .places import closed_terminal
 
 
@@ -47,16 +47,16 @@ def _week(row: Row) -> Week | None:
     return week_of(rules)
 
 
-def _by_days(row: Row, name: str) -> dict[frozenset[int], Column]:
+def _by_days(row: Row, name: str) -> dict[frozenset[int], SheetColumn]:
     """The columns of that name, by the weekdays that their headings give."""
     return {column.heading.days: column for column in row.columns.get(name, []) if column.heading}
 
 
-def _rules_in(row: Row, column: Column, days: frozenset[int]) -> list[Rule]:
+def _rules_in(row: Row, column: SheetColumn, days: frozenset[int]) -> list[Rule]:
     return row.read(column, partial(opening_rules, days=days)) or []
 
 
-def _rules_between(row: Row, ends: list[Column], days: frozenset[int]) -> list[Rule]:
+def _rules_between(row: Row, ends: list[SheetColumn], days: frozenset[int]) -> list[Rule]:
     """`ends` has those of `opens` and `closes` that are filled. They hold two times, or a word such as `closed`."""
     if len(ends) == 2 and not values.is_word(row.cell(ends[0])):
         first, last = (row.read(column, values.time_of_day) for column in ends)
@@ -67,7 +67,7 @@ def _rules_between(row: Row, ends: list[Column], days: frozenset[int]) -> list[R
     return [rule for column in ends for rule in _rules_in(row, column, days)]
 
 
-def _warn_of_blank_days(row: Row, columns: dict[frozenset[int], Column], rules: list[Rule]) -> None:
+def _warn_of_blank_days(row: Row, columns: dict[frozenset[int], SheetColumn], rules: list[Rule]) -> None:
     ruled = frozenset().union(*(days for days, _ in rules))
     blank = [quoted(each.label) for days, each in columns.items() if not days & ruled and row.cell(each) is None]
     if blank:
@@ -101,4 +101,4 @@ def read_closures(rows: list[Row], port: PortDraft) -> None:
             row.fault("until", f"is not after from; {readings}")
         elif start and end and name and (terminal := port.terminals.get(name_key(name))):
             accept_date(row, port.calendar, [start])
-            terminal.closures.append(Closure(start, end, terminal.berths if taken is None else taken, row.number))
+            terminal.closures.append(ClosureDraft(start, end, terminal.berths if taken is None else taken, row.number))

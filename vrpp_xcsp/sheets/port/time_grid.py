@@ -10,10 +10,10 @@ from ...common import limits
 from ...common.notices import NoticeKind, notify
 from ...common.typed.values import MINUTE
 from ...common.wording import all_rows_named
-from .draft import CallDraft, PortDraft, Spacing
+from .draft import CallDraft, GridSpacing, PortDraft
 
 _FOR_APPOINTMENTS = [
-    Spacing(step * MINUTE, slot * MINUTE) for step, slot in ((15, 15), (5, 30), (5, 15), (5, 10), (5, 5))
+    GridSpacing(step * MINUTE, slot * MINUTE) for step, slot in ((15, 15), (5, 30), (5, 15), (5, 10), (5, 5))
 ]
 """Each has all the slots of the default grid. Steps of 10 minutes would round a quarter of an hour up."""
 _FINER_MINUTES = 30, 15, 5, 1
@@ -51,13 +51,13 @@ def start_of(port: PortDraft) -> datetime | None:
     return first - (since_midnight % port.slot_length + port.slot_length if ready else since_midnight)
 
 
-def respaced(port: PortDraft, spacing: Spacing) -> PortDraft:
+def respaced(port: PortDraft, spacing: GridSpacing) -> PortDraft:
     """A number of slots that is set covers as much time as before."""
     slots = port.slots and -(-port.slots * port.slot_length // spacing.slot_length)
     return replace(port, step=spacing.step, slot_length=spacing.slot_length, slots=slots)
 
 
-def _can_take(port: PortDraft, spacing: Spacing) -> bool:
+def _can_take(port: PortDraft, spacing: GridSpacing) -> bool:
     """Lists with a value for each slot or step hold for one grid only."""
     if any(each.windows for each in port.terminals.values()) or any(call.preferences for call in port.calls):
         return False
@@ -109,11 +109,13 @@ def _misfits(port: PortDraft) -> list[CallDraft]:
     return [call for call in port.calls if call.earliest and not any(call.facts) and not fits(call, call.earliest)]
 
 
-def finer_spacings(port: PortDraft) -> Iterator[Spacing]:
+def finer_spacings(port: PortDraft) -> Iterator[GridSpacing]:
     """Shorter slots first, and then shorter steps too."""
     lengths = [minutes * MINUTE for minutes in _FINER_MINUTES]
     found = [
-        Spacing(port.step, each) for each in (*lengths, port.step) if port.slot_length > each and not each % port.step
+        GridSpacing(port.step, each)
+        for each in (*lengths, port.step)
+        if port.slot_length > each and not each % port.step
     ]
-    found += [Spacing(each, each) for each in lengths if each < port.step]
+    found += [GridSpacing(each, each) for each in lengths if each < port.step]
     return (each for each in dict.fromkeys(found) if _can_take(port, each))

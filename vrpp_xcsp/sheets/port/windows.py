@@ -9,20 +9,20 @@ from ...common.typed import words
 from ...common.typed.dates import Calendar, has_a_time
 from ..tables.row import Row
 from .days import Of, holds_a_period, moment, period
-from .draft import PortDraft, VesselDraft, Window
+from .draft import PortDraft, VesselDraft, WindowDraft
 
 _FIXED = "window", "appointment"
 """Either may hold a period, or one time."""
 
 
-def read_window(row: Row, vessel: VesselDraft, port: PortDraft, of: Of) -> Window:
+def read_window(row: Row, vessel: VesselDraft, port: PortDraft, of: Of) -> WindowDraft:
     """Of all that the row says, the tightest."""
     calendar, day, ready = port.calendar, vessel.day(port.calendar), vessel.ready_at
     periods, appointment = _periods_and_appointment(row, calendar, day, ready, of)
 
     starts = (moment(row, key, calendar, day, of=of, ready=ready) for key in ("earliest", "window start"))
     earliest = max(filter(None, [*(start for start, _ in periods.values()), *starts]), default=None)
-    window = Window(earliest, None, appointment)
+    window = WindowDraft(earliest, None, appointment)
     day = calendar.local(window.opens).date() if window.opens else day
     ends = {
         key: moment(row, key, calendar, day, of=of, since=window.opens, ready=ready, is_end=True)
@@ -53,7 +53,9 @@ def _periods_and_appointment(
     return {name: (start, end) for name, (start, end) in periods.items() if start != end}, next(iter(times), None)
 
 
-def _closed_at_the_first(ends: dict[str, datetime | None], window: Window, row: Row, calendar: Calendar) -> Window:
+def _closed_at_the_first(
+    ends: dict[str, datetime | None], window: WindowDraft, row: Row, calendar: Calendar
+) -> WindowDraft:
     latest, name = min(((end, name) for name, end in ends.items() if end), default=(None, "latest"))
     if window.opens and latest and latest <= window.opens and not row.is_finished:
         readings = f"they are read as {calendar.words(latest)} and {calendar.words(window.opens)}"

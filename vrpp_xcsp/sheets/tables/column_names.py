@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from ...common.typed import words
 from ...common.typed.opening_hours import EVERY_DAY, take_days
-from .layout import TERMINALS, Kind, Layout
+from .layout import TERMINALS, Kind, TableLayout
 
 _LONGEST = 120
 _CLOCK_FORMAT = re.compile(r"\b[hu]{1,2}:mm(:ss)?\b", re.IGNORECASE)
@@ -47,7 +47,7 @@ class Heading:
 
 
 @lru_cache(maxsize=4096)
-def recognise(text: str, layout: Layout) -> Heading | None:
+def recognise(text: str, layout: TableLayout) -> Heading | None:
     if len(text) > _LONGEST:
         text = text.partition("(")[0][:_LONGEST]
     if name := words.meaning(layout.name, text):
@@ -85,7 +85,7 @@ def _take_formats(text: str) -> tuple[str, Heading]:
     return text, stated
 
 
-def _qualified(heading: Heading, qualifiers: list[str], layout: Layout) -> tuple[Heading, list[str]]:
+def _qualified(heading: Heading, qualifiers: list[str], layout: TableLayout) -> tuple[Heading, list[str]]:
     """The heading with what these words add to it, and those that add nothing."""
     unknown = []
     for word in qualifiers:

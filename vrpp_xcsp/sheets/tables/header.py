@@ -11,9 +11,9 @@ from typing import Any
 from ...common.typed import words
 from ...common.typed.dates import has_a_time
 from ...common.typed.values import is_bare_number, is_time_of_day, work
-from ..grid import HEADER_WITHIN_ROWS, Grid, is_filled, letter
+from ..grid import HEADER_WITHIN_ROWS, CellGrid, is_filled, letter
 from .column_names import Heading
-from .layout import CALLS, MOVE_COLUMNS, SETTINGS, Kind, Layout
+from .layout import CALLS, MOVE_COLUMNS, SETTINGS, Kind, TableLayout
 from .mappings import Mappings
 
 _SERVICE_CODE = re.compile(r"\d+[DMS]")
@@ -21,7 +21,7 @@ _SERVICE_CODE = re.compile(r"\d+[DMS]")
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     position: int
     text: str
     """Its heading as it is written; empty if it has none."""
@@ -35,7 +35,7 @@ class Column:
     def name(self) -> str | None:
         return self.heading.name if self.heading else None
 
-    def read_as(self, **changes: Any) -> Column:
+    def read_as(self, **changes: Any) -> SheetColumn:
         return replace(self, heading=replace(self.heading or Heading(""), **changes))
 
 
@@ -43,19 +43,19 @@ class Column:
 class Header:
     numbers: tuple[int, ...]
     """Of its rows."""
-    columns: list[Column]
+    columns: list[SheetColumn]
 
-    def lacking(self, layout: Layout) -> list[str]:
+    def lacking(self, layout: TableLayout) -> list[str]:
         found = {"handling" if column.name in MOVE_COLUMNS else column.name for column in self.columns}
         return [name for name in layout.required if name not in found]
 
-    def cells_below(self, column: Column, grid: Grid) -> list[Any]:
+    def cells_below(self, column: SheetColumn, grid: CellGrid) -> list[Any]:
         """The filled ones."""
         cells = (grid.cell(number, column.position) for number in grid.rows if number > self.numbers[-1])
         return list(filter(is_filled, cells))
 
 
-def find_header(grid: Grid, layout: Layout, mappings: Mappings) -> Header:
+def find_header(grid: CellGrid, layout: TableLayout, mappings: Mappings) -> Header:
     """The row, or the two rows, of which most is understood."""
 
     def score(header: Header) -> tuple[int, int, int]:
@@ -71,14 +71,14 @@ def find_header(grid: Grid, layout: Layout, mappings: Mappings) -> Header:
     return replace(header, columns=[_unless_a_liner_service(column, header, grid) for column in header.columns])
 
 
-def _candidates(grid: Grid, layout: Layout, mappings: Mappings) -> Iterator[Header]:
+def _candidates(grid: CellGrid, layout: TableLayout, mappings: Mappings) -> Iterator[Header]:
     width = max(map(len, grid.rows.values()), default=0)
 
-    def column(position: int, text: str, *fallbacks: str) -> Column:
+    def column(position: int, text: str, *fallbacks: str) -> SheetColumn:
         tried = [text or f"column {letter(position)}", *([] if mappings.ignores(text) else fallbacks)]
-        return Column(position, text, next(filter(None, (mappings.heading(each, layout) for each in tried)), None))
+        return SheetColumn(position, text, next(filter(None, (mappings.heading(each, layout) for each in tried)), None))
 
-    def joined(upper: list[str], lower: list[str]) -> Iterator[Column]:
+    def joined(upper: list[str], lower: list[str]) -> Iterator[SheetColumn]:
         group = ""
         for position, (above, below) in enumerate(zip_longest(upper, lower, fillvalue="")):
             # A CSV file has a heading that spans columns in the first of them only.
@@ -100,7 +100,7 @@ def _candidates(grid: Grid, layout: Layout, mappings: Mappings) -> Iterator[Head
             yield Header((number, below), list(joined(upper, lower)))
 
 
-def _alone(group: str, below: str, layout: Layout, mappings: Mappings) -> list[str]:
+def _alone(group: str, below: str, layout: TableLayout, mappings: Mappings) -> list[str]:
     """How else to read two headings that mean nothing together: as a title over a column, or one over a note."""
     return [below] if mappings.heading(below, layout) or mappings.ignores(below) else [f"{group} ({below})"]
 
@@ -109,7 +109,7 @@ def _may_be_headings(texts: list[str]) -> bool:
     return not any(re.match(r"[-+#]?\d|# ", text) for text in texts)
 
 
-def _with_date_as_ready(columns: list[Column]) -> list[Column]:
+def _with_date_as_ready(columns: list[SheetColumn]) -> list[SheetColumn]:
     """Without a column `ready`, `Date` is taken for it, unless it serves to date the times in other columns."""
     names = {column.name for column in columns}
     has_moments = any(CALLS.columns[name] is Kind.MOMENT for name in names if name and name != "appointment")
@@ -120,7 +120,7 @@ def _with_date_as_ready(columns: list[Column]) -> list[Column]:
     return [ready if column is first else column for column in columns]
 
 
-def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Column]:
+def _with_parts_joined(header: Header, grid: CellGrid, layout: TableLayout) -> list[SheetColumn]:
     """A moment may go on in the column to its right: with the end of its window, or with its time of day."""
     columns = list(header.columns)
     for position, column in enumerate(header.columns[1:], start=1):
@@ -137,24 +137,24 @@ def _with_parts_joined(header: Header, grid: Grid, layout: Layout) -> list[Colum
     return columns
 
 
-def _continues(column: Column, left: Column, cells: list[Any]) -> bool:
+def _continues(column: SheetColumn, left: SheetColumn, cells: list[Any]) -> bool:
     """Whether it repeats the heading on its left, or has cells under no heading. A merged heading gives either."""
     return column.text == left.text or (not column.text and not column.heading and bool(cells))
 
 
-def _is_window_end(column: Column, left: Column, cells: list[Any]) -> bool:
+def _is_window_end(column: SheetColumn, left: SheetColumn, cells: list[Any]) -> bool:
     if left.name != "window" or not _continues(column, left, cells):
         return False
     return bool(column.text) or _ends_with_a_time(cells[0])
 
 
-def _is_time_part(column: Column, left: Column, cells: list[Any]) -> bool:
+def _is_time_part(column: SheetColumn, left: SheetColumn, cells: list[Any]) -> bool:
     if column.name == "time":
         return True
     return _continues(column, left, cells) and (bool(column.text) or all(map(is_time_of_day, cells)))
 
 
-def _unless_timeless(name: str, header: Header, grid: Grid) -> list[Column]:
+def _unless_timeless(name: str, header: Header, grid: CellGrid) -> list[SheetColumn]:
     """Under such a heading people also put a yes, a reference or a day. That column is then reported as not used."""
     own = [column for column in header.columns if column.name == name]
     cells = [cell for column in own for cell in header.cells_below(column, grid)]
@@ -163,7 +163,7 @@ def _unless_timeless(name: str, header: Header, grid: Grid) -> list[Column]:
     return [replace(column, heading=None) if column in own else column for column in header.columns]
 
 
-def _unless_a_liner_service(column: Column, header: Header, grid: Grid) -> Column:
+def _unless_a_liner_service(column: SheetColumn, header: Header, grid: CellGrid) -> SheetColumn:
     """`Service` alone is the handling time in a JSON port, but in a schedule it names the line that a vessel sails."""
     heading = column.heading
     if not heading or heading.name != "handling" or heading.unit or heading.rank != words.rank("calls", "service"):

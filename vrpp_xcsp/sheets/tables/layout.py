@@ -18,7 +18,7 @@ class Kind(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class TableLayout:
     name: str
     """Also the group in `words.csv` that has the other names of its columns."""
     required: Mapping[str, Kind]
@@ -37,7 +37,7 @@ NEVER_REFUSED = ("actual arrival",)
 
 _OF_ANY_EVENT = dict.fromkeys(("status", "cancelled", "date", "time"), Kind.TEXT)
 
-CALLS = Layout(
+CALLS = TableLayout(
     "calls",
     {"vessel": Kind.TEXT, "terminal": Kind.TEXT, "handling": Kind.DURATION},
     {
@@ -51,7 +51,7 @@ CALLS = Layout(
         **_OF_ANY_EVENT,
     },
 )
-TERMINALS = Layout(
+TERMINALS = TableLayout(
     "terminals",
     {"terminal": Kind.TEXT, "berths": Kind.NUMBER},
     {
@@ -60,16 +60,16 @@ TERMINALS = Layout(
         "windows": Kind.NUMBERS,
     },
 )
-CLOSURES = Layout(
+CLOSURES = TableLayout(
     "closures",
     {"terminal": Kind.TEXT, "from": Kind.MOMENT, "until": Kind.MOMENT},
     {"berths": Kind.NUMBER, **_OF_ANY_EVENT},
 )
-SAILING = Layout("sailing", {"from": Kind.TEXT, "to": Kind.TEXT, "time": Kind.DURATION}, {})
-SETTINGS = Layout("settings", {"setting": Kind.TEXT, "value": Kind.TEXT}, {})
+SAILING = TableLayout("sailing", {"from": Kind.TEXT, "to": Kind.TEXT, "time": Kind.DURATION}, {})
+SETTINGS = TableLayout("settings", {"setting": Kind.TEXT, "value": Kind.TEXT}, {})
 LAYOUTS = (CLOSURES, SAILING, SETTINGS, CALLS, TERMINALS)
 
-SETTING = Layout(
+SETTING = TableLayout(
     "setting",
     {},
     {

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from ...common.errors import nearest, quoted
 from ...common.typed import words
 from .column_names import Heading, recognise
-from .layout import LAYOUTS, SETTINGS, Layout
+from .layout import LAYOUTS, SETTINGS, TableLayout
 
 _MAPPED = [layout for layout in LAYOUTS if layout is not SETTINGS]
 _SURER_THAN_ANY = -1
@@ -58,7 +58,7 @@ class Mappings:
     def ignores(self, heading: str) -> bool:
         return _key(heading) in self.ignored
 
-    def heading(self, text: str, layout: Layout) -> Heading | None:
+    def heading(self, text: str, layout: TableLayout) -> Heading | None:
         """A unit in the planner's heading holds unless the mapping states one."""
         if self.ignores(text):
             return None

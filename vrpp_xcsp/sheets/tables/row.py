@@ -13,9 +13,9 @@ from ...common.typed import words
 from ...common.typed.opening_hours import EVERY_DAY
 from ...common.wording import all_rows_named
 from ..grid import is_error, is_filled
-from ..report import Report
+from ..report import ReadingReport
 from .column_names import Heading
-from .header import Column
+from .header import SheetColumn
 from .layout import NEVER_REFUSED
 
 T = TypeVar("T")
@@ -28,9 +28,9 @@ class Row:
     place: str
     number: int
     cells: list[Any]
-    columns: Mapping[str, list[Column]]
+    columns: Mapping[str, list[SheetColumn]]
     """Most names have one column. A date and its time have two, and opening hours may have one for each weekday."""
-    report: Report
+    report: ReadingReport
     used: set[int] = field(default_factory=set)
     is_left_out: bool = False
     is_done: bool = False
@@ -74,7 +74,7 @@ class Row:
     def quoted_heading(self, name: str) -> str:
         return " and ".join(map(quoted, self.labels(name)))
 
-    def cell(self, column: Column) -> Any:
+    def cell(self, column: SheetColumn) -> Any:
         return self.cells[column.position] if column.position < len(self.cells) else None
 
     def peek(self, name: str) -> Any:
@@ -97,7 +97,7 @@ class Row:
             return None
         return self.read(self.columns[name][0], parse)
 
-    def read(self, column: Column, parse: Callable[[Any], T]) -> T | None:
+    def read(self, column: SheetColumn, parse: Callable[[Any], T]) -> T | None:
         self.used.add(column.position)
         if column.heading and column.heading.refused:
             unit = column.heading.refused

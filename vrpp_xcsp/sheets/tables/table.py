@@ -13,19 +13,21 @@ from ...common.typed import words
 from ...common.typed.dates import has_a_time
 from ...common.typed.opening_hours import EVERY_DAY, WEEKDAYS
 from ...common.wording import all_rows_named, listed
-from ..grid import Grid, is_comment, is_filled, letter
-from ..report import Report
+from ..grid import CellGrid, is_comment, is_filled, letter
+from ..report import ReadingReport
 from .column_names import Heading
-from .header import Column, Header
-from .layout import CALLS, SETTINGS, TERMINALS, Kind, Layout
+from .header import Header, SheetColumn
+from .layout import CALLS, SETTINGS, TERMINALS, Kind, TableLayout
 from .mappings import Mappings
 from .row import Row
 
 _GUESSES = {"ready": "the date on which the vessel is ready", "handling": "the handling time, and not a liner service"}
 
 
-class Table:
-    def __init__(self, grid: Grid, layout: Layout, header: Header, mappings: Mappings, report: Report) -> None:
+class SheetTable:
+    def __init__(
+        self, grid: CellGrid, layout: TableLayout, header: Header, mappings: Mappings, report: ReadingReport
+    ) -> None:
         self.place = grid.place
         self._grid, self._layout, self._header, self._mappings, self._report = grid, layout, header, mappings, report
         self._skipped = [number for number in grid.rows if number < header.numbers[0]]
@@ -57,15 +59,15 @@ class Table:
                 hint += f". If it has another heading, add the setting 'column: HEADING' with the value {name!r}"
             self._header_fault(f"no column {name!r}{hint}")
 
-    def _chosen_columns(self) -> dict[str, list[Column]]:
+    def _chosen_columns(self) -> dict[str, list[SheetColumn]]:
         """Of two headings for one column, the surer is used and the other is reported."""
-        rivals: dict[tuple[str, object], list[tuple[int, Column]]] = defaultdict(list)
+        rivals: dict[tuple[str, object], list[tuple[int, SheetColumn]]] = defaultdict(list)
         for column in self._header.columns:
             if heading := column.heading:
                 self._mappings.applied(column.label)
                 repeats = column.position if heading.name in ("date", "time", "remarks") else heading.days
                 rivals[heading.name, (heading.part, repeats)].append((heading.rank, column))
-        chosen: dict[str, list[Column]] = defaultdict(list)
+        chosen: dict[str, list[SheetColumn]] = defaultdict(list)
         for (name, _), ranked in rivals.items():
             first, *others = (column for rank, column in ranked if rank == min(rank for rank, _ in ranked))
             chosen[name].append(first)
@@ -80,7 +82,7 @@ class Table:
                 del columns[1:-1]
         return dict(chosen)
 
-    def _is_copy(self, column: Column, of: Column) -> bool:
+    def _is_copy(self, column: SheetColumn, of: SheetColumn) -> bool:
         """As when cells are merged across two columns."""
         cell = self._grid.cell
         below = (number for number in self._grid.rows if number > self._header.numbers[-1])
@@ -214,11 +216,11 @@ class Table:
         warn_of_unused(self.place, unused, self._layout)
         account_for_skipped(self._grid, self._skipped, self._header.numbers[0], self._report)
 
-    def _repeats_its_neighbour(self, column: Column) -> bool:
+    def _repeats_its_neighbour(self, column: SheetColumn) -> bool:
         left = self._header.columns[column.position - 1]
         return column.position > 0 and column.text == left.text and self._is_copy(column, left)
 
-    def _explain(self, column: Column, heading: Heading, is_filled: bool) -> None:
+    def _explain(self, column: SheetColumn, heading: Heading, is_filled: bool) -> None:
         kind = self._layout.columns[heading.name]
         how = _description(heading, kind)
         self._report.reading.append(f"  {column.label}: {how}")
@@ -232,7 +234,7 @@ class Table:
         if column.position in self._grid.hidden_columns:
             self._warn_of_column(column, f"hidden, but read as {how}")
 
-    def _warn_of_column(self, column: Column, what: str) -> None:
+    def _warn_of_column(self, column: SheetColumn, what: str) -> None:
         notify(NoticeKind.ASSUMED, self.place, f"{self.place}, column {quoted(column.label)}: {what}")
 
 
@@ -262,7 +264,7 @@ def _description(heading: Heading, kind: Kind) -> str:
     return ", ".join([heading.name, *details])
 
 
-def warn_of_unused(place: str, unused: list[tuple[Column, str]], layout: Layout) -> None:
+def warn_of_unused(place: str, unused: list[tuple[SheetColumn, str]], layout: TableLayout) -> None:
     """`unused` has each column with the rows that it concerns."""
     if not unused:
         return
@@ -274,7 +276,7 @@ def warn_of_unused(place: str, unused: list[tuple[Column, str]], layout: Layout)
     notify(NoticeKind.IGNORED, place, f"{place}: not used: {', '.join(names)}. {advice}")
 
 
-def account_for_skipped(grid: Grid, numbers: list[int], header: int, report: Report) -> None:
+def account_for_skipped(grid: CellGrid, numbers: list[int], header: int, report: ReadingReport) -> None:
     """One title, comments and totals need no warning. More text above the header, or a unit in a title, does."""
     texts = {n: [str(cell) for cell in dict.fromkeys(grid.rows[n]) if cell is not None] for n in numbers}
     report.reading += [f"  row {n}: skipped, {quoted(' '.join(cells))}" for n, cells in texts.items()]
