@@ -20,7 +20,7 @@ from tests.oracles import all_costs, optimum
 from tests.samples import PORT_ANSWERS, PORTS, examples, thorough, words_of
 from tests.strategies import EXACT_COSTS, INEXACT_COSTS, capacity_problem, problems, seeds
 from tests.vrpp_xcsp.formats.samples import WCSP, WHEEL, YAML, YAML_ANSWER, read
-from tests.vrpp_xcsp.formats.test_wcsp import least, toulbar2s_optimum
+from tests.vrpp_xcsp.formats.wcsp.test_wcsp import least, toulbar2s_optimum
 from vrpp_xcsp import Settings, Translation, solve
 from vrpp_xcsp.experiments.crosscheck.random_problems import random_problem
 from vrpp_xcsp.formats.converting import convert

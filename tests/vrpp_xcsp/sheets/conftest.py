@@ -1,6 +1,6 @@
 import pytest
 
-from tests.vrpp_xcsp.sheets.tables import CLEAN
+from tests.vrpp_xcsp.sheets.samples import CLEAN
 from vrpp_xcsp import read_port
 
 

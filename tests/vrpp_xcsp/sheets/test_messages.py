@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.vrpp_xcsp.sheets.tables import calls_with
+from tests.vrpp_xcsp.sheets.samples import calls_with
 from vrpp_xcsp import InputError
 from vrpp_xcsp.common.notices import NoticeKind, collect_notices
 from vrpp_xcsp.common.wording import all_rows_named

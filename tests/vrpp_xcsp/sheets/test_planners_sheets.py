@@ -7,7 +7,7 @@ import pytest
 from openpyxl.styles import Font
 
 from tests.samples import SHEETS, answers
-from tests.vrpp_xcsp.sheets.tables import CLEAN, calls_with
+from tests.vrpp_xcsp.sheets.samples import CLEAN, calls_with
 from vrpp_xcsp import InputError, read_port
 from vrpp_xcsp.common.typed import words
 from vrpp_xcsp.port.files import format_port

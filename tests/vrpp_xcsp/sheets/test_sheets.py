@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 from tests.samples import PORTS, ROOT, changed, examples, sample_port
 from tests.strategies import ports, ports_with_rules, seeds
-from tests.vrpp_xcsp.sheets.tables import CLEAN, calls_with
+from tests.vrpp_xcsp.sheets.samples import CLEAN, calls_with
 from vrpp_xcsp import InputError, Settings, check, plan, read_port, write_port
 
 

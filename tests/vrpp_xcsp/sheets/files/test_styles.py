@@ -7,7 +7,7 @@ from datetime import time, timedelta
 import pytest
 
 from tests.samples import SHEETS
-from tests.vrpp_xcsp.sheets.edited_workbooks import (
+from tests.vrpp_xcsp.sheets.files.edited_workbooks import (
     as_flat_ods,
     as_xlsx,
     edited,
@@ -17,8 +17,8 @@ from tests.vrpp_xcsp.sheets.edited_workbooks import (
     saved,
     zipped,
 )
-from tests.vrpp_xcsp.sheets.formatted_workbooks import FOLDER as FORMATTED
-from tests.vrpp_xcsp.sheets.marked_workbooks import at
+from tests.vrpp_xcsp.sheets.files.formatted_workbooks import FOLDER as FORMATTED
+from tests.vrpp_xcsp.sheets.files.marked_workbooks import at
 from vrpp_xcsp import InputError
 from vrpp_xcsp.sheets.files.stored_cells import FONT_IS_LOST, FORMAT_IS_LOST
 from vrpp_xcsp.sheets.files.table_sources import load_grids

@@ -1,6 +1,6 @@
 """A grid of values and number formats, saved by LibreOffice in each type of workbook, with what it displays of them.
 
-`python -m tests.vrpp_xcsp.sheets.formatted_workbooks` stores the result as test data, for machines without it.
+`python -m tests.vrpp_xcsp.sheets.files.formatted_workbooks` stores the result as test data, for machines without it.
 """
 
 import shutil
@@ -16,7 +16,7 @@ from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from tests.samples import SHEETS
-from tests.vrpp_xcsp.sheets.marked_workbooks import FORMATS, workbook_of
+from tests.vrpp_xcsp.sheets.files.marked_workbooks import FORMATS, workbook_of
 
 FOLDER = SHEETS / "formatted"
 

@@ -9,8 +9,8 @@ from fractions import Fraction
 import pytest
 from dateutil import parser
 
-from tests.vrpp_xcsp.sheets.formatted_workbooks import CASES, FOLDER, TIME_FORMATS, save_with_libreoffice
-from tests.vrpp_xcsp.sheets.marked_workbooks import FORMATS
+from tests.vrpp_xcsp.sheets.files.formatted_workbooks import CASES, FOLDER, TIME_FORMATS, save_with_libreoffice
+from tests.vrpp_xcsp.sheets.files.marked_workbooks import FORMATS
 from vrpp_xcsp.sheets.files.number_formats import SHOWS_A_PART
 from vrpp_xcsp.sheets.files.table_sources import load_grids
 from vrpp_xcsp.sheets.tables.layout import CALLS

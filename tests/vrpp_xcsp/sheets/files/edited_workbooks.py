@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 
 from openpyxl.styles import Font
 
-from tests.vrpp_xcsp.sheets.marked_workbooks import at, workbook_of
+from tests.vrpp_xcsp.sheets.files.marked_workbooks import at, workbook_of
 from vrpp_xcsp import read_port
 
 TABLES = {

@@ -1,6 +1,6 @@
 """Workbooks with all that a format can store besides plain values.
 
-`python -m tests.vrpp_xcsp.sheets.marked_workbooks` has LibreOffice save them in each format, as test data.
+`python -m tests.vrpp_xcsp.sheets.files.marked_workbooks` has LibreOffice save them in each format, as test data.
 """
 
 import subprocess

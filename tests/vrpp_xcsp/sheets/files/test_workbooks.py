@@ -7,7 +7,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from tests.samples import SHEETS
-from tests.vrpp_xcsp.sheets.marked_workbooks import FOLDER, FORMATS, at, marked, workbook_of
+from tests.vrpp_xcsp.sheets.files.marked_workbooks import FOLDER, FORMATS, at, marked, workbook_of
 from vrpp_xcsp import InputError, read_port
 
 AS_SEEN = {

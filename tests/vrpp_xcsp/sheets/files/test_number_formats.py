@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.vrpp_xcsp.sheets.marked_workbooks import at, workbook_of
+from tests.vrpp_xcsp.sheets.files.marked_workbooks import at, workbook_of
 from vrpp_xcsp import InputError, read_port
 from vrpp_xcsp.sheets.files import number_formats
 from vrpp_xcsp.sheets.files.number_formats import EPOCH_1900, EPOCH_1904, number_meant, text_meant

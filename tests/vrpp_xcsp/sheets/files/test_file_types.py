@@ -8,7 +8,7 @@ from datetime import time
 
 import pytest
 
-from tests.vrpp_xcsp.sheets.edited_workbooks import (
+from tests.vrpp_xcsp.sheets.files.edited_workbooks import (
     TABLES,
     as_flat_ods,
     as_html,
@@ -21,7 +21,7 @@ from tests.vrpp_xcsp.sheets.edited_workbooks import (
     saved,
     zipped,
 )
-from tests.vrpp_xcsp.sheets.marked_workbooks import FOLDER, at
+from tests.vrpp_xcsp.sheets.files.marked_workbooks import FOLDER, at
 from vrpp_xcsp import InputError
 from vrpp_xcsp.sheets.files.table_sources import holds_calls, load_grids
 from vrpp_xcsp.sheets.tables.layout import CALLS
