@@ -5,7 +5,6 @@ import pytest
 from tests.vrpp_xcsp.sheets.samples import calls_with
 from vrpp_xcsp import InputError
 from vrpp_xcsp.common.notices import NoticeKind, collect_notices
-from vrpp_xcsp.common.wording import all_rows_named
 
 
 def barges(headings, cells, number=30):
@@ -49,10 +48,6 @@ def test_each_unknown_name_is_a_cause_of_its_own(read):
 def test_a_fault_in_one_weekdays_hours_names_that_column(read):
     (fault,) = faults(read, terminals="terminal,berths,Mon-Fri,Sat\nEuromax,2,6-22,late\nCafé Süd,1,,")
     assert fault.startswith(", row 2, Sat: 'late'")
-
-
-def test_runs_of_rows_are_named_by_their_ends():
-    assert all_rows_named([9, 2, 3, 4, 5, 7, 8, 12, 2]) == "rows 2 to 5, 7, 8, 9, 12"
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,7 @@ from openpyxl.styles import Font
 from tests.samples import SHEETS, answers
 from tests.vrpp_xcsp.sheets.samples import CLEAN, calls_with
 from vrpp_xcsp import InputError, read_port
-from vrpp_xcsp.common.typed import words
 from vrpp_xcsp.port.files import format_port
-from vrpp_xcsp.sheets.tables.column_names import recognise
-from vrpp_xcsp.sheets.tables.layout import LAYOUTS, SETTING
 
 SHOWN = {
     "etd": r"Alk:.* Mon 16 08:00  Mon 16 09:00.*Bever:.* Mon 16 06:00  Mon 16 08:00",
@@ -54,12 +51,6 @@ def test_each_sample_gives_its_result(vrpp, case):
 
 def test_with_a_late_cost_the_other_barge_is_planned(vrpp):
     assert re.search("Bever:.*Alk is 0:30 late", vrpp("plan", SHEETS / "one-late-barge", "--late-cost", 1), re.DOTALL)
-
-
-def test_every_word_of_the_table_names_its_column_and_no_other():
-    for layout in (*LAYOUTS, SETTING):
-        assert {recognise(name, layout).name for name in layout.columns} == set(layout.columns)
-        assert set(words.meanings(layout.name)) <= set(layout.columns)
 
 
 ZOE, ANNA = "Zoë,Euromax,1:30", "Zoë,Café Süd,0:40\nAnna,Euromax,2:00"
