@@ -1,4 +1,4 @@
-"""`convert`."""
+"""The command `convert`, which writes a port or a problem in another format."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`crosscheck`, `batch` and `report`."""
+"""The commands for experiments: `crosscheck`, `batch` and `report`."""
 
 from __future__ import annotations
 

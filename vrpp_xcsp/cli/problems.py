@@ -1,4 +1,4 @@
-"""`solve`."""
+"""The command `solve`, for a DCOP in any format that we read."""
 
 from __future__ import annotations
 

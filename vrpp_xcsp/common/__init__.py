@@ -1,1 +1,1 @@
-"""What all the rest builds on: errors, limits, files and text."""
+"""What all the other packages build on: errors, notices, limits, files, and names and times as text."""

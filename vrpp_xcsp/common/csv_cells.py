@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet opens rightly, and in which no text runs as a formula."""
+"""Write CSV so that a spreadsheet opens it correctly, and runs no text in it as a formula."""
 
 from __future__ import annotations
 

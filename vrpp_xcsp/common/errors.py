@@ -1,4 +1,4 @@
-"""The one error for bad input."""
+"""`InputError`, the one exception for bad input, and the phrases that its messages share."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Telling what kind of file one is, above all if it is not of the kind that was asked for."""
+"""Tell what kind of file one is, so that a message can say what was given in place of what was asked for."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Short, safe names: for free text, and for content."""
+"""Make identifiers from free text, and short digests from content."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Many like warnings become one, so that the one that matters is still seen."""
+"""Merge many warnings of one kind into one, so that they do not drown the others."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What all charts share: the style, text that stays text, and saving."""
+"""What all charts share: their style, labels that are never read as formulas, and saving."""
 
 from __future__ import annotations
 

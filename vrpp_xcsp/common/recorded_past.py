@@ -1,4 +1,7 @@
-"""Whether writing over a file would lose a plan's record of what has happened, which no solver can make again."""
+"""Tell whether writing over a file would lose a plan's record of what has happened.
+
+A solver can make a new plan, but it cannot make that record again.
+"""
 
 from __future__ import annotations
 

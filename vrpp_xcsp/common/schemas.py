@@ -1,4 +1,4 @@
-"""Reading JSON and TOML into validated models, with every fault placed and explained."""
+"""Read JSON and TOML into validated models. Each fault says where it is, and what is wrong."""
 
 from __future__ import annotations
 

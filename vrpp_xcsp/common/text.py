@@ -1,4 +1,4 @@
-"""Users' text for terminals, XML and charts, where it must stay text."""
+"""Make a user's text safe for terminals, XML and charts, so that none of it acts as a control code."""
 
 from __future__ import annotations
 

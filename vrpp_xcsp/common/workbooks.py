@@ -1,4 +1,4 @@
-"""Writing a workbook in which text stays text, and whose bytes depend on its content alone."""
+"""Write a workbook in which no text becomes a formula. The same content always gives the same bytes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Whether answers to one problem can all be true. Values are compared, never assignments."""
+"""Judge whether several solvers' answers to one problem can all be true.
+
+Only their objectives are compared, since two optimal assignments may differ.
+"""
 
 from __future__ import annotations
 

@@ -1,1 +1,4 @@
-"""toulbar2's .wcsp, pyDcop's YAML and DIMACS graphs. Each is read into XCSP and nothing else, and written from it."""
+"""Problems for other programs: toulbar2's .wcsp, pyDcop's YAML, DIMACS graphs, and XCSP as stock FRODO needs it.
+
+A file in another format is always translated to XCSP first, and is written from XCSP.
+"""

@@ -1,4 +1,4 @@
-"""Costs as another program needs them, and the way back from its objective to ours."""
+"""Shift and scale costs as another program needs them, and say how its objective converts back to ours."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Any problem file as XCSP text, which is all that the solvers get."""
+"""Open a problem file in any format, and give it as XCSP text, which is all that a solver gets."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What the reader of sheets needs to know of a plan in force."""
+"""What the reader of sheets takes from the plan in force when it reads a port for replanning."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What reading the sheets has to tell."""
+"""Collect what the reader of sheets has to tell: the faults, and how each column was read."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The names and values of a file in another format. XCSP has identifiers and integers, so attributes hold these."""
+"""The original names and values of a problem that came from another format.
+
+XCSP allows only identifiers and integers, so the originals are kept in attributes.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Problems that a program builds, and then has written."""
+"""Check a problem that was built in Python, and write it as XCSP."""
 
 from __future__ import annotations
 

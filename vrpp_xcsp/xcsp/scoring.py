@@ -1,4 +1,4 @@
-"""Scoring anyone's solution of a problem."""
+"""Score a solution of a problem, whichever program found it."""
 
 from __future__ import annotations
 

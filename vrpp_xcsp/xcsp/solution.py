@@ -1,4 +1,4 @@
-"""Solution files: FRODO's `-o` format, which `vrpp solve` also writes, and the output of `solve --json`."""
+"""Solution files: FRODO's `-o` format, which `vrpp solve` also writes, and that command's JSON output."""
 
 from __future__ import annotations
 

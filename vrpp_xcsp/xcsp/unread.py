@@ -1,4 +1,7 @@
-"""What a file holds that the reader does not use. Whatever could change the answer is refused or warned of."""
+"""Find the parts of a file that the reader does not use.
+
+A part that could change the answer gets a warning, or has the file refused.
+"""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Running an experiment's grid, here or on a cluster, into a folder that can be resumed."""
+"""Run an experiment on this machine or on a cluster. The results go into a folder, from which a batch can resume."""

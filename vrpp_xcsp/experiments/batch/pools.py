@@ -1,4 +1,4 @@
-"""Where a batch runs, and the pool on this machine."""
+"""What a batch needs of a pool of workers, and the pool that runs on this machine."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a batch records of where it ran."""
+"""The machine and the versions that a batch records with its runs."""
 
 from __future__ import annotations
 

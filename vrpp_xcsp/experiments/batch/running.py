@@ -1,4 +1,4 @@
-"""Run what a batch folder still lacks of an experiment."""
+"""Do those runs of an experiment that its batch folder does not hold yet."""
 
 from __future__ import annotations
 

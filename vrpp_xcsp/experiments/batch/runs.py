@@ -1,4 +1,4 @@
-"""An experiment's runs. Each is known by the content of its instance and by its settings."""
+"""The runs of an experiment. Each has a key that is made from the content of its instance and its settings."""
 
 from __future__ import annotations
 

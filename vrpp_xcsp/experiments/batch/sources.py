@@ -1,7 +1,8 @@
 """A digest of a researcher's own code, so that a batch can tell when it has changed.
 
-A class that can be imported counts by its module's file, and by those of the own modules that this imports. One from a
-script or a notebook counts by its compiled code, and by all that this refers to. Installed libraries do not count.
+For a class that can be imported, the digest covers the file of its module, and those of the researcher's other modules
+that it imports. For a class in a script or a notebook, it covers the compiled code, and all that this code refers to.
+Installed libraries are left out.
 """
 
 from __future__ import annotations

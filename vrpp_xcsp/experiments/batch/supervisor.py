@@ -1,4 +1,4 @@
-"""Runs tasks in worker processes, so that a hang, a crash or a kill costs one row."""
+"""Run tasks in worker processes, so that a solver that hangs, crashes or is killed costs only its own row."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A solver's look, which is the same in all plots of a report."""
+"""Each solver's colour and marks, which are the same in all plots of a report."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A batch's rows as tables, and the claims in them that cannot all be true."""
+"""Sum up a batch's rows as tables, and find the solvers' claims that contradict each other."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""pyDcop's YAML, after its `dcop_format.yml` and its reader `yamldcop.py`."""
+"""pyDcop's YAML, as its `dcop_format.yml` describes it and its `yamldcop.py` reads it."""

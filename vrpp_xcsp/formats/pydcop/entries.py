@@ -1,4 +1,4 @@
-"""The mappings of a pyDcop file, with a record of each key that nobody asked for."""
+"""Look up keys in the mappings of a pyDcop file, and warn of those that the reader never used."""
 
 from __future__ import annotations
 

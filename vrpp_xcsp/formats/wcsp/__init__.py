@@ -1,1 +1,1 @@
-"""toulbar2's weighted CSP format, after its reader `WCSP::read_legacy` and the specification above that."""
+"""toulbar2's weighted CSP format, as its `WCSP::read_legacy` reads it and the comment above that specifies it."""

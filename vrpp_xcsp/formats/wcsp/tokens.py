@@ -1,4 +1,4 @@
-"""The words of a .wcsp file. Nearly all are integers, which numpy reads a stretch at a time."""
+"""The tokens of a .wcsp file. Nearly all are integers, which numpy reads a stretch at a time."""
 
 from __future__ import annotations
 

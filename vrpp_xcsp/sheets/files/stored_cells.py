@@ -1,4 +1,7 @@
-"""From what a file stores of its cells to a grid. Every reader goes through here, so that all give the same."""
+"""Turn the values and styles that a file stores into a grid of cells.
+
+The readers of all types of workbook share this, so that one sheet gives the same grid in each.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
-"""A file's sheets with what a person sees in them, the same for every type of file.
+"""Open a workbook of any type, and give its sheets as a person sees them.
 
-That is the cells' values, errors and units, and what is merged, hidden or struck through.
+That covers the cells' values, errors and units, and what is merged, hidden or struck through.
 """
 
 from __future__ import annotations

@@ -1,8 +1,8 @@
 """On which day a time without a date falls when a plan is in force.
 
-By itself, `16:00` is on the day the vessel is ready. A planner who types it on the second day means that day, but
-one that was typed on the first must not move along each morning. So a plan records how each such time was read. A
-time that it knows keeps its day, and a new one is read as of now.
+Without a plan, `16:00` is on the day when the vessel is ready. A planner who types it on the second day means that
+day, but a time that was typed on the first day must not move on each morning. So a plan records how each such time was
+read. A time that the plan knows keeps its day, and a new one is read as of now.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""On which day a row's times fall, put together from the cells that hold their parts."""
+"""Put a row's dates and times together from the cells that hold their parts, and find the day of a bare time."""
 
 from __future__ import annotations
 

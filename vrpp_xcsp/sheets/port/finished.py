@@ -1,4 +1,4 @@
-"""Rows of calls that are over. Exports keep them with whatever was last typed, so none of them may block a sheet."""
+"""Rows of calls that are over. An export keeps them as they were last typed, so a flaw in one refuses no sheet."""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""From a draft to a port that still knows its rows, and how else it could be read."""
+"""Turn a draft into a port.
+
+The port remembers the row that gave each value, so that a conflict can name it. It can also be rounded again with
+finer or more slots, to show whether the rounding caused a conflict.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Warnings of what can be read, but is probably a slip."""
+"""Warn of values that can be read but are probably slips, such as a handling time of 45 hours."""
 
 from __future__ import annotations
 

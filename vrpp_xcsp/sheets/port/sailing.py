@@ -1,4 +1,7 @@
-"""The `sailing` table: a list of legs, or a square of terminals. It may name places that are no terminal."""
+"""The `sailing` table: a list of legs, or a square with a row and a column for each place.
+
+A place need not be a terminal. It may be a lock that vessels only pass, for instance.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""When a row of `calls` lets service start and end."""
+"""A call's window: the earliest start, the latest end and the appointment that its row in `calls` gives."""
 
 from __future__ import annotations
 

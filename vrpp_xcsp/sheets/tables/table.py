@@ -1,4 +1,4 @@
-"""A table's rows, and an account of every filled cell in it that was not used."""
+"""Find the rows of a table, and report every filled cell in it that was not used."""
 
 from __future__ import annotations
 
