@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from .network import INTEGER_BYTES, Network, Node
+from .network import INTEGER_BYTES, Network, NetworkNode
 
 
 class GraphReport(NamedTuple):
@@ -19,7 +19,7 @@ class GraphReport(NamedTuple):
     scopes: Sequence[Sequence[int]]
 
 
-class Leader(Node):
+class Leader(NetworkNode):
     """Collects a report from each node of a connected part, and then arranges the nodes."""
 
     def __init__(

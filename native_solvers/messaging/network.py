@@ -30,7 +30,7 @@ class AgentClock:
         self.checks = 0
 
 
-class Node:
+class NetworkNode:
     """Something that takes part in a protocol on an agent's behalf."""
 
     def __init__(self, network: Network, agent: str | None) -> None:
@@ -166,13 +166,13 @@ class Network:
         for agent in agents:
             agent.seconds, agent.checks = seconds, checks
 
-    def drive(self, node: Node) -> None:
+    def drive(self, node: NetworkNode) -> None:
         """Let a node act from outside any handler. The next messages, and the time from now on, count as its own."""
         self._sender = node.agent
         self._stamp = []
         self._resumed = perf_counter()
 
-    def settle(self, node: Node) -> None:
+    def settle(self, node: NetworkNode) -> None:
         """Deliver what the driving node has sent, and all that follows, and then let it drive again."""
         node.agent.seconds += perf_counter() - self._resumed
         self._stamp += node.agent.seconds, node.agent.checks

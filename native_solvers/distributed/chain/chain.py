@@ -11,7 +11,7 @@ from typing import ClassVar, Self
 
 from ...algorithm import Algorithm
 from ...messaging.leader import GraphReport, Leader
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Node
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, NetworkNode
 from ...model.constraints import FORBIDDEN
 from ...structure.prepared import Factor
 from .clusters import Options, Order, VariableCluster, group_variables
@@ -124,7 +124,7 @@ class ChainSearch(Algorithm):
                 heapq.heappush(heap, (-ties[other], reports[other].size, -len(reports[other].scopes), other))
 
 
-class ChainNode(Node):
+class ChainNode(NetworkNode):
     def __init__(self, search: ChainSearch, part: int, variables: list[int], leader: Leader) -> None:
         super().__init__(search.network, search.prepared.agents[variables[0]])
         self.search = search

@@ -26,7 +26,7 @@ import numpy as np
 
 from ...algorithm import Algorithm
 from ...messaging.leader import GraphReport, Leader
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Node
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, NetworkNode
 from ...model.constraints import FORBIDDEN, Table
 from ...runtime.budget import MB, Declined
 from ...runtime.result import Status
@@ -136,7 +136,7 @@ def _narrowest_exact_type(prepared: Prepared) -> np.dtype[Any]:
     return np.dtype(np.int16 if forbids_nothing and prepared.magnitude < _EXACT_IN_INT16 else np.float32)
 
 
-class VariableNode(Node):
+class VariableNode(NetworkNode):
     def __init__(self, run: Dpop, variable: int, leader: Leader) -> None:
         super().__init__(run.network, run.prepared.agents[variable])
         self.run = run

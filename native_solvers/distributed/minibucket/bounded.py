@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, Node
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, NetworkNode
 from ...model.constraints import FORBIDDEN, Column, Costs, Integers
 from ...runtime.incumbent import Incumbent
 from ...structure.cost_network import Computed, CostNetwork, CostTable
@@ -129,7 +129,7 @@ class BoundedSearch:
         return self.constant + min(node.least_waiting() for node in self.nodes)
 
 
-class SearchNode(Node):
+class SearchNode(NetworkNode):
     def __init__(self, search: BoundedSearch, depth: int, agent: str, bucket: BucketNode) -> None:
         super().__init__(search.network, agent)
         self._search = search

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, Node
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, NetworkNode
 from ...model.constraints import FORBIDDEN, Costs
 from ...structure.cost_network import CostTable
 from ..dpop.joins import Array
@@ -47,7 +47,7 @@ class Inference:
         self.network.run()
 
 
-class BucketNode(Node):
+class BucketNode(NetworkNode):
     def __init__(self, inference: Inference, depth: int, agent: str) -> None:
         super().__init__(inference.network, agent)
         self._inference = inference

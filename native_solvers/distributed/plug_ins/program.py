@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import Any, ClassVar
 
 from ...algorithm import Algorithm
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, AgentClock, Node
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, AgentClock, NetworkNode
 from ...model.constraints import FORBIDDEN, Constraint
 from ...model.problem import Assignment
 from ...runtime import interrupts
@@ -38,7 +38,7 @@ def payload_bytes(payload: object) -> int:
     return sum(map(payload_bytes, payload.items() if isinstance(payload, Mapping) else payload))
 
 
-class PlugInNode(Node):
+class PlugInNode(NetworkNode):
     """The `AgentHost` of one of a researcher's objects: it stands between that object and the network."""
 
     def __init__(self, run: AgentProgram, name: str, owner: str) -> None:

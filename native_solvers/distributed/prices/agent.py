@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, Node
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, NetworkNode
 from ...structure.prepared import Factor, Prepared
 from ...structure.recognition import Recogniser
 from .bidders import SearchBidder, whole_horizon_bidder
@@ -29,7 +29,7 @@ def _most_and_step(prepared: Prepared, variables: list[int], factors: list[Facto
     return upper_bound, 1 if any(map(any, ranges)) else math.gcd(*steps)
 
 
-class BiddingAgent(Node):
+class BiddingAgent(NetworkNode):
     def __init__(
         self,
         network: Network,

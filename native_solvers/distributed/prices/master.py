@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, Node
+from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, NetworkNode
 from ...model.constraints import FORBIDDEN, Costs, Integers
 from ...model.problem import FLOAT64_ERROR
 from ...structure.capacities import Capacities, split_factors
@@ -45,7 +45,7 @@ class AgentColumn(NamedTuple):
         np.add.at(load, self.cells, float(times) if self.amounts is None else times * self.amounts)
 
 
-class Master(Node):
+class Master(NetworkNode):
     """One node that hosts every capacity constraint. Agents are numbered; it never sees their constraints."""
 
     def __init__(self, network: Network, prepared: Prepared) -> None:
