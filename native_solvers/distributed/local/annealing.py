@@ -34,7 +34,7 @@ from .rounds import rounds_parameter, to_neighbours
 REPLICAS = 16
 """Fewer leave numpy's overhead to dominate, and more leave too few rounds for each."""
 _HOTTEST, _COLDEST = 0.4, 0.05
-"""In standard deviations of a variable's costs. Above the one nothing is kept, and below the other nothing moves."""
+"""In standard deviations of a variable's costs. Any hotter and nothing is kept; any colder and nothing moves."""
 _ROUNDS_PER_LOOK, _LOOKS_PER_TEMPERATURE = 10, 5
 """Adding up the costs takes about as long as a round."""
 _FEWEST_TEMPERATURES = 12
@@ -46,7 +46,7 @@ _SHARE_OF_TIME_LEFT = 0.97
 
 
 def colour_classes(neighbours: list[list[int]]) -> list[list[int]]:
-    """Greedily, from the variable with most neighbours."""
+    """Colour the graph greedily, from the variable with most neighbours."""
     colours: dict[int, int] = {}
     classes: dict[int, list[int]] = {}
     for variable in sorted(range(len(neighbours)), key=lambda each: -len(neighbours[each])):
@@ -95,7 +95,7 @@ class Annealer:
         """An estimate in nanoseconds, by which it shares time with other work whatever the machine."""
 
     def anneal(self, rounds: int) -> bool:
-        """It cools faster if it would else not be done by the time limit, and returns whether it did."""
+        """Returns whether it had to cool faster to be done by the time limit."""
         deviation, gap = self._scales()
         hottest = _HOTTEST * (deviation or 1)
         coldest = min(_COLDEST * min(filter(None, (deviation, self._soft_scales[0], 3 * gap)), default=1), hottest)

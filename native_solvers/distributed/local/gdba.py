@@ -74,7 +74,7 @@ class _Variant:
     violation: str
     scope: str
     unit: int
-    """Of the problem's costs, in ours."""
+    """What one unit of the problem's costs is in ours."""
 
     @property
     def is_by_own_value(self) -> bool:

@@ -162,7 +162,7 @@ def book_all(shop: Shop, state: ShopState) -> None:
 
 @entry(SHOP, STATE.trial, STATE.best)
 def cost_of(shop: Shop, scratch: Timeline, slots: Slots) -> float:
-    """Checked afresh. The search holds a task only to the one before it, which is enough in a port; this, to all."""
+    """Check each task against all of its route. The search checks only the one before, which is enough in a port."""
     shop, total = by_reference(shop), 0.0
     copy_slots(shop.empty, scratch, 0, end_of(scratch))
     for route in shop.routes:

@@ -11,9 +11,9 @@ from .timeline import book, copy_slots, end_of
 from .trials import try_move
 
 _SHARE_OF_ROUTES = 0.35
-"""Of the moves for a task whose route's order is free."""
+"""A share of the moves for a task whose route's order is free."""
 _SHARE_OF_WHOLE_ROUTES = 0.07
-"""Of the moves in a queue. They are slow and seldom kept, but single tasks hardly ever change who leaves first."""
+"""A share of the moves in a queue. They are slow and seldom kept, but one task seldom changes who leaves first."""
 _FURTHER_RIVAL = 0.5
 """The chance to pass over one more task in the resource's queue. Far moves are slow and seldom kept, but break jams."""
 _DRAGGING = 0.4
