@@ -13,7 +13,7 @@ from .finder import PlanFinder
 from .master import AgentColumn
 from .population import Population
 
-_FIRST_SWEEPS, _FIRST_SWEEPS_WITH_A_RIVAL, _LATER_SWEEPS = 24, 150, 300
+_FIRST_SWEEPS, _FIRST_SWEEPS_WITH_A_PARTNER, _LATER_SWEEPS = 24, 150, 300
 """For a whole plan. The first comes soon, unless another solver has a fair one already, and later ones are better."""
 _LARGEST_GROUP, _SETTLED = 250, 200
 """More agents go in groups through time, so that the work grows in proportion. The last of each group go again."""
@@ -39,7 +39,7 @@ class NeighbourhoodSearch(PlanFinder):
         """Never ends, and grows ever more patient."""
         master, incumbent = self.master, self.incumbent
         for sweeps in chain(
-            [_FIRST_SWEEPS_WITH_A_RIVAL if incumbent.has_rival else _FIRST_SWEEPS], repeat(_LATER_SWEEPS)
+            [_FIRST_SWEEPS_WITH_A_PARTNER if incumbent.has_partner else _FIRST_SWEEPS], repeat(_LATER_SWEEPS)
         ):
             before = master.requests
             yield from self._construct(sweeps)

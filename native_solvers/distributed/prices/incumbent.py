@@ -32,7 +32,7 @@ class MasterIncumbent:
         """Without a step, a plan this close to the bound ends the run, and the result says so."""
         upper_bound = sum(each.upper_bound for each in terms)
         self.has_plan = False
-        self.has_rival = False
+        self.has_partner = False
         """Whether another solver is at work on plans too."""
         self.found: SharedSolution | None = None
         """The best plan that the agents found themselves."""
@@ -50,7 +50,7 @@ class MasterIncumbent:
         return self._plan
 
     def offer_external(self, plan: SharedSolution) -> None:
-        self.has_rival |= plan.finder not in (NAME, START)
+        self.has_partner |= plan.finder not in (NAME, START)
         if not self.has_plan or plan.cost < self.upper_bound:
             self.has_plan, self.upper_bound, self._external = True, plan.cost, plan
             self._changed()
