@@ -1,7 +1,12 @@
 """Recognises an agent's private problem as a schedule, from what its constraints allow.
 
-A difference of two variables is read from its formula. Any other constraint is tabulated, which takes the square of
-the number of slots.
+A schedule has three parts. For a vessel they are its calls, its sailing times, and the time at which it leaves:
+
+- jobs, which are the variables of one allDifferent;
+- gaps, which are hard constraints that say how soon one job can follow another;
+- at most one finish: a private variable that the jobs push up, and whose cost never falls as it rises.
+
+A linear constraint is read from its formula. Any other is tabulated, which takes the square of the number of slots.
 """
 
 from __future__ import annotations
@@ -13,23 +18,31 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.constraints import FORBIDDEN, Constraint, Formula, Integers, Table
+from ..model.constraints import FORBIDDEN, Constraint, Costs, Formula, Integers, Table
 from ..model.global_constraints import AllDifferent, Cumulative
-from ..model.half_planes import half_planes
+from ..model.half_planes import Linear, half_planes
 from ..model.problem import EXACT_IN_FLOAT64
 from .horizon import Horizon, Need
 from .prepared import BLOCK_CELLS, Factor, Prepared, union
 from .schedule import BYTES_PER_CELL
 
 _LARGEST_TABLE = 50_000_000
+"""In cells. A larger one would recognise longer horizons, and take more time and memory."""
 _MASK_COPIES = 4
+
+
+class _NotASchedule(Exception):
+    pass
 
 
 class Recogniser:
     """Reads each pattern of constraint once, on the values that any agent could give it."""
 
     def __init__(self, prepared: Prepared, lone_jobs: set[int] | None = None) -> None:
-        """One job needs no allDifferent. By default a lone job is a task whose agent has only a finish besides."""
+        """A schedule of one job has no allDifferent to show its job, so those jobs are given as `lone_jobs`.
+
+        By default they are the tasks whose agent has just one other variable, which may be the finish.
+        """
         self._prepared = prepared
         in_jobs = variables_under(prepared, AllDifferent)
         if lone_jobs is None:
@@ -53,32 +66,48 @@ class Recogniser:
         return union(map(self._prepared.domains.__getitem__, variables), self._prepared.budget)
 
     def horizon(self, variables: list[int], shared: list[int], factors: list[Factor]) -> Horizon | None:
-        different = [each for each in factors if isinstance(each.constraint, AllDifferent)]
-        jobs = different[0].variables if different else [each for each in variables if each in self._lone_jobs]
-        if not (len(different) == 1 and _has_only_variables(different[0]) if different else len(jobs) == 1):
+        """The schedule that the private factors state, or None. The `shared` variables also use some capacity."""
+        pairs = [factor for factor in factors if not isinstance(factor.constraint, AllDifferent)]
+        try:
+            jobs = self._jobs(variables, factors)
+            finish = _finish(variables, shared, jobs)
+            self._check_size(jobs, pairs)
+            gaps, needs = self._read_pairs(pairs, jobs, finish)
+        except _NotASchedule:
             return None
-        row = {job: number for number, job in enumerate(jobs)}
-        rest = [variable for variable in variables if variable not in row]
-        pairs = [factor for factor in factors if factor not in different]
-        if len(rest) > 1 or (rest and rest[0] in shared) or any(len(each.variables) != 2 for each in pairs):
-            return None
+        horizon = Horizon(self._prepared, self._slots, jobs, gaps, finish, needs)
+        return horizon if _never_falls(horizon.finish_costs) else None
 
-        prepared, width = self._prepared, len(self._slots)
-        if len(jobs) ** (2 if pairs else 1) * width > _LARGEST_TABLE:
-            return None
+    def _jobs(self, variables: list[int], factors: list[Factor]) -> list[int]:
+        different = [factor for factor in factors if isinstance(factor.constraint, AllDifferent)]
+        if len(different) == 1 and _has_only_variables(different[0]):
+            return different[0].variables
+        lone = [variable for variable in variables if variable in self._lone_jobs]
+        if different or len(lone) != 1:
+            raise _NotASchedule
+        return lone
+
+    def _check_size(self, jobs: list[int], pairs: list[Factor]) -> None:
+        """The other constraints must be binary, and the schedule's largest table must be of a size that we can hold."""
+        if any(len(factor.variables) != 2 for factor in pairs):
+            raise _NotASchedule
+        if len(jobs) ** (2 if pairs else 1) * len(self._slots) > _LARGEST_TABLE:
+            raise _NotASchedule
+
+    def _read_pairs(
+        self, pairs: list[Factor], jobs: list[int], finish: int | None
+    ) -> tuple[list[tuple[int, int, Integers]], list[tuple[int, Need]]]:
+        """A constraint on two jobs is a gap in each direction. One on a job and the finish is that job's need."""
+        row = {job: number for number, job in enumerate(jobs)}
         gaps, needs = [], []
         for factor in pairs:
             a, b = factor.variables
-            if a in row and b in row:
-                if (both_ways := self._gaps(factor)) is None:
-                    return None
-                gaps += [(row[a], row[b], both_ways[0]), (row[b], row[a], both_ways[1])]
-            elif (need := self._need(factor, rest[0])) is None:
-                return None
+            if finish is not None and finish in (a, b):
+                needs.append((row[b if a == finish else a], self._need(factor, finish)))
             else:
-                needs.append((row[a if b == rest[0] else b], need))
-        horizon = Horizon(prepared, self._slots, jobs, gaps, rest[0] if rest else None, needs)
-        return None if (horizon.finish_costs[1:] < horizon.finish_costs[:-1]).any() else horizon
+                there, back = self._gaps(factor)
+                gaps += [(row[a], row[b], there), (row[b], row[a], back)]
+        return gaps, needs
 
     def _allowed(self, factor: Factor, columns: list[Integers]) -> NDArray[np.bool] | None:
         """Where a hard binary constraint holds. None if it has costs, or cannot be read on these values."""
@@ -105,24 +134,25 @@ class Recogniser:
             allowed[first : first + step] = table == 0
         return allowed
 
-    def _gaps(self, factor: Factor) -> tuple[Integers, Integers] | None:
-        """`earliest` in both directions, if the constraint says no more than that."""
+    def _gaps(self, factor: Factor) -> tuple[Integers, Integers]:
+        """For each slot of one job, the first slot in which the other can follow it; and the same the other way."""
         key = factor.constraint.pattern
         if key not in self._patterns:
             self._patterns[key] = self._gaps_in_formula(factor) or self._gaps_in_table(factor)
-        return self._patterns[key]
+        if (both_ways := self._patterns[key]) is None:
+            raise _NotASchedule
+        return both_ways
 
     def _gaps_in_formula(self, factor: Factor) -> tuple[Integers, Integers] | None:
-        """Of y - x >= gap, x - y >= gap, or the choice between the two."""
-        planes = half_planes(factor.constraint) if isinstance(factor.constraint, Formula) else None
-        if not planes or not all(x == -y and abs(x) == 1 and -EXACT_IN_FLOAT64 < rest < 0 for x, y, rest in planes):
+        """Reads y - x >= gap, x - y >= gap, or the choice of the two. An order that is left out gets an endless gap."""
+        planes = _half_planes(factor)
+        if not planes or not all(map(_is_gap, planes)):
             return None
-        slots = self._slots
         there, back = (
-            slots.searchsorted(slots + min((-rest for _, y, rest in planes if y == sign), default=EXACT_IN_FLOAT64))
-            for sign in (1, -1)
+            min((-constant for _, y, constant in planes if y == sign), default=EXACT_IN_FLOAT64) for sign in (1, -1)
         )
-        return there, back
+        slots = self._slots
+        return slots.searchsorted(slots + there), slots.searchsorted(slots + back)
 
     def _gaps_in_table(self, factor: Factor) -> tuple[Integers, Integers] | None:
         if (allowed := self._allowed(factor, [self._slots, self._slots])) is None:
@@ -130,24 +160,28 @@ class Recogniser:
         there, back = _thresholds(np.triu(allowed, 1)), _thresholds(np.triu(allowed.T, 1))
         return None if there is None or back is None else (there, back)
 
-    def _need(self, factor: Factor, finish: int) -> Need | None:
+    def _need(self, factor: Factor, finish: int) -> Need:
         values = self._other_values if isinstance(factor.constraint, Formula) else self._prepared.domains[finish]
         finish_is_first = factor.variables[0] == finish
         key = factor.constraint.pattern, finish_is_first, id(values)
         if key not in self._needs:
             need = self._need_in_formula(factor, finish_is_first)
             self._needs[key] = self._need_in_table(factor, finish_is_first, values) if need is None else need
-        return self._needs[key]
+        if (need := self._needs[key]) is None:
+            raise _NotASchedule
+        return need
 
     def _need_in_formula(self, factor: Factor, finish_is_first: bool) -> Need | None:
-        """Of finish >= length * slot + base."""
-        planes = half_planes(factor.constraint) if isinstance(factor.constraint, Formula) else None
-        if not planes or len(planes) > 1:
+        """Reads finish >= length * slot + base."""
+        planes = _half_planes(factor)
+        if len(planes) != 1:
             return None
-        first, second, rest = planes[0]
+        first, second, constant = planes[0]
         of_finish, of_slot = (first, second) if finish_is_first else (second, first)
-        largest = abs(of_slot) * (int(np.abs(self._slots).max()) + 1) + abs(rest)
-        return -of_slot * self._slots - rest if of_finish == 1 and of_slot <= 0 and largest < EXACT_IN_FLOAT64 else None
+        largest = abs(of_slot) * (int(np.abs(self._slots).max()) + 1) + abs(constant)
+        if of_finish != 1 or of_slot > 0 or largest >= EXACT_IN_FLOAT64:
+            return None
+        return -of_slot * self._slots - constant
 
     def _need_in_table(self, factor: Factor, finish_is_first: bool, values: Integers) -> Need | None:
         allowed = self._allowed(factor, [values, self._slots] if finish_is_first else [self._slots, values])
@@ -159,12 +193,34 @@ def variables_under(prepared: Prepared, kind: type[Constraint]) -> set[int]:
     return {each for factor in prepared.factors if isinstance(factor.constraint, kind) for each in factor.variables}
 
 
+def _finish(variables: list[int], shared: list[int], jobs: list[int]) -> int | None:
+    """The one variable that is no job, if there is one. It must be private."""
+    others = set(variables).difference(jobs)
+    if len(others) > 1 or not others.isdisjoint(shared):
+        raise _NotASchedule
+    return others.pop() if others else None
+
+
+def _half_planes(factor: Factor) -> list[Linear]:
+    """Empty unless the constraint is a choice between linear inequalities."""
+    return (half_planes(factor.constraint) or []) if isinstance(factor.constraint, Formula) else []
+
+
+def _is_gap(plane: Linear) -> bool:
+    x, y, constant = plane
+    return x == -y and abs(x) == 1 and -EXACT_IN_FLOAT64 < constant < 0
+
+
+def _never_falls(values: Costs | Integers) -> bool:
+    return not (values[1:] < values[:-1]).any()
+
+
 def _has_only_variables(factor: Factor) -> bool:
     return isinstance(factor.constraint, AllDifferent) and factor.constraint.items == factor.constraint.scope
 
 
 def _thresholds(allowed: NDArray[np.bool]) -> Integers | None:
-    """Each row's first allowed column, if all from there on are allowed and it never falls from row to row."""
+    """Each row's first allowed column. None unless all later columns are allowed too, and the result never falls."""
     first: Integers = allowed.shape[1] - allowed.sum(axis=1)
     is_suffix = (allowed == (np.arange(allowed.shape[1]) >= first[:, None])).all()
-    return first if is_suffix and (first[1:] >= first[:-1]).all() else None
+    return first if is_suffix and _never_falls(first) else None
