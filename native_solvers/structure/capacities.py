@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model.constraints import Constraint, Costs, Integers
 from ..model.global_constraints import AllDifferent, Cumulative, Task, WeightedSum
@@ -46,11 +48,26 @@ def split_factors(prepared: Prepared) -> tuple[dict[str, list[Factor]], list[Con
 
 def _is_capacity(constraint: Constraint) -> bool:
     match constraint:
-        case Cumulative(tasks=tasks, comparison="le", limit=int()):
-            return all(isinstance(size, int) for task in tasks for size in task[1:])
+        case Cumulative():
+            return is_fixed_capacity(constraint)
         case WeightedSum(comparison=comparison):
             return comparison != "ne"
     return isinstance(constraint, AllDifferent)
+
+
+def is_fixed_capacity(constraint: Cumulative) -> bool:
+    """Whether it only limits the load from above, and its limit, durations and heights are constants."""
+    sizes = [constraint.limit, *(size for task in constraint.tasks for size in task[1:])]
+    return constraint.comparison == "le" and all(isinstance(size, int) for size in sizes)
+
+
+def free_capacity(tasks: Iterable[Task], limit: float, instants: Integers) -> NDArray[Any]:
+    """At each instant, what the tasks with a constant start leave of the limit. Integers if the limit is one."""
+    free = np.full(len(instants), limit)
+    for start, duration, height in tasks:
+        if isinstance(start, int):
+            free[slice(*instants.searchsorted([start, start + int(duration)]))] -= int(height)
+    return free
 
 
 class Capacities:
@@ -95,28 +112,32 @@ class Capacities:
         return self._prepared.domains[self._prepared.number[name]]
 
     def _add_tasks(self, name: str, tasks: tuple[Task, ...], limit: int) -> None:
-        """A cell for each instant at which the tasks could overload it."""
-        moving = [(s, self._domain(s), int(d), int(h)) for s, d, h in tasks if isinstance(s, str) and d and h]
-        fixed = [(s, s + int(d), int(h)) for s, d, h in tasks if isinstance(s, int)]
-        # The load can only peak where a task starts.
-        starts = [*(domain for _, domain, _, _ in moving), np.array([0, *(start for start, _, _ in fixed)])]
-        instants = union(starts, self._prepared.budget)
-        if len(instants) > _MOST_CELLS:
-            raise NotACapacityProblem(f"{name} has more than {_MOST_CELLS:,} instants")
-        capacity = np.full(len(instants), float(limit))
-        for start, end, height in fixed:
-            capacity[slice(*instants.searchsorted([start, end]))] -= height
-        binding = capacity < sum(height for _, _, _, height in moving)
-        instants = instants[binding]
-        counted = set(instants.tolist())
-        unit = _unit(max((height for _, _, _, height in moving), default=1))
-        cells = self._new_cells(capacity[binding] / unit)
-        for variable, domain, duration, height in moving:
+        """Add a cell for each instant at which the tasks could overload the constraint."""
+        moving = [task for task in tasks if _is_moving(task)]
+        heights = [int(task.height) for task in moving]
+        instants = self._possible_starts(name, tasks)
+        capacity = free_capacity(tasks, float(limit), instants)
+        binding = capacity < sum(heights)
+        instants, unit = instants[binding], _unit(max(heights, default=1))
+        cells, with_cell = self._new_cells(capacity[binding] / unit), set(instants.tolist())
+        for task, height in zip(moving, heights, strict=True):
             self._prepared.budget.check()
+            variable, duration = str(task.start), int(task.duration)
+            domain = self._domain(variable)
             self.is_plain &= height == unit and duration <= LONGEST_LISTED_RUN
             use = partial(_use_of_task, cells, height / unit, instants, domain, duration)
-            if int(domain[0]) in counted or use(len(domain)).longest:
+            # A task counts only if some value uses a cell. Most often its first value does, which is quick to see.
+            if int(domain[0]) in with_cell or use(len(domain)).longest:
                 self._uses[variable].append(use)
+
+    def _possible_starts(self, name: str, tasks: tuple[Task, ...]) -> Integers:
+        """The load can only peak where a task starts, so no other instant needs a cell."""
+        domains = [self._domain(str(task.start)) for task in tasks if _is_moving(task)]
+        constants = [task.start for task in tasks if isinstance(task.start, int)]
+        instants = union([*domains, np.array([0, *constants])], self._prepared.budget)
+        if len(instants) > _MOST_CELLS:
+            raise NotACapacityProblem(f"{name} has more than {_MOST_CELLS:,} instants")
+        return instants
 
     def _add_sum(self, constraint: WeightedSum) -> None:
         """A cell for each direction in which it is bounded."""
@@ -140,6 +161,11 @@ class Capacities:
             cell = self._new_cells(np.array([min(capacity, sum(spreads)) / unit]))
             for variable, amount in zip(weights, amounts, strict=True):
                 self._uses[variable].append(partial(_use_of_sum, cell, (amount - amount.min()) / unit))
+
+
+def _is_moving(task: Task) -> bool:
+    """Whether a variable decides when it starts, and it uses any capacity."""
+    return isinstance(task.start, str) and bool(task.duration and task.height)
 
 
 def _use_of_task(
