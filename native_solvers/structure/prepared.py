@@ -44,25 +44,27 @@ class Prepared:
         self.rotation_kernel: RotationKernel | None = None
         """Set by the solver that loads the compiled kernels. From then on, other solvers may use it at no cost."""
 
-        wider = []
-        for constraint in problem.constraints:
-            scope = constraint.scope
-            if len(scope) > 1:
-                wider.append(constraint)
-            elif scope:
-                budget.check()
-                variable = self.number[scope[0]]
-                costs = self.to_minimise(constraint.table([self.domains[variable]]))
-                self.unary[variable] = costs + self.unary[variable] if variable in self.unary else costs
-            else:
-                self.constant += float(self.to_minimise(constraint.table([])))
+        self._apply_unary_constraints()
         if prunes:
             self._prune()
         self.sizes = [len(domain) for domain in self.domains]
         self.factors = []
-        for constraint in wider:
-            budget.check()
-            self.factors.append(Factor(self, constraint))
+        for constraint in problem.constraints:
+            if len(constraint.scope) > 1:
+                budget.check()
+                self.factors.append(Factor(self, constraint))
+
+    def _apply_unary_constraints(self) -> None:
+        """Add them up in `unary`, and add those without any variable to `constant`."""
+        for constraint in self.problem.constraints:
+            scope = constraint.scope
+            if len(scope) == 1:
+                self.budget.check()
+                variable = self.number[scope[0]]
+                costs = self.to_minimise(constraint.table([self.domains[variable]]))
+                self.unary[variable] = costs + self.unary[variable] if variable in self.unary else costs
+            elif not scope:
+                self.constant += float(self.to_minimise(constraint.table([])))
 
     def _prune(self) -> None:
         for variable, costs in self.unary.items():
@@ -133,17 +135,20 @@ class Factor:
         if table is None:
             if not fixed and self.cells > _CACHED_CELLS:
                 prepared.budget.reserve(_BYTES_PER_COMPUTED_CELL * self.cells)
-            columns: list[Column] = []
-            scope = set(self.scope)
-            for variable in self.variables:
-                domain = prepared.domains[variable]
-                position = fixed.get(variable) if fixed else None
-                is_axis = position is None and variable in scope
-                columns.append(domain if is_axis else int(domain[position or 0]))
-            table = prepared.to_minimise(self.constraint.table(columns))
+            table = prepared.to_minimise(self.constraint.table(self._columns(fixed or {})))
             if key is not None:
                 prepared.cache[key] = table
         return table
+
+    def _columns(self, fixed: Mapping[int, int]) -> list[Column]:
+        """For each of the constraint's variables: its domain if it is an axis of the table, and else its one value."""
+        columns: list[Column] = []
+        domains, scope = self.prepared.domains, set(self.scope)
+        for variable in self.variables:
+            position = fixed.get(variable)
+            is_axis = position is None and variable in scope
+            columns.append(domains[variable] if is_axis else int(domains[variable][position or 0]))
+        return columns
 
     def cost_range(self) -> tuple[float, float]:
         """Bounds on its finite costs to minimise."""

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from ...messaging.network import COST_BYTES, INTEGER_BYTES, Network, NetworkNode
+from ...model.constraints import Costs
 from ...structure.prepared import Factor, Prepared
 from ...structure.recognition import Recogniser
 from .bidders import SearchBidder, whole_horizon_bidder
@@ -18,15 +19,16 @@ from .messages import AgentTerms, BatchOffers, BatchRequest, Offer, PriceRequest
 from .subproblems.deadlines import NoDeadline
 
 
-def _most_and_step(prepared: Prepared, variables: list[int], factors: list[Factor]) -> tuple[float, int]:
-    tables = [prepared.unary[variable] for variable in variables if variable in prepared.unary]
-    ranges = [factor.cost_range() for factor in factors]
-    upper_bound = sum(float(table.max()) for table in tables)
-    upper_bound += sum(high for _, high in ranges)
-    if not prepared.is_exact:
-        return upper_bound, 0
-    steps = [int(np.gcd.reduce(table.astype(np.int64))) for table in tables]
-    return upper_bound, 1 if any(map(any, ranges)) else math.gcd(*steps)
+def _upper_bound(tables: list[Costs], ranges: list[tuple[float, float]]) -> float:
+    """The most that an agent with these unary costs, and these ranges of other costs, could cost."""
+    return sum(float(table.max()) for table in tables) + sum(high for _, high in ranges)
+
+
+def _cost_unit(tables: list[Costs], ranges: list[tuple[float, float]]) -> int:
+    """A number that divides all of its whole costs. We look for one above 1 only if all costs are unary."""
+    if any(map(any, ranges)):
+        return 1
+    return math.gcd(*[int(np.gcd.reduce(table.astype(np.int64))) for table in tables])
 
 
 class BiddingAgent(NetworkNode):
@@ -49,9 +51,16 @@ class BiddingAgent(NetworkNode):
             self._with_deadlines = horizon and DeadlineBidder(horizon, shared, agents, whole)
         self._bidder = self._with_deadlines or whole()
         self.has_schedule = not isinstance(self._bidder, SearchBidder)
-        widest = max((prepared.sizes[variable] for variable in shared), default=1)
+        self._terms = self._state_terms()
+
+    def _state_terms(self) -> AgentTerms:
+        prepared = self._prepared
+        tables = [prepared.unary[variable] for variable in self.variables if variable in prepared.unary]
+        ranges = [factor.cost_range() for factor in self._factors]
+        unit = _cost_unit(tables, ranges) if prepared.is_exact else 0
+        widest = max((prepared.sizes[variable] for variable in self._shared), default=1)
         reach = min(self._with_deadlines.reach, widest) if self._with_deadlines else widest
-        self._terms = AgentTerms(*_most_and_step(prepared, variables, factors), reach, bool(self._with_deadlines))
+        return AgentTerms(_upper_bound(tables, ranges), unit, reach, takes_batches=bool(self._with_deadlines))
 
     def on_open(self, reply_to: Callable[[AgentTerms], None]) -> None:
         self.network.send("TERMS", reply_to, self._terms, 2 * COST_BYTES + 2 * INTEGER_BYTES)

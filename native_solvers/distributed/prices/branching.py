@@ -1,4 +1,8 @@
-"""Closing the gap: fixing by reduced cost, and branching on the value that the agents waver over most."""
+"""Closing the gap by best-first branch and bound, with a Lagrangian bound at each node.
+
+A node restricts the values that some agents may take. The bound holds within a node as it does at the root. At each
+node we first fix values by reduced cost, and then branch on a value that its agent chose in about half of the rounds.
+"""
 
 from __future__ import annotations
 
@@ -12,15 +16,16 @@ import numpy as np
 from ...model.constraints import FORBIDDEN, Costs
 from .bound import Restrictions, Round, VolumeAlgorithm, hold_round
 from .incumbent import MasterIncumbent
-from .master import Master
+from .master import AgentColumn, Master
 
 _ROUNDS_PER_BRANCH = 30
-"""More rounds prune more branches, and make each one dearer."""
+"""More rounds prune more nodes, and make each node slower."""
 _FIRST_STEP_SIZE = 0.3
+"""Larger than at the root, since a node has few rounds in which to move its parent's prices."""
 
 
 class BranchingTree:
-    """The branches not yet ruled out, lowest bound first. Together they hold every better plan."""
+    """The open nodes, lowest bound first. Together they hold every plan that is better than the incumbent."""
 
     def __init__(self, master: Master, incumbent: MasterIncumbent, root: Round) -> None:
         self._master = master
@@ -33,52 +38,63 @@ class BranchingTree:
         heapq.heappush(self._open, (bound, -next(self._age), prices, restrictions))
 
     def explore_one(self) -> None:
+        """Explore the node with the lowest bound. The lowest that is then left is a lower bound for the problem."""
         bound, _, prices, restrictions = heapq.heappop(self._open)
         if bound <= self._incumbent.cutoff:
             self._explore(bound, prices, restrictions)
         self._incumbent.prove(self._open[0][0] if self._open else FORBIDDEN)
 
     def _explore(self, bound: float, prices: Costs, restrictions: Restrictions) -> None:
-        master, incumbent = self._master, self._incumbent
-        ascent = VolumeAlgorithm(master, incumbent, prices, restrictions, _FIRST_STEP_SIZE)
-        rounds = [ascent.best]
-        while ascent.best.bound <= incumbent.cutoff and len(rounds) < _ROUNDS_PER_BRANCH:
-            rounds.append(ascent.step())
-        best = ascent.best
-        if best.bound > incumbent.cutoff:
+        best, rounds = self._raise_bound(prices, restrictions)
+        if best.bound > self._incumbent.cutoff:
             return
         bound = max(bound, best.bound)
         if not best.columns:
+            # Some agent's search gave up. The node stays open, and the agent has more effort next time.
             self._add(bound, prices, restrictions)
             return
 
-        restrictions = self._fix(best, restrictions)
-        choice = self._choose(rounds, best, restrictions)
-        if choice is None:
-            # Every shared value is fixed. Without prices the agents' sums are exact, so their columns are this branch's
-            # best, unless a search was cut short.
-            columns = hold_round(master, incumbent, np.zeros(len(prices)), restrictions).columns
-            if incumbent.offer(columns or best.columns) and not (columns and all(column.is_best for column in columns)):
-                self._add(bound, prices, restrictions)
-            return
-        agent, row, position = choice
-        for barred in (
-            _without(self._restrictions(restrictions, agent), row, position),
-            _only(self._restrictions(restrictions, agent), row, position),
-        ):
-            self._add(bound, best.prices, {**restrictions, agent: barred})
+        restrictions = self._fix_by_reduced_cost(best, restrictions)
+        if choice := self._choose(rounds, best, restrictions):
+            agent, row, position = choice
+            own = self._restriction(restrictions, agent)
+            # The agent either takes the value or does not, so the two children lose no plan.
+            for child in _without(own, row, position), _only(own, row, position):
+                self._add(bound, best.prices, {**restrictions, agent: child})
+        elif not self._solve_leaf(best, restrictions):
+            self._add(bound, prices, restrictions)
 
-    def _restrictions(self, restrictions: Restrictions, agent: int) -> Costs:
+    def _raise_bound(self, prices: Costs, restrictions: Restrictions) -> tuple[Round, list[Round]]:
+        """A short run of the volume algorithm. Returns its best round, and all of them."""
+        ascent = VolumeAlgorithm(self._master, self._incumbent, prices, restrictions, _FIRST_STEP_SIZE)
+        rounds = [ascent.best]
+        while ascent.best.bound <= self._incumbent.cutoff and len(rounds) < _ROUNDS_PER_BRANCH:
+            rounds.append(ascent.step())
+        return ascent.best, rounds
+
+    def _solve_leaf(self, best: Round, restrictions: Restrictions) -> bool:
+        """Offer the plan of a node in which every shared value is fixed. Returns whether the node can be closed.
+
+        All of its plans have the same load, so if one does not fit, none does. Without prices the agents' sums are
+        exact, so their columns are the node's best plan, unless some agent's search was cut short.
+        """
+        columns = hold_round(self._master, self._incumbent, np.zeros(len(best.prices)), restrictions).columns
+        if not self._incumbent.offer(columns or best.columns):
+            return True
+        return bool(columns) and all(column.is_best for column in columns)
+
+    def _restriction(self, restrictions: Restrictions, agent: int) -> Costs:
         return restrictions[agent] if agent in restrictions else self._master.unrestricted(agent)
 
     def _open_rows(self, restrictions: Restrictions, agent: int) -> list[int]:
-        rows: list[int] = ((self._restrictions(restrictions, agent) == 0).sum(axis=1) > 1).nonzero()[0].tolist()
+        """The agent's shared variables that still have a choice."""
+        rows: list[int] = ((self._restriction(restrictions, agent) == 0).sum(axis=1) > 1).nonzero()[0].tolist()
         return rows
 
-    def _fix(self, best: Round, restrictions: Restrictions) -> Restrictions:
-        """Fix each value that its agent could only give up at a cost greater than the gap.
+    def _fix_by_reduced_cost(self, best: Round, restrictions: Restrictions) -> Restrictions:
+        """Fix each value that its agent could only give up at an extra cost greater than the gap.
 
-        The bound is a sum over agents, so without that value it would rise past the cutoff.
+        The bound is a sum over the agents. Without that value it would pass the cutoff, so every better plan has it.
         """
         master = self._master
         gap = self._incumbent.cutoff - best.bound
@@ -86,39 +102,45 @@ class BranchingTree:
         for agent, column in enumerate(best.columns):
             limit = best.values[agent] + gap
             for row in self._open_rows(fixed, agent):
-                barred, position = self._restrictions(fixed, agent), int(column.positions[row])
-                quote = partial(master.quote, prices=best.prices, barred=_without(barred, row, position))
+                own, position = self._restriction(fixed, agent), int(column.positions[row])
+                quote = partial(master.quote, prices=best.prices, barred=_without(own, row, position))
                 _, lower_bound = master.ask(agent, quote, limit + 1)
                 if lower_bound > limit:
-                    fixed[agent] = _only(barred, row, position)
+                    fixed[agent] = _only(own, row, position)
         return fixed
 
     def _choose(self, rounds: list[Round], best: Round, restrictions: Restrictions) -> tuple[int, int, int] | None:
-        """The open value that was bid nearest half of the time, weighted by what it would pay."""
+        """The agent, row and position of the value to branch on, or None if every shared value is fixed.
+
+        The share of the later rounds in which a value was offered estimates it in the linear relaxation. We take the
+        most fractional value, weighted by its price.
+        """
         later = [each.columns for each in rounds[len(rounds) // 3 :] if each.columns]
         choice, highest = None, -1.0
-        for agent, column in enumerate(best.columns):
-            quote = self._master.quote(agent, best.prices)
-            barred = self._restrictions(restrictions, agent)
+        for agent in self._master.agents:
+            quote, own = self._master.quote(agent, best.prices), self._restriction(restrictions, agent)
+            offered = [columns[agent] for columns in (best.columns, *later)]
             for row in self._open_rows(restrictions, agent):
-                times = Counter(
-                    [int(column.positions[row]), *(int(columns[agent].positions[row]) for columns in later)]
-                )
-                for position, offered in times.items():
-                    share = offered / (len(later) + 1)
+                for position, share in _shares(offered, row).items():
                     score = share * (1 - share) * (1 + quote[row, position])
-                    if score > highest and barred[row, position] == 0:
+                    if score > highest and own[row, position] == 0:
                         choice, highest = (agent, row, position), score
         return choice
 
 
-def _without(barred: Costs, row: int, position: int) -> Costs:
-    barred = barred.copy()
-    barred[row, position] = FORBIDDEN
-    return barred
+def _shares(columns: list[AgentColumn], row: int) -> dict[int, float]:
+    """For each position, the share of the columns that have it in that row."""
+    times = Counter(int(column.positions[row]) for column in columns)
+    return {position: number / len(columns) for position, number in times.items()}
 
 
-def _only(barred: Costs, row: int, position: int) -> Costs:
-    barred = barred.copy()
-    barred[row] = np.where(np.arange(barred.shape[1]) == position, 0, FORBIDDEN)
-    return barred
+def _without(restriction: Costs, row: int, position: int) -> Costs:
+    restriction = restriction.copy()
+    restriction[row, position] = FORBIDDEN
+    return restriction
+
+
+def _only(restriction: Costs, row: int, position: int) -> Costs:
+    restriction = restriction.copy()
+    restriction[row] = np.where(np.arange(restriction.shape[1]) == position, 0, FORBIDDEN)
+    return restriction

@@ -90,16 +90,21 @@ class NeighbourhoodSearch(PlanFinder):
         population = Population(self.master, columns, free, self.latest.prices, self._rng)
         penalty, fitted, best = unit * _FIRST_PENALTY, 0.0, None
         for sweep in range(sweeps + _EXTRA_SWEEPS):
-            # Early deadlines are quick, and later ones leave more ways out.
-            leeway = (2 * sweep > sweeps) + (sweep > sweeps + _EXTRA_SWEEPS // 3) - 1
-            population.sweep(penalty, min(_WEIGHT_GAINED / sweeps, 4), leeway)
+            population.sweep(penalty, min(_WEIGHT_GAINED / sweeps, 4), _deadline_shift(sweep, sweeps))
             costs, fitting = population.costs()
             if fitting.min() <= most and fitting.min() != FORBIDDEN:
                 best, most = population.columns(int(fitting.argmin())), fitting.min()
             fitted += float(np.isfinite(fitting).mean())
             yield
-            if fitted > sweeps / 20 or (2 * sweep > sweeps and costs.min() > most + unit):
+            has_converged = fitted > sweeps / 20
+            is_hopeless = 2 * sweep > sweeps and costs.min() > most + unit
+            if has_converged or is_hopeless:
                 break
             population.select(penalty, unit * _TEMPERATURE)
             penalty *= (_LAST_PENALTY / _FIRST_PENALTY) ** (1 / sweeps) if sweep < sweeps else _EXTRA_RISE
         return best
+
+
+def _deadline_shift(sweep: int, sweeps: int) -> int:
+    """From -1 to 1 as the sweeps go by. Early deadlines are quick, and later ones leave more ways out of a conflict."""
+    return (2 * sweep > sweeps) + (sweep > sweeps + _EXTRA_SWEEPS // 3) - 1
