@@ -82,10 +82,10 @@ class _LongFootprint(Footprint):
 
     def _per_value(self, charges: Costs) -> Costs:
         """Differences of a running sum. To make those exact, each charge is rounded down, which keeps a bound true."""
-        is_barred, total = charges == FORBIDDEN, np.zeros(self.first.shape)
-        if is_barred.any():
-            charges = np.where(is_barred, 0, charges)
-            total[self._of_each_run(is_barred) > 0] = FORBIDDEN
+        is_forbidden, total = charges == FORBIDDEN, np.zeros(self.first.shape)
+        if is_forbidden.any():
+            charges = np.where(is_forbidden, 0, charges)
+            total[self._of_each_run(is_forbidden) > 0] = FORBIDDEN
         unit = math.ldexp(1, max(math.frexp(charges.sum())[1] - _EXACT_BITS, -_LEAST_EXPONENT))
         total += self._of_each_run(np.floor(charges / unit)) * unit
         return super()._per_value(total)

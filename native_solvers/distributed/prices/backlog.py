@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.constraints import Costs
-from .bound import Round, hold_round
+from .bound import Round, evaluate_lagrangian
 from .incumbent import MasterIncumbent
 from .master import Master
 
@@ -27,7 +27,7 @@ def priced_by_backlog(master: Master, incumbent: MasterIncumbent, unpriced: Roun
         shape[cells] = remaining * remaining.max(initial=0) ** 2
     gap, rise, best = incumbent.upper_bound - unpriced.bound, float(shape @ unpriced.overload), unpriced
     for number in range(_MOST_ROUNDS if rise > 0 else 0):
-        trial = hold_round(master, incumbent, shape * (_FIRST_SHARE_OF_GAP * gap / rise * _GROWTH**number), {})
+        trial = evaluate_lagrangian(master, incumbent, shape * (_FIRST_SHARE_OF_GAP * gap / rise * _GROWTH**number), {})
         if not (trial.columns and trial.bound > best.bound):
             break
         best = trial

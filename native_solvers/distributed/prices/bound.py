@@ -40,19 +40,25 @@ class Round(NamedTuple):
         return float(self.prices @ self.prices / self.prices.sum()) if self.prices.any() else 0
 
 
-def hold_round(master: Master, incumbent: MasterIncumbent, prices: Costs, restrictions: Restrictions) -> Round:
+def evaluate_lagrangian(master: Master, incumbent: MasterIncumbent, prices: Costs, restrictions: Restrictions) -> Round:
     """Ask every agent, and add their answers up to a bound.
 
     A plan that fits uses no more than the capacity, so at prices from 0 up it pays at most the capacity's worth.
     Its cost is thus at least its cost plus prices, less that worth; and each agent's answer is the least that its
     part of that can be.
     """
-    answers = master.ask_all(master.agents, lambda agent: master.quote(agent, prices, barred=restrictions.get(agent)))
+    answers = master.ask_all(
+        master.agents, lambda agent: master.quote(agent, prices, restriction=restrictions.get(agent))
+    )
     values = [lower_bound for _, lower_bound in answers]
     columns = [column for column, _ in answers if column]
-    worth = float(prices[1:] @ master.capacity[1:])
+    capacity_price = float(prices[1:] @ master.capacity[1:])
     total = sum(values)
-    bound = total - worth - master.rounding(sum(map(abs, values)) + worth) if total != FORBIDDEN else total
+    bound = (
+        total - capacity_price - master.rounding(sum(map(abs, values)) + capacity_price)
+        if total != FORBIDDEN
+        else total
+    )
     if len(columns) < len(answers):
         return Round(prices, bound, [], values, np.zeros(len(prices)))
     overload = master.load(columns) - master.capacity
@@ -69,10 +75,12 @@ class VolumeAlgorithm:
         self._master = master
         self._incumbent = incumbent
         self._restrictions = restrictions
-        self.start_from(hold_round(master, incumbent, prices, restrictions), step_size)
+        self.start_from(evaluate_lagrangian(master, incumbent, prices, restrictions), step_size)
 
     def start_again(self, step_size: float) -> None:
-        self.start_from(hold_round(self._master, self._incumbent, self.best.prices, self._restrictions), step_size)
+        self.start_from(
+            evaluate_lagrangian(self._master, self._incumbent, self.best.prices, self._restrictions), step_size
+        )
 
     def start_from(self, first: Round, step_size: float) -> None:
         self.best, self.step_size = first, step_size
@@ -82,16 +90,16 @@ class VolumeAlgorithm:
 
     def step(self) -> Round:
         best = self.best
-        direction = _useful(self._direction, best.prices)
+        direction = _projected(self._direction, best.prices)
         length = float(direction @ direction)
         distance = max(self._incumbent.upper_bound - best.bound, 0)
         move = self.step_size * distance / max(length, 0.01)
-        trial = hold_round(
+        trial = evaluate_lagrangian(
             self._master, self._incumbent, np.maximum(best.prices + move * direction, 0), self._restrictions
         )
 
         # The new overloads get the weight that makes the average shortest.
-        change = _useful(trial.overload, trial.prices) - direction
+        change = _projected(trial.overload, trial.prices) - direction
         weight = min(max(-float(direction @ change) / max(float(change @ change), 1e-9), _LEAST_WEIGHT), _MOST_WEIGHT)
         self._direction = weight * trial.overload + (1 - weight) * self._direction
         if trial.bound > best.bound:
@@ -105,6 +113,6 @@ class VolumeAlgorithm:
         return trial
 
 
-def _useful(overload: Costs, prices: Costs) -> Costs:
+def _projected(overload: Costs, prices: Costs) -> Costs:
     """A price of 0 cannot fall."""
     return np.where(prices > 0, overload, np.maximum(overload, 0))

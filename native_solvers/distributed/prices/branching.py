@@ -14,7 +14,7 @@ from itertools import count
 import numpy as np
 
 from ...model.constraints import FORBIDDEN, Costs
-from .bound import Restrictions, Round, VolumeAlgorithm, hold_round
+from .bound import Restrictions, Round, VolumeAlgorithm, evaluate_lagrangian
 from .incumbent import MasterIncumbent
 from .master import AgentColumn, Master
 
@@ -78,7 +78,7 @@ class BranchingTree:
         All of its plans have the same load, so if one does not fit, none does. Without prices the agents' sums are
         exact, so their columns are the node's best plan, unless some agent's search was cut short.
         """
-        columns = hold_round(self._master, self._incumbent, np.zeros(len(best.prices)), restrictions).columns
+        columns = evaluate_lagrangian(self._master, self._incumbent, np.zeros(len(best.prices)), restrictions).columns
         if not self._incumbent.offer(columns or best.columns):
             return True
         return bool(columns) and all(column.is_best for column in columns)
@@ -103,7 +103,7 @@ class BranchingTree:
             limit = best.values[agent] + gap
             for row in self._open_rows(fixed, agent):
                 own, position = self._restriction(fixed, agent), int(column.positions[row])
-                quote = partial(master.quote, prices=best.prices, barred=_without(own, row, position))
+                quote = partial(master.quote, prices=best.prices, restriction=_without(own, row, position))
                 _, lower_bound = master.ask(agent, quote, limit + 1)
                 if lower_bound > limit:
                     fixed[agent] = _only(own, row, position)

@@ -44,7 +44,7 @@ class DeadlineBidder:
         """How many deadlines are not known to be too large: for one set of prices, and for a batch."""
         self._usual = 0
         """The deadline that proved the last answer, or would have."""
-        self._roomy = 0
+        self._usual_in_batches = 0
         """The same for the typical answer in the last batch."""
         first = self._deadlines.level(0)
         if not first.kernel and not self._with_graph(0):
@@ -72,8 +72,8 @@ class DeadlineBidder:
                 self._usual = self._usual if answer.offer.positions is None else answer.enough
                 return answer.offer
             # A later deadline often has a cheaper rotation, so it is not worth going all the way at once.
-            stride = 1 if answer.cost == FORBIDDEN else 2
-            number = min(answer.enough, number + stride, max(self._usable - 1, number + 1))
+            levels_ahead = 1 if answer.cost == FORBIDDEN else 2
+            number = min(answer.enough, number + levels_ahead, max(self._usable - 1, number + 1))
         self._usual = max(self._usable - 1, 0)
         return self._lacking(self._widest, request.prices) or self._beyond_all_deadlines(request, answer)
 
@@ -117,7 +117,7 @@ class DeadlineBidder:
 
     def offers(self, request: BatchRequest) -> BatchOffers | Reach:
         jobs, reach, count = request.prices.shape
-        if not (level := self._with_graph(max(self._roomy + request.leeway, 0))):
+        if not (level := self._with_graph(max(self._usual_in_batches + request.deadline_shift, 0))):
             return BatchOffers(np.zeros((jobs, count), np.int64), np.full(count, FORBIDDEN), lambda _: dict)
         if needed := self._lacking(level.reach, request.prices):
             return needed
@@ -126,7 +126,7 @@ class DeadlineBidder:
         costs[priced.rows] += request.prices.reshape(-1, count).take(priced.places(reach, level.width), axis=0)
         least, slots = level.graph.cheapest_of_each(costs)
         enough = int(self._deadlines.cost_of_missing.searchsorted(np.sort(least)[count // 2]))
-        self._roomy = min(enough, self._roomy + 1)
+        self._usual_in_batches = min(enough, self._usual_in_batches + 1)
         chosen = np.arange(len(slots))[:, None], slots
         own = schedule.costs[chosen].sum(axis=0) + schedule.cost_of_finishing[chosen].max(axis=0)
         return BatchOffers(

@@ -29,7 +29,7 @@ class PlanFinder(ABC):
     seed: int
 
     @property
-    def latest(self) -> Round:
+    def best_round(self) -> Round:
         """The round with the best bound, from whose prices and columns it starts."""
         return self.ascent.best
 
@@ -44,7 +44,7 @@ class PlanFinder(ABC):
     def take_turn(self, rounds: int, until_a_plan: bool = False) -> None:
         """Go on for as many requests as that many rounds of the bound would make."""
         until = self.master.requests + rounds * len(self.master.agents)
-        for _ in islice(self._under_way if self.latest.columns else (), _MOST_SWEEPS_PER_ROUND * rounds):
+        for _ in islice(self._under_way if self.best_round.columns else (), _MOST_SWEEPS_PER_ROUND * rounds):
             if self.master.requests >= until or (until_a_plan and self.incumbent.has_plan):
                 break
 
@@ -58,10 +58,12 @@ class Greedy(PlanFinder):
             yield
 
     def _construct(self) -> None:
-        master, columns = self.master, list(self.latest.columns)
+        master, columns = self.master, list(self.best_round.columns)
         load = np.zeros(len(master.capacity))
         for agent in sorted(master.agents, key=lambda agent: master.least_value(agent, columns[agent])):
-            column, _ = master.ask(agent, partial(master.quote, prices=self.latest.prices, free=master.capacity - load))
+            column, _ = master.ask(
+                agent, partial(master.quote, prices=self.best_round.prices, free=master.capacity - load)
+            )
             if column is None:
                 return
             column.add_to(load)

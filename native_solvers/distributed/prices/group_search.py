@@ -49,12 +49,12 @@ class NeighbourhoodSearch(PlanFinder):
             while incumbent.has_plan and master.requests < until:
                 yield from self._improve(incumbent.plan(), max(sweeps // 3, _FIRST_SWEEPS))
 
-    def _in_time(self, columns: Sequence[AgentColumn]) -> list[int]:
+    def _in_order_of_time(self, columns: Sequence[AgentColumn]) -> list[int]:
         return sorted(self.master.agents, key=lambda agent: self.master.least_value(agent, columns[agent]))
 
     def _construct(self, sweeps: int) -> Iterator[None]:
-        master, columns = self.master, dict(enumerate(self.latest.columns))
-        waiting, free = self._in_time(self.latest.columns), master.capacity.copy()
+        master, columns = self.master, dict(enumerate(self.best_round.columns))
+        waiting, free = self._in_order_of_time(self.best_round.columns), master.capacity.copy()
         while waiting:
             group = waiting[:_LARGEST_GROUP]
             found = yield from self._anneal({agent: columns[agent] for agent in group}, free, sweeps, FORBIDDEN)
@@ -62,7 +62,7 @@ class NeighbourhoodSearch(PlanFinder):
             settled = group if group == waiting else group[:_SETTLED]
             for agent in settled:
                 if not found:
-                    column, _ = master.ask(agent, partial(master.quote, prices=self.latest.prices, free=free))
+                    column, _ = master.ask(agent, partial(master.quote, prices=self.best_round.prices, free=free))
                     if column is None:
                         return
                     columns[agent] = column
@@ -72,8 +72,8 @@ class NeighbourhoodSearch(PlanFinder):
 
     def _improve(self, plan: Sequence[AgentColumn], sweeps: int) -> Iterator[None]:
         """The neighbourhood lies around an agent that pays more than at the bound, and is close in time."""
-        master, rng, order = self.master, self._rng, self._in_time(plan)
-        regrets = np.array([max(plan[agent].cost - self.latest.columns[agent].cost, 0) for agent in order])
+        master, rng, order = self.master, self._rng, self._in_order_of_time(plan)
+        regrets = np.array([max(plan[agent].cost - self.best_round.columns[agent].cost, 0) for agent in order])
         chances = regrets + (regrets.mean() or 1) / 4
         centre = rng.choice(len(order), p=chances / chances.sum())
         largest = min(_LARGEST_NEIGHBOURHOOD, 3 * len(order) // 4 + 1)
@@ -84,20 +84,22 @@ class NeighbourhoodSearch(PlanFinder):
         if found := (yield from self._anneal(own, free, sweeps, sum(column.cost for column in own.values()))):
             self.incumbent.offer([found.get(agent, column) for agent, column in enumerate(plan)])
 
-    def _anneal(self, columns: Columns, free: Costs, sweeps: int, most: float) -> Generator[None, None, Columns | None]:
-        """The cheapest columns found that fit and cost at most `most`."""
-        unit = self.latest.typical_price or self.incumbent.step or 1
-        population = Population(self.master, columns, free, self.latest.prices, self._rng)
+    def _anneal(
+        self, columns: Columns, free: Costs, sweeps: int, cost_limit: float
+    ) -> Generator[None, None, Columns | None]:
+        """The cheapest columns found that fit and cost at most `cost_limit`."""
+        unit = self.best_round.typical_price or self.incumbent.cost_unit or 1
+        population = Population(self.master, columns, free, self.best_round.prices, self._rng)
         penalty, fitted, best = unit * _FIRST_PENALTY, 0.0, None
         for sweep in range(sweeps + _EXTRA_SWEEPS):
             population.sweep(penalty, min(_WEIGHT_GAINED / sweeps, 4), _deadline_shift(sweep, sweeps))
             costs, fitting = population.costs()
-            if fitting.min() <= most and fitting.min() != FORBIDDEN:
-                best, most = population.columns(int(fitting.argmin())), fitting.min()
+            if fitting.min() <= cost_limit and fitting.min() != FORBIDDEN:
+                best, cost_limit = population.columns(int(fitting.argmin())), fitting.min()
             fitted += float(np.isfinite(fitting).mean())
             yield
             has_converged = fitted > sweeps / 20
-            is_hopeless = 2 * sweep > sweeps and costs.min() > most + unit
+            is_hopeless = 2 * sweep > sweeps and costs.min() > cost_limit + unit
             if has_converged or is_hopeless:
                 break
             population.select(penalty, unit * _TEMPERATURE)

@@ -26,9 +26,9 @@ class MasterIncumbent:
     def __init__(self, master: Master, terms: Sequence[AgentTerms], on_change: Callable[[], None]) -> None:
         self._master = master
         self._on_change = on_change
-        self.step = (math.gcd(*[each.step for each in terms]) or 1) if master.is_exact else 0
+        self.cost_unit = (math.gcd(*[each.cost_unit for each in terms]) or 1) if master.is_exact else 0
         """Every plan costs a multiple of this. It is 0 where costs cannot be added exactly."""
-        self.tolerance = 0 if self.step else _ROUNDINGS_IN_TOLERANCE * master.rounding(0)
+        self.tolerance = 0 if self.cost_unit else _ROUNDINGS_IN_TOLERANCE * master.rounding(0)
         """Without a step, a plan this close to the bound ends the run, and the result says so."""
         upper_bound = sum(each.upper_bound for each in terms)
         self.has_plan = False
@@ -38,7 +38,7 @@ class MasterIncumbent:
         """The best plan that the agents found themselves."""
         self._plan: tuple[AgentColumn, ...] = ()
         self._external: SharedSolution | None = None
-        self.upper_bound = upper_bound + (self.step or 2 * self.tolerance)
+        self.upper_bound = upper_bound + (self.cost_unit or 2 * self.tolerance)
         """The best plan's cost or, without one, more than any plan could cost."""
         self.lower_bound = -FORBIDDEN
 
@@ -58,11 +58,11 @@ class MasterIncumbent:
     @property
     def cutoff(self) -> float:
         """A bound above this leaves no room for a better plan."""
-        return self.upper_bound - (self.step or self.tolerance)
+        return self.upper_bound - (self.cost_unit or self.tolerance)
 
     def is_close(self, typical_price: float) -> bool:
         """Whether the gap is no more than a few prices."""
-        return self.upper_bound - self.lower_bound <= _CLOSE_PRICES * max(self.step, typical_price)
+        return self.upper_bound - self.lower_bound <= _CLOSE_PRICES * max(self.cost_unit, typical_price)
 
     def offer(self, columns: Sequence[AgentColumn]) -> bool:
         """Keep a column from each agent as the plan, if that is better. Populations may also drift among equals.
@@ -87,7 +87,7 @@ class MasterIncumbent:
 
     def proved_bound(self) -> float:
         bound = min(self.lower_bound, self.upper_bound)
-        return math.ceil(bound / self.step) * self.step if self.step and math.isfinite(bound) else bound
+        return math.ceil(bound / self.cost_unit) * self.cost_unit if self.cost_unit and math.isfinite(bound) else bound
 
     def _changed(self) -> None:
         if self.lower_bound > self.cutoff:

@@ -102,10 +102,10 @@ class Master(NetworkNode):
         sizes = np.array([len(self._domains[variable]) for variable in self._shared[agent]], dtype=np.int64)
         return np.where(np.arange(sizes.max(initial=1)) < sizes[:, None], 0, FORBIDDEN)
 
-    def quote(self, agent: int, prices: Costs, free: Costs | None = None, barred: Costs | None = None) -> Costs:
+    def quote(self, agent: int, prices: Costs, free: Costs | None = None, restriction: Costs | None = None) -> Costs:
         """What each value would cost the agent. One that needs more than is `free` is barred too."""
         quote = self.footprints[agent].quote(prices.take(self.footprints[agent].cells), free)
-        return quote if barred is None else quote + barred[:, : quote.shape[1]]
+        return quote if restriction is None else quote + restriction[:, : quote.shape[1]]
 
     def quote_with_penalty(self, agent: int, prices: Costs, overload: Costs, penalty: float) -> Costs:
         """Each price rises with the cell's overload, were the agent to use it, and falls with its spare capacity."""
@@ -153,14 +153,14 @@ class Master(NetworkNode):
             columns.append(AgentColumn(offer.positions, *used, offer.cost, False, offer.handle))
         return tuple(columns)
 
-    def ask_batch(self, agent: int, quote: Quote, leeway: int) -> BatchOffers:
+    def ask_batch(self, agent: int, quote: Quote, deadline_shift: int) -> BatchOffers:
         """An offer for each of several sets of prices, which lie along the quote's last axis."""
         if not self._takes_batches[agent]:
             return self._ask_one_by_one(agent, quote(agent).astype(np.float64))
         self.requests += 1
         while True:
             prices = quote(agent)
-            message = BatchRequest(prices, leeway), self._on_reply
+            message = BatchRequest(prices, deadline_shift), self._on_reply
             self.network.send("BATCH", self.nodes[agent].on_batch, message, COST_BYTES * prices.size + INTEGER_BYTES)
             (reply,) = self._replies()
             if isinstance(reply, BatchOffers):

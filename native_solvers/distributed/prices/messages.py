@@ -16,7 +16,7 @@ class AgentTerms(NamedTuple):
 
     upper_bound: float
     """None of its solutions costs more."""
-    step: int
+    cost_unit: int
     """Each costs a multiple of this; 0 if all are free, or if they cannot be added exactly."""
     reach: int
     """How many values of each variable it wants prices for. It takes later ones to be free, which is a bound."""
@@ -49,7 +49,7 @@ class Reach(NamedTuple):
 class BatchRequest(NamedTuple):
     prices: Costs
     """By shared variable, position and set of prices."""
-    leeway: int
+    deadline_shift: int
     """How many deadlines later, or sooner, the agent is to look than would have proved its last answers."""
 
 

@@ -51,7 +51,7 @@ class Population:
         master.network.budget.reserve(32 * _REPLICAS * len(prices))
         self._master, self._columns, self._rng = master, columns, rng
         self._base = prices.astype(np.float32)[:, None]
-        self._bar = np.where(free < 1, FORBIDDEN, 0).astype(np.float32)[:, None]
+        self._closed = np.where(free < 1, FORBIDDEN, 0).astype(np.float32)[:, None]
         self._weights = np.ones_like(self._base)
         self._prices = _copies(prices).astype(np.float32)
         self._posted = np.zeros_like(self._prices)
@@ -65,7 +65,7 @@ class Population:
         self._held: dict[int, Integers] = {agent: np.full(_REPLICAS, -1) for agent in columns}
         """Which of the agent's offers each replica holds, counted through its batches; -1 for its first column."""
 
-    def sweep(self, penalty: float, growth: float, leeway: int) -> None:
+    def sweep(self, penalty: float, growth: float, deadline_shift: int) -> None:
         """Each agent answers the others' columns. Then prices follow the overload, and weights grow with it."""
         is_active = np.zeros(len(self._prices), dtype=bool)
         for agent in self._columns:
@@ -73,10 +73,10 @@ class Population:
         active = self._active = is_active.nonzero()[0]
         prices = self._prices[active]
         noise = self._rng.standard_normal(prices.shape, dtype=np.float32) * _NOISE
-        self._posted[active] = prices + noise * (prices + penalty) + self._bar[active]
+        self._posted[active] = prices + noise * (prices + penalty) + self._closed[active]
         for agent in self._rng.permutation(list(self._columns)).tolist():
             if not self._rests(agent):
-                self._answer(agent, penalty, leeway)
+                self._answer(agent, penalty, deadline_shift)
 
         overload = np.maximum(self._overload[active], -2)
         self._weights[active] += growth * (overload > 0).mean(axis=1, keepdims=True)
@@ -89,7 +89,7 @@ class Population:
         in_conflict = np.count_nonzero(self._overload[self._cells[agent], _each].max(axis=0, initial=0) > 0)
         return bool(in_conflict < _REPLICAS * self._rng.random())
 
-    def _answer(self, agent: int, penalty: float, leeway: int) -> None:
+    def _answer(self, agent: int, penalty: float, deadline_shift: int) -> None:
         master = self._master
 
         def quote(agent: int) -> Costs:
@@ -101,7 +101,7 @@ class Population:
             return total
 
         self._add_load(self._cells[agent], -1)
-        offers = master.ask_batch(agent, quote, leeway)
+        offers = master.ask_batch(agent, quote, deadline_shift)
         cells, has_offer = master.footprints[agent].cells, offers.costs != FORBIDDEN
         offered = cells[:, np.arange(cells.shape[1])[:, None], offers.positions * has_offer].reshape(-1, _REPLICAS)
         self._cells[agent] = offered if has_offer.all() else _either(has_offer, offered, self._cells[agent])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.constraints import Costs
-from .bound import hold_round
+from .bound import evaluate_lagrangian
 from .finder import PlanFinder
 from .master import AgentColumn, Master
 
@@ -55,8 +55,8 @@ class PenaltyRepair(PlanFinder):
         """Never ends, and grows ever more patient. The penalty takes `length` sweeps to reach what should fit."""
         rng, length, fitting_penalty = random.Random(self.seed), float(_FIRST_SWEEPS), 0.0
         while True:
-            prices = base = self.latest.prices
-            descent = _Descent(self.master, self.latest.columns, rng)
+            prices = base = self.best_round.prices
+            descent = _Descent(self.master, self.best_round.columns, rng)
             schedule, penalty = self._opening(fitting_penalty, rng)
             for _ in range(int(3 * length) + 20):
                 if descent.fits:
@@ -71,10 +71,10 @@ class PenaltyRepair(PlanFinder):
             yield
 
     def _opening(self, fitting_penalty: float, rng: random.Random) -> tuple[PenaltySchedule, float]:
-        incumbent, typical = self.incumbent, self.latest.typical_price
+        incumbent, typical = self.incumbent, self.best_round.typical_price
         if fitting_penalty and (not incumbent.is_close(typical) or rng.random() < _FIRM_SHARE_WHEN_CLOSE):
             return _FIRM, fitting_penalty / _FIRM.penalty_range
-        return _GENTLE, (typical or incumbent.step or 1) / _GENTLE.penalty_range * _LOWEST_OPENING ** rng.random()
+        return _GENTLE, (typical or incumbent.cost_unit or 1) / _GENTLE.penalty_range * _LOWEST_OPENING ** rng.random()
 
 
 class FeasibilityPhase(PlanFinder):
@@ -85,13 +85,13 @@ class FeasibilityPhase(PlanFinder):
 
     def sweeps(self) -> Iterator[None]:
         master, incumbent = self.master, self.incumbent
-        descent = _Descent(master, self.latest.columns, random.Random(self.seed))
+        descent = _Descent(master, self.best_round.columns, random.Random(self.seed))
         prices, penalty = np.zeros(len(master.capacity)), incumbent.upper_bound - incumbent.lower_bound
         while not incumbent.offer(descent.columns):
             for _ in range(_SWEEPS_BETWEEN_BOUNDS):
                 prices = prices if descent.fits else descent.sweep(prices, penalty, _GENTLE)
                 yield
-            incumbent.prove(hold_round(master, incumbent, prices, {}).bound)
+            incumbent.prove(evaluate_lagrangian(master, incumbent, prices, {}).bound)
 
 
 class _Descent:
