@@ -1,4 +1,8 @@
-"""The constraints between agents, as cells of limited capacity that values use up."""
+"""Reads the constraints between agents as cells of limited capacity, which the variables' values use up.
+
+A cell is one linear inequality. For example, a terminal's `cumulative` has a cell for each slot, and a call that
+starts in slot 3 and lasts for two uses one unit of the cells for slots 3 and 4. Cell 0 is a dummy that pads arrays.
+"""
 
 from __future__ import annotations
 
@@ -78,7 +82,7 @@ class Capacities:
         self.is_plain = True
         """Whether every footprint is sure to list its values' cells, with amounts of 1."""
         self._uses: dict[str, list[Callable[[int], Use]]] = defaultdict(list)
-        """By variable: its use of each constraint, for a given number of its first values."""
+        """By variable: for each of its constraints, a function that gives the use of its first so many values."""
         self.groups: list[slice] = []
         """The cells of each constraint."""
         for constraint in shared:
@@ -94,11 +98,11 @@ class Capacities:
         self.capacity = np.concatenate(self._capacity)
 
     def shared(self, variables: list[int]) -> list[int]:
-        """Those that use any capacity."""
+        """Those of the variables that use any capacity."""
         return [variable for variable in variables if self._prepared.problem.variables[variable].name in self._uses]
 
     def footprint(self, shared: list[int], reach: int) -> Footprint:
-        """Of the first `reach` values of each variable."""
+        """The cells that the first `reach` values of each variable use."""
         prepared = self._prepared
         uses = {each: [use(reach) for use in self._uses[prepared.problem.variables[each].name]] for each in shared}
         return footprint_of(uses, [min(prepared.sizes[variable], reach) for variable in shared], prepared.budget)
@@ -140,7 +144,7 @@ class Capacities:
         return instants
 
     def _add_sum(self, constraint: WeightedSum) -> None:
-        """A cell for each direction in which it is bounded."""
+        """Add a cell for each direction in which the sum is bounded. Amounts are shifted so that none is negative."""
         self.is_plain = False
         weights: dict[str, int] = defaultdict(int)
         limit = constraint.limit
@@ -183,5 +187,5 @@ def _use_of_sum(cell: Integers, amounts: Costs, reach: int) -> Use:
 
 
 def _unit(largest: int) -> float:
-    """Amounts are counted in this, so that one step size suits all cells. Dividing by a power of two is exact."""
+    """The unit of a cell's amounts, so that one step size suits all cells. It is a power of two, to divide exactly."""
     return float(1 << max(largest.bit_length() - 1, 0))

@@ -19,7 +19,7 @@ from .prepared import Factor, Prepared
 
 _LARGEST_TABLE = 2**20
 _CELLS_IN_ALL = 2**25
-"""Past either, a constraint is computed when it is needed, which is slower but takes no memory."""
+"""A constraint that would pass either limit is computed when it is needed. That is slower, but takes no memory."""
 _MOST_PAIRS = 20_000
 """An allDifferent becomes a table for each pair of its variables, up to this many."""
 
@@ -66,7 +66,7 @@ class CostNetwork:
     tables: list[CostTable] = field(default_factory=list)
     computed: list[Computed] = field(default_factory=list)
     table_names: list[str] = field(default_factory=list)
-    """Only while the tables are those of the problem."""
+    """The name of each table's constraint. Empty in a network that was derived from another."""
 
     @classmethod
     def of(cls, prepared: Prepared) -> CostNetwork:

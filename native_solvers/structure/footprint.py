@@ -15,7 +15,7 @@ from ..model.constraints import FORBIDDEN, Costs, Integers
 from ..runtime.budget import Budget
 
 LONGEST_LISTED_RUN = 16
-"""Listing each value's cells is quicker for short runs, but takes memory in proportion to their length."""
+"""A value that uses up to this many cells lists them. That is quicker than a running sum, but takes more memory."""
 _WORKING_COPIES = 6
 _EXACT_BITS, _LEAST_EXPONENT = 52, 1000
 
@@ -35,7 +35,7 @@ class Use(NamedTuple):
 
 @dataclass(frozen=True)
 class Footprint:
-    """Its arrays are by entry, variable and position in the domain. Cell 0 stands for no cell."""
+    """Its arrays are by entry, variable and position in the domain. The dummy cell 0 pads them."""
 
     variables: list[int]
     cells: Integers
@@ -57,7 +57,7 @@ class Footprint:
         return self.cells.reshape(len(self.cells), -1)
 
     def quote(self, unit_prices: Costs, free: Costs | None) -> Costs:
-        """From a price for each entry of `cells` to each value's. One that needs more than is `free` is barred."""
+        """Each value's price, given one for each entry of `cells`. FORBIDDEN if it needs more than is `free`."""
         charges = unit_prices if self.amounts is None else unit_prices * self.amounts
         if free is not None:
             charges[free.take(self.cells) < (1 if self.amounts is None else self.amounts)] = FORBIDDEN
@@ -75,13 +75,17 @@ class Footprint:
 
 @dataclass(frozen=True)
 class _LongFootprint(Footprint):
-    """`cells` and `amounts` are flat, and each value names its runs in them."""
+    """For values that use many cells. `cells` and `amounts` are flat, and a value's runs go from `first` to `stop`."""
 
     first: Integers
     stop: Integers
 
     def _per_value(self, charges: Costs) -> Costs:
-        """Differences of a running sum. To make those exact, each charge is rounded down, which keeps a bound true."""
+        """A run's price is the difference of two entries in a running sum.
+
+        Each charge is first rounded down to a unit in which that sum is exact. An agent is then never charged more
+        than the true price, so a bound that rests on its answer stays true.
+        """
         is_forbidden, total = charges == FORBIDDEN, np.zeros(self.first.shape)
         if is_forbidden.any():
             charges = np.where(is_forbidden, 0, charges)

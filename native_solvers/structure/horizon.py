@@ -1,7 +1,7 @@
 """An agent's schedule over all slots, from which the part that matters is cut out.
 
-A barge stays for a day of a horizon that may last for weeks. This keeps only references to arrays that agents share,
-so time and memory go by the part that is cut out.
+A barge stays for a day, and the horizon may last for weeks. A `Horizon` only refers to arrays that all agents share,
+so an agent's time and memory depend on the part that it cuts out.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from .prepared import Prepared
 from .schedule import BYTES_PER_CELL, Schedule, next_slots
 
 Need = Integers
-"""For each slot of a job, the least value that it leaves to the finish variable."""
+"""For each slot of a job, the least value that the finish can take if the job is in that slot."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Horizon:
         return range(int(self.slots.searchsorted(first)), int(self.slots.searchsorted(last)) + 1)
 
     def slots_finishing_by(self, position: int) -> int:
-        """A job in this slot or a later one pushes the finish past that position. Needs never fall."""
+        """From this slot on, every job pushes the finish past that position. This rests on needs that never fall."""
         if self.finish is None or {job for job, _ in self.needs} != set(range(len(self.jobs))):
             return len(self.slots)
         value = self.prepared.domains[self.finish][position]

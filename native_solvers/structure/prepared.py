@@ -17,13 +17,15 @@ from .schedule import RotationKernel
 BLOCK_CELLS = 2**17
 """Large tables are worked on in blocks. A larger block needs fewer numpy calls, but falls out of the CPU's cache."""
 _CACHED_CELLS = 2**16
+"""A table up to this size is kept for all constraints of its pattern. More saves time, and takes memory."""
 _BYTES_PER_COMPUTED_CELL = 24
 _FEWEST_SORTED_VALUES = 2**16
-"""In one step of a union. Fewer would pay numpy's overhead for each small domain."""
+"""The least that one step of a union sorts. Fewer would pay numpy's overhead for each small domain."""
 
 
 class Prepared:
-    """Each owner applies its unary constraints. Values are from here on positions in `domains`.
+    """Unary constraints are added up, and the values that they forbid are removed. Algorithms then refer to a value by
+    its position in `domains`.
 
     Decimal costs are scaled to whole numbers wherever a float can hold their sums, which makes all adding exact.
     """
@@ -103,7 +105,7 @@ class Prepared:
         }
 
     def cost_of(self, assignment: Assignment) -> float:
-        """To minimise, and without the constant."""
+        """The assignment's cost to minimise, without the constant."""
         return float(self.to_minimise(np.array(float(self.problem.total(assignment))))) - self.constant
 
 
@@ -187,7 +189,11 @@ def _shared_arrays(domains: Iterable[Sequence[int]], budget: Budget) -> list[Int
 
 
 def union(domains: Iterable[Integers], budget: Budget) -> Integers:
-    """In steps that a limit can stop, each of which sorts about as many new values as it has, or more."""
+    """All values of the domains, sorted.
+
+    The work goes in steps, so that a limit can stop it. Each step takes at least as many new values as have been
+    merged, which keeps the total close to that of one sort.
+    """
     merged, waiting, size = np.zeros(0, np.int64), [], 0
     distinct = list({id(domain): domain for domain in domains}.values())
     for number, domain in enumerate(distinct, start=1):

@@ -13,7 +13,7 @@ from ..model.constraints import FORBIDDEN, Costs, Integers, Number
 from ..runtime.budget import Budget
 
 BYTES_PER_CELL = 40
-"""A table and the working copies that are made of it."""
+"""The memory for one cell of a table, with the working copies that are made of it."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Schedule:
 
     @property
     def gaps(self) -> Integers:
-        """`earliest`, also where that is None."""
+        """The same as `earliest`, but always an array."""
         return next_slots(*self.costs.shape) if self.earliest is None else self.earliest
 
     @cached_property
@@ -98,7 +98,7 @@ class Schedule:
         return bits
 
     def forget_working_tables(self) -> None:
-        """A thousand agents keep their schedules."""
+        """Free what can be worked out again, since a thousand agents may each keep a schedule."""
         vars(self).pop("after", None)
 
     def is_sequential(self, budget: Budget) -> bool:
@@ -131,7 +131,7 @@ class Schedule:
 class ScheduleSolution(NamedTuple):
     cost: float
     slots: Integers | None
-    """Of each job, or None."""
+    """Each job's slot, or None if nothing was found."""
     lower_bound: float = FORBIDDEN
     """A lower bound on whatever was not looked at."""
 
@@ -152,7 +152,7 @@ class RotationKernel(Protocol):
 
 
 def padded(array: NDArray[Number], value: float) -> NDArray[Number]:
-    """With one more column."""
+    """The array with one more column, which holds `value`."""
     return np.concatenate([array, np.full((*array.shape[:-1], 1), value, dtype=array.dtype)], axis=-1)
 
 

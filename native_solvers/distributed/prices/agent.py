@@ -77,7 +77,7 @@ class BiddingAgent(NetworkNode):
         self.network.send("OFFER", reply_to, offer, size)
 
     def on_plan(self, message: tuple[dict[int, int], Callable[[Offer], None]]) -> None:
-        """The values are known to be a solution, so only what has a cost is looked at."""
+        """Say what these values cost. They are known to be a solution, so hard constraints are not checked."""
         values, reply_to = message
         unary = self._prepared.unary
         cost = sum(float(unary[variable][values[variable]]) for variable in self.variables if variable in unary)

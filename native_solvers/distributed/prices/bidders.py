@@ -29,7 +29,7 @@ def whole_horizon_bidder(
 
 
 def _planner(schedule: Schedule, budget: Budget) -> Planner | None:
-    """The quickest that is right for this schedule."""
+    """The quickest solver that is sound for this schedule, or None if it needs a general search."""
     is_short = SubsetProgramme.fits(schedule, budget)
     if schedule.earliest is None and not (schedule.finish is not None and is_short):
         return AssignmentSolver(schedule, budget)
@@ -49,14 +49,14 @@ class PricedSchedule:
         self._last: tuple[bytes, Offer] | None = None
 
     def places(self, reach: int, width: int | None = None) -> Integers:
-        """For each shared job and slot, where its price is among those of `reach` values for each."""
+        """For each shared job and slot, the index of its price in a flattened quote of `reach` values per job."""
         if (places := self._places.get((reach, width))) is None:
             positions = np.maximum(self.schedule.positions[self.rows, :width], 0)
             places = self._places[reach, width] = positions + reach * np.arange(len(self.rows))[:, None]
         return places
 
     def costs(self, prices: Costs, width: int | None = None) -> Costs:
-        """Of the first `width` slots, with the prices."""
+        """Each job's cost plus price, in each of the first `width` slots."""
         own = self.schedule.costs if width is None else self.schedule.costs[:, :width]
         charged = prices.take(self.places(prices.shape[1], width))
         if self._all_shared:

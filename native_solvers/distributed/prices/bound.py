@@ -1,7 +1,11 @@
 """Raising the Lagrangian bound with the volume algorithm.
 
 F. Barahona and R. Anbil, "The volume algorithm: producing primal solutions with a subgradient method",
-Mathematical Programming 87, 2000. Prices move from the best so far along a running average of the overloads.
+Mathematical Programming 87, 2000.
+
+The Lagrangian is concave in the prices, and the overload of the agents' offers is a subgradient of it. Plain
+subgradient steps zigzag, so each step starts from the best prices so far, and follows a running average of the
+subgradients. Its length is Polyak's: in proportion to the gap.
 """
 
 from __future__ import annotations
@@ -16,12 +20,12 @@ from .incumbent import MasterIncumbent
 from .master import AgentColumn, Master
 
 Restrictions = Mapping[int, Costs]
-"""By agent: FORBIDDEN for each value that a branch rules out, and 0 for the others."""
+"""Branching restrictions, by agent: FORBIDDEN for each value that a branch rules out, and 0 for the others."""
 
 _LEAST_WEIGHT, _MOST_WEIGHT = 0.03, 0.3
-"""Of the newest subgradient in the average. Less damps the zigzag, and more follows a turn sooner."""
+"""The newest subgradient's weight in the average. Less damps the zigzag, and more follows a change of course sooner."""
 _FAILURES_TO_SHRINK = 5
-"""More keeps long steps for longer, at the risk of rounds that gain nothing."""
+"""The step size shrinks after this many rounds without a gain. More keeps long steps, and may waste rounds on them."""
 
 
 class Round(NamedTuple):
@@ -32,20 +36,22 @@ class Round(NamedTuple):
     columns: list[AgentColumn]
     """Empty if some agent has none."""
     values: list[float]
+    """For each agent, a lower bound on its cost plus prices."""
     overload: Costs
+    """The load less the capacity, by cell. This is the subgradient."""
 
     @property
     def typical_price(self) -> float:
-        """The mean, weighted so that the many cheap cells count for little."""
+        """The mean price, weighted so that the many cheap cells count for little."""
         return float(self.prices @ self.prices / self.prices.sum()) if self.prices.any() else 0
 
 
 def evaluate_lagrangian(master: Master, incumbent: MasterIncumbent, prices: Costs, restrictions: Restrictions) -> Round:
     """Ask every agent, and add their answers up to a bound.
 
-    A plan that fits uses no more than the capacity, so at prices from 0 up it pays at most the capacity's worth.
-    Its cost is thus at least its cost plus prices, less that worth; and each agent's answer is the least that its
-    part of that can be.
+    This is sound at any prices from 0 up. A plan that fits uses at most the capacity, so it pays at most the price of
+    all capacity. Its cost is therefore at least its cost plus what it pays, less that price. Each agent's answer
+    bounds its own part of the cost plus payments. The result is lowered by the most that rounding can have added.
     """
     answers = master.ask_all(
         master.agents, lambda agent: master.quote(agent, prices, restriction=restrictions.get(agent))
@@ -89,6 +95,7 @@ class VolumeAlgorithm:
         self._has_risen = False
 
     def step(self) -> Round:
+        """Try new prices, and keep them if they raise the bound."""
         best = self.best
         direction = _projected(self._direction, best.prices)
         length = float(direction @ direction)
@@ -98,7 +105,7 @@ class VolumeAlgorithm:
             self._master, self._incumbent, np.maximum(best.prices + move * direction, 0), self._restrictions
         )
 
-        # The new overloads get the weight that makes the average shortest.
+        # The new subgradient gets the weight that makes the average shortest.
         change = _projected(trial.overload, trial.prices) - direction
         weight = min(max(-float(direction @ change) / max(float(change @ change), 1e-9), _LEAST_WEIGHT), _MOST_WEIGHT)
         self._direction = weight * trial.overload + (1 - weight) * self._direction
@@ -114,5 +121,5 @@ class VolumeAlgorithm:
 
 
 def _projected(overload: Costs, prices: Costs) -> Costs:
-    """A price of 0 cannot fall."""
+    """The subgradient without the parts that would take a price of 0 below 0."""
     return np.where(prices > 0, overload, np.maximum(overload, 0))

@@ -1,8 +1,9 @@
 """How an agent that pays for finishing late makes an offer: it looks no further ahead than could pay.
 
-It finds the cheapest rotation that meets a deadline. Any other finishes later, and prices are never negative, so it
-costs at least the next finish plus each job's least cost. If that is no less, the rotation is the cheapest of all.
-Else the agent takes a later deadline, and asks for more prices if that needs them.
+The agent finds the cheapest rotation that meets a deadline. Any other rotation finishes later. Prices are never
+negative, so that one costs at least the next finish plus each job's least cost. If this is no less than what the agent
+found, it has the cheapest rotation of all. Otherwise it takes a later deadline, and asks for more prices if it needs
+them (REACH). Its work and its messages thus grow with its delay, and not with the horizon.
 """
 
 from __future__ import annotations
@@ -23,20 +24,20 @@ from .subproblems.rotations import TooManyStates
 
 
 class _Answer(NamedTuple):
-    """Of one deadline. The offer is true whichever that was, and only the choice of deadline is a matter of policy."""
+    """The answer under one deadline. Its offer and bound are true for any deadline, so no proof rests on the choice."""
 
     offer: Offer
     cost: float
     """With the prices."""
     enough: int
-    """The first deadline whose answer is sure to be final."""
+    """The number of the first deadline that is late enough to prove this cost the least."""
 
 
 class DeadlineBidder:
     def __init__(
         self, horizon: Horizon, shared: list[int], agents: int, fallback: Callable[[], ScheduleBidder | SearchBidder]
     ) -> None:
-        """Raises NoDeadline. The fallback is for prices at which no deadline that is small enough proves the answer."""
+        """Raises NoDeadline. The fallback answers when the deadline that a proof needs has too many states."""
         self._deadlines, self._shared, self._make_fallback = DeadlineLevels(horizon, agents), shared, fallback
         self._widest = max((horizon.prepared.sizes[variable] for variable in shared), default=0)
         self._priced: PricedSchedule | None = None
@@ -56,7 +57,7 @@ class DeadlineBidder:
         return self._make_fallback()
 
     def offer(self, request: PriceRequest) -> Offer | Reach:
-        """Starts where the last answer was proved, and goes to later deadlines until this one is."""
+        """Start at the deadline that proved the last answer, and take later ones until this answer is proved too."""
         number, answer = self._usual, None
         while number < self._usable:
             try:
@@ -78,7 +79,7 @@ class DeadlineBidder:
         return self._lacking(self._widest, request.prices) or self._beyond_all_deadlines(request, answer)
 
     def _answer(self, number: int, level: Level, request: PriceRequest) -> _Answer:
-        """The proof: nothing costs less than both the cheapest rotation in time, and what it costs to be late."""
+        """A rotation meets the deadline or misses it, so the lesser of the two least costs is a lower bound."""
         priced, cost_of_missing = self._priced_at(level), self._deadlines.cost_of_missing
         cost, slots = level.cheapest(priced.costs(request.prices, level.width))
         offer = priced.offer(ScheduleSolution(cost, slots, float(cost_of_missing[number])), request.cutoff)
@@ -90,6 +91,7 @@ class DeadlineBidder:
         return self._priced
 
     def _lacking(self, reach: int, prices: Costs) -> Reach | None:
+        """The message that asks for more prices, if these do not cover `reach` values."""
         reach = min(reach, self._widest)
         return Reach(reach) if reach > prices.shape[1] else None
 
@@ -116,6 +118,7 @@ class DeadlineBidder:
         return None
 
     def offers(self, request: BatchRequest) -> BatchOffers | Reach:
+        """Answer a whole batch in one sweep of one deadline's graph."""
         jobs, reach, count = request.prices.shape
         if not (level := self._with_graph(max(self._usual_in_batches + request.deadline_shift, 0))):
             return BatchOffers(np.zeros((jobs, count), np.int64), np.full(count, FORBIDDEN), lambda _: dict)

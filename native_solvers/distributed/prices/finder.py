@@ -1,4 +1,4 @@
-"""What the ways of finding plans have in common, and the simplest of them.
+"""The primal heuristics, which find plans: what they have in common, and the greedy one.
 
 No proof rests on a finder: a plan is checked when it is offered to the incumbent.
 """
@@ -18,7 +18,7 @@ from .incumbent import MasterIncumbent
 from .master import Master
 
 _MOST_SWEEPS_PER_ROUND = 10
-"""A sweep may ask nothing of anyone, so a turn's sweeps are limited too."""
+"""A turn is counted in requests, but a sweep may make none. So the number of sweeps is limited too."""
 
 
 @dataclass
@@ -30,7 +30,7 @@ class PlanFinder(ABC):
 
     @property
     def best_round(self) -> Round:
-        """The round with the best bound, from whose prices and columns it starts."""
+        """The round with the best bound. A finder starts from its prices and its columns."""
         return self.ascent.best
 
     @abstractmethod
@@ -42,7 +42,7 @@ class PlanFinder(ABC):
         return self.sweeps()
 
     def take_turn(self, rounds: int, until_a_plan: bool = False) -> None:
-        """Go on for as many requests as that many rounds of the bound would make."""
+        """Go on from the last turn, for `rounds` requests per agent."""
         until = self.master.requests + rounds * len(self.master.agents)
         for _ in islice(self._under_way if self.best_round.columns else (), _MOST_SWEEPS_PER_ROUND * rounds):
             if self.master.requests >= until or (until_a_plan and self.incumbent.has_plan):
@@ -50,7 +50,7 @@ class PlanFinder(ABC):
 
 
 class Greedy(PlanFinder):
-    """Those that bid for the earliest values go first, and each takes its best among what is still free."""
+    """Each agent in turn takes its best offer that still fits. Those that want the earliest values go first."""
 
     def sweeps(self) -> Iterator[None]:
         while True:

@@ -1,4 +1,8 @@
-"""Finding plans with populations: whole ones from the bound's columns, and better parts of the best so far."""
+"""Finding plans with populations, where the agents take batches.
+
+The search alternates between two things. It builds a whole plan from the bound's columns. Then it improves the
+incumbent by large neighbourhood search: a group of agents plans again, while the others keep their columns.
+"""
 
 from __future__ import annotations
 
@@ -14,18 +18,20 @@ from .master import AgentColumn
 from .population import Population
 
 _FIRST_SWEEPS, _FIRST_SWEEPS_WITH_A_PARTNER, _LATER_SWEEPS = 24, 150, 300
-"""For a whole plan. The first comes soon, unless another solver has a fair one already, and later ones are better."""
+"""The sweeps for a whole plan. More give a better plan, later. The first is quick, unless another solver has a plan."""
 _LARGEST_GROUP, _SETTLED = 250, 200
-"""More agents go in groups through time, so that the work grows in proportion. The last of each group go again."""
+"""A larger port is planned in groups, in order of time, so that the work grows only in proportion to its size. The
+first agents of each group are then settled, and the others join the next group."""
 _LARGEST_NEIGHBOURHOOD = 60
+"""In agents. A larger one can find more, and takes longer over each try."""
 _LEAST_SHARE = 0.15
-"""The requests that go to parts of the best plan, for each that goes to a whole one."""
+"""After a quick first plan, neighbourhoods get only this share of the requests that the plan took."""
 _FIRST_PENALTY, _LAST_PENALTY, _TEMPERATURE = 0.4, 3, 25
 """In typical prices. A higher temperature keeps the replicas more varied."""
 _WEIGHT_GAINED = 40
-"""By a cell that is overloaded all through a run. More fits sooner, and ends further from the bound."""
+"""What a cell gains if it is overloaded in every sweep. With more, plans fit sooner and end further from the bound."""
 _EXTRA_SWEEPS, _EXTRA_RISE = 12, 1.2
-"""For a group that does not fit in time."""
+"""A group that does not fit by its last sweep gets this many more. In each, the penalty rises by this factor."""
 
 Columns = dict[int, AgentColumn]
 
@@ -36,14 +42,14 @@ class NeighbourhoodSearch(PlanFinder):
         return np.random.default_rng(abs(self.seed))
 
     def sweeps(self) -> Iterator[None]:
-        """Never ends, and grows ever more patient."""
+        """Whole plans and neighbourhoods by turns, without end."""
         master, incumbent = self.master, self.incumbent
         for sweeps in chain(
             [_FIRST_SWEEPS_WITH_A_PARTNER if incumbent.has_partner else _FIRST_SWEEPS], repeat(_LATER_SWEEPS)
         ):
             before = master.requests
             yield from self._construct(sweeps)
-            # Among many agents, a new whole plan is seldom better everywhere than one that was mended part by part.
+            # Among many agents, a new whole plan is seldom better everywhere than one improved part by part.
             share = _LEAST_SHARE if sweeps == _FIRST_SWEEPS else len(master.agents) / _LARGEST_NEIGHBOURHOOD
             until = master.requests + share * (master.requests - before)
             while incumbent.has_plan and master.requests < until:
@@ -53,6 +59,7 @@ class NeighbourhoodSearch(PlanFinder):
         return sorted(self.master.agents, key=lambda agent: self.master.least_value(agent, columns[agent]))
 
     def _construct(self, sweeps: int) -> Iterator[None]:
+        """Build a whole plan, group by group. A group whose population never fits is booked greedily."""
         master, columns = self.master, dict(enumerate(self.best_round.columns))
         waiting, free = self._in_order_of_time(self.best_round.columns), master.capacity.copy()
         while waiting:
@@ -71,7 +78,7 @@ class NeighbourhoodSearch(PlanFinder):
         self.incumbent.offer(list(columns.values()))
 
     def _improve(self, plan: Sequence[AgentColumn], sweeps: int) -> Iterator[None]:
-        """The neighbourhood lies around an agent that pays more than at the bound, and is close in time."""
+        """Plan a group of agents again. They are close in time to one that is likely to cost more than in the bound."""
         master, rng, order = self.master, self._rng, self._in_order_of_time(plan)
         regrets = np.array([max(plan[agent].cost - self.best_round.columns[agent].cost, 0) for agent in order])
         chances = regrets + (regrets.mean() or 1) / 4

@@ -1,4 +1,4 @@
-"""The best plan and the best bound so far."""
+"""The incumbent, which is the best plan so far, with the upper and the lower bound."""
 
 from __future__ import annotations
 
@@ -14,8 +14,9 @@ from .messages import AgentTerms
 
 NAME = "prices"
 _CLOSE_PRICES = 3
+"""A gap of this many typical prices counts as small. More starts branching sooner, on larger trees."""
 _ROUNDINGS_IN_TOLERANCE = 16
-"""A bound is lowered by its rounding error, so with less it could never meet a plan."""
+"""Each bound is lowered by its rounding error. The tolerance must be larger, or no bound could ever meet a plan."""
 
 
 class GapClosed(Exception):
@@ -29,7 +30,7 @@ class MasterIncumbent:
         self.cost_unit = (math.gcd(*[each.cost_unit for each in terms]) or 1) if master.is_exact else 0
         """Every plan costs a multiple of this. It is 0 where costs cannot be added exactly."""
         self.tolerance = 0 if self.cost_unit else _ROUNDINGS_IN_TOLERANCE * master.rounding(0)
-        """Without a step, a plan this close to the bound ends the run, and the result says so."""
+        """Without a cost unit, a plan this close to the bound ends the run, and the result says so."""
         upper_bound = sum(each.upper_bound for each in terms)
         self.has_plan = False
         self.has_partner = False
@@ -43,13 +44,17 @@ class MasterIncumbent:
         self.lower_bound = -FORBIDDEN
 
     def plan(self) -> tuple[AgentColumn, ...]:
-        """The agents are asked for their parts of a plan from elsewhere only now, since most are soon beaten."""
+        """The incumbent's columns.
+
+        Most plans from another solver are soon replaced, so the agents are asked for their columns only when needed.
+        """
         if external := self._external:
             self._external = None
             self._plan = self._master.columns_of(external.positions())
         return self._plan
 
     def offer_external(self, plan: SharedSolution) -> None:
+        """Keep a plan that the agents did not find, if it is better."""
         self.has_partner |= plan.finder not in (NAME, START)
         if not self.has_plan or plan.cost < self.upper_bound:
             self.has_plan, self.upper_bound, self._external = True, plan.cost, plan
@@ -57,7 +62,7 @@ class MasterIncumbent:
 
     @property
     def cutoff(self) -> float:
-        """A bound above this leaves no room for a better plan."""
+        """A better plan costs at most this, as costs differ by whole units. A bound above it is therefore a proof."""
         return self.upper_bound - (self.cost_unit or self.tolerance)
 
     def is_close(self, typical_price: float) -> bool:
@@ -65,9 +70,10 @@ class MasterIncumbent:
         return self.upper_bound - self.lower_bound <= _CLOSE_PRICES * max(self.cost_unit, typical_price)
 
     def offer(self, columns: Sequence[AgentColumn]) -> bool:
-        """Keep a column from each agent as the plan, if that is better. Populations may also drift among equals.
+        """Take one column from each agent as the incumbent, if they fit and are better. Returns whether they fit.
 
-        Returns whether they fit together."""
+        With batches, an equally good plan is taken too, so that the neighbourhood search can cross a plateau.
+        """
         if (self._master.load(columns) > self._master.capacity).any():
             return False
         cost = sum(column.cost for column in columns)
@@ -80,12 +86,13 @@ class MasterIncumbent:
         return True
 
     def prove(self, bound: float) -> None:
-        """No plan better than the best so far costs less than `bound`."""
+        """Raise the lower bound. The caller has shown that no plan better than the incumbent costs less than this."""
         if bound > self.lower_bound:
             self.lower_bound = bound
             self._changed()
 
     def proved_bound(self) -> float:
+        """The lower bound, rounded up to a cost that a plan can have."""
         bound = min(self.lower_bound, self.upper_bound)
         return math.ceil(bound / self.cost_unit) * self.cost_unit if self.cost_unit and math.isfinite(bound) else bound
 

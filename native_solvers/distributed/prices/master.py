@@ -1,4 +1,8 @@
-"""The capacity constraints' side of the protocol: posting prices, and collecting what the agents offer."""
+"""The master's side of the protocol: it posts prices, and collects what the agents offer.
+
+The master keeps a price for each cell of capacity. An agent knows nothing of cells, so it is sent a quote: for each
+value of its shared variables, the total price of the cells that the value would use.
+"""
 
 from __future__ import annotations
 
@@ -18,26 +22,28 @@ from .agent import BiddingAgent
 from .messages import AgentTerms, BatchOffers, BatchRequest, Handle, Offer, PriceRequest, Reach
 
 _FIRST_EFFORT = 200
-
+"""More makes the first bounds tighter where an agent has to search, and the first rounds slower."""
 _CELLS_WORTH_A_CHECK = 1000
-"""Quoting many agents this many prices each can take longer than a limit allows."""
+"""The limits are checked before a quote this large is sent, since a round of such quotes can take long."""
 
 Quote = Callable[[int], Costs]
 """Gives an agent the price of each value within its reach. It is called again if the agent reaches further."""
 
 _LARGEST_FOR_BATCHES = 1e24
-"""Of a problem's costs. Populations keep their prices and penalties as float32, which ends at 3e38."""
+"""Larger costs get no batches. Populations keep their prices and penalties as float32, which ends at 3e38."""
 
 
 class AgentColumn(NamedTuple):
-    """An offer, with what the master can work out from it."""
+    """A column of the master problem: one agent's offer, with the cells that it uses and how much of each."""
 
     positions: Integers
     cells: Integers
     amounts: Costs | None
+    """None if every amount is 1."""
     cost: float
     """The agent's own, without the prices."""
     is_best: bool
+    """Whether the agent proved it to be its cheapest at the prices that it was given."""
     handle: Handle
 
     def add_to(self, load: Costs, times: int = 1) -> None:
@@ -82,6 +88,7 @@ class Master(NetworkNode):
         return self._error * (size + 2 * self._magnitude)
 
     def open(self) -> list[AgentTerms]:
+        """Start the protocol, and collect each agent's terms."""
         self.network.drive(self)
         self.network.broadcast("OPEN", [node.on_open for node in self.nodes], self._on_reply, 0)
         terms: list[AgentTerms] = self._replies()
@@ -93,7 +100,7 @@ class Master(NetworkNode):
 
     @property
     def suits_batches(self) -> bool:
-        """A few agents that answer one set of prices at a time do not spoil it."""
+        """Whether populations can be used. A few of the agents may answer only one set of prices at a time."""
         is_narrow = self._magnitude < _LARGEST_FOR_BATCHES
         return is_narrow and self._capacities.is_plain and sum(self._takes_batches) >= 0.75 * len(self.agents)
 
@@ -103,12 +110,15 @@ class Master(NetworkNode):
         return np.where(np.arange(sizes.max(initial=1)) < sizes[:, None], 0, FORBIDDEN)
 
     def quote(self, agent: int, prices: Costs, free: Costs | None = None, restriction: Costs | None = None) -> Costs:
-        """What each value would cost the agent. One that needs more than is `free` is barred too."""
+        """Each value's price. It is FORBIDDEN if the value needs more than is `free`, or a branch rules it out."""
         quote = self.footprints[agent].quote(prices.take(self.footprints[agent].cells), free)
         return quote if restriction is None else quote + restriction[:, : quote.shape[1]]
 
     def quote_with_penalty(self, agent: int, prices: Costs, overload: Costs, penalty: float) -> Costs:
-        """Each price rises with the cell's overload, were the agent to use it, and falls with its spare capacity."""
+        """A quote for the augmented Lagrangian. `overload` is that of the other agents, and negative in a free cell.
+
+        Each price rises with the overload that the cell would have with this agent, or falls with its spare capacity.
+        """
         footprint = self.footprints[agent]
         quoted = overload.take(footprint.cells)
         quoted += 0.5 if footprint.amounts is None else footprint.amounts / 2
@@ -134,7 +144,7 @@ class Master(NetworkNode):
     def _follow_up(
         self, agent: int, quote: Quote, cutoff: float, prices: Costs, reply: Offer | Reach
     ) -> tuple[AgentColumn | None, float]:
-        """Sending more prices is part of the same request."""
+        """Send more prices until the agent can make an offer. All that counts as one request."""
         while isinstance(reply, Reach):
             self._reach_further(agent, reply)
             prices = self._post(agent, quote(agent), cutoff)
@@ -142,7 +152,7 @@ class Master(NetworkNode):
         return self._answer(agent, prices, reply)
 
     def columns_of(self, positions: Mapping[int, int]) -> tuple[AgentColumn, ...]:
-        """Of a plan from elsewhere. Each agent is told its values, and says what they cost."""
+        """The columns of another solver's plan. Each agent is told its values (PLAN), and says what they cost."""
         for node in self.nodes:
             own = {variable: positions[variable] for variable in node.variables}
             self.network.send("PLAN", node.on_plan, (own, self._on_reply), INTEGER_BYTES * len(own))
@@ -199,6 +209,7 @@ class Master(NetworkNode):
         return replies
 
     def _answer(self, agent: int, quote: Costs, offer: Offer) -> tuple[AgentColumn | None, float]:
+        """The offer as a column, and the agent's lower bound. An offer that is repeated keeps its column."""
         if offer.positions is None or offer.handle is None:
             return None, -FORBIDDEN if offer.lower_bound is None else offer.lower_bound
         footprint = self.footprints[agent]
@@ -213,6 +224,7 @@ class Master(NetworkNode):
         return column, offer.cost + sum(quote.take(places).tolist())
 
     def least_value(self, agent: int, column: AgentColumn) -> int:
+        """The least value of any shared variable in the column. For a vessel, that is the slot of its first call."""
         variables = self.footprints[agent].variables
         return min((self._domains[each][at] for each, at in zip(variables, column.positions, strict=True)), default=0)
 

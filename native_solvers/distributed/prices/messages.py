@@ -8,53 +8,61 @@ from typing import NamedTuple
 from ...model.constraints import Costs, Integers
 
 Handle = Callable[[], dict[int, int]]
-"""Stands for the values of all an agent's variables. The master only hands it back at the end."""
+"""Stands for the values of all of an agent's variables, private ones too. They are read only to report a plan."""
 
 
 class AgentTerms(NamedTuple):
-    """What a proof needs to know of an agent's costs."""
+    """TERMS: an agent's first message. It says what a proof needs to know of its costs, and how to send it prices."""
 
     upper_bound: float
     """None of its solutions costs more."""
     cost_unit: int
-    """Each costs a multiple of this; 0 if all are free, or if they cannot be added exactly."""
+    """Each solution costs a multiple of this. It is 0 if all cost nothing, or if costs cannot be added exactly."""
     reach: int
-    """How many values of each variable it wants prices for. It takes later ones to be free, which is a bound."""
+    """How many of each variable's first values it wants prices for. Its bounds take later values to be unpriced."""
     takes_batches: bool
 
 
 class PriceRequest(NamedTuple):
+    """PRICES: asks for the agent's cheapest solution at these prices."""
+
     prices: Costs
-    """By shared variable and position in its domain. FORBIDDEN bars a value."""
+    """By shared variable and position in its domain. FORBIDDEN rules a value out."""
     cutoff: float
+    """Only a solution that costs less than this, with the prices, is of interest."""
     effort: int
+    """Limits a search that may not end soon: the nodes of a branch and bound, or the width of a beam."""
 
 
 class Offer(NamedTuple):
+    """OFFER: the agent's solution."""
+
     positions: Integers | None
-    """Of the shared variables' values. None if the agent found nothing cheaper than the cutoff."""
+    """Each shared variable's position in its domain. None if the agent found nothing cheaper than the cutoff."""
     cost: float
-    """Its own, added up without the prices: taking large prices off again would lose its last digits."""
+    """Without the prices. It is added up apart from them, since subtracting large prices would lose its last digits."""
     lower_bound: float | None
-    """With the prices, nothing is cheaper. It is left out where the offer is known to be the cheapest."""
+    """No solution costs less than this, with the prices. None if the offer is known to be the cheapest."""
     handle: Handle | None
 
 
 class Reach(NamedTuple):
-    """In place of an offer: the agent needs the prices of this many values."""
+    """REACH, in place of an offer: the agent first needs the prices of this many values of each variable."""
 
     values: int
 
 
 class BatchRequest(NamedTuple):
+    """BATCH: several sets of prices at once. It counts as the bytes of all of them."""
+
     prices: Costs
     """By shared variable, position and set of prices."""
     deadline_shift: int
-    """How many deadlines later, or sooner, the agent is to look than would have proved its last answers."""
+    """The agent usually looks up to the deadline that its last batch needed. This moves it by so many deadlines."""
 
 
 class BatchOffers(NamedTuple):
-    """One for each set of prices in a batch. They are good, and prove nothing."""
+    """OFFERS: one for each set of prices in a batch. They need not be the cheapest, so no bound may rest on them."""
 
     positions: Integers
     """By shared variable and set of prices."""

@@ -1,4 +1,4 @@
-"""A group of agents' columns in several replicas, which answer each other under a penalty for overload.
+"""Several replicas of a group of agents' columns, which are all repaired at once under a penalty for overload.
 
 This is the descent of `repair.py`, for agents that answer many sets of prices for little more than the cost of one.
 Each replica has prices of its own. After each sweep the better replicas are copied over the worse, as in population
@@ -18,21 +18,21 @@ from .master import AgentColumn, Master
 from .messages import BatchOffers
 
 _REPLICAS = 20
-"""More select better, and make each sweep slower."""
+"""More give the selection more to choose from, and make each sweep slower."""
 _PRICE_RISE, _PRICE_FALL = 0.3, 0.25
-"""For each unit of overload or of spare capacity, as a share of the penalty."""
+"""The share of the penalty by which a price rises per unit of overload, and falls per unit of spare capacity."""
 _FORGETTING = 0.01
 """The share of the way by which prices return to the bound's after each sweep."""
 _NOISE = 0.06
-"""On each price, so that copies of one replica drift apart."""
+"""Each price varies at random by about this share, so that copies of one replica drift apart."""
 _DISCOUNT = 0.5
-"""How much of the penalty a cell with room takes off its price."""
+"""How much of the penalty a cell with spare capacity takes off its price."""
 _RESTING = 0.8
 """The chance that an agent whose column fits sits out a sweep, which leaves the time to those in conflict."""
 _SELECTED_PENALTY = 0.4
 """How much of the penalty counts against a replica. More keeps those that fit soonest, and not the cheapest."""
 _MOST_SPARE_CAPACITY = 2**20
-"""More changes no price. The cell that stands for no cell has so much that its charge would overflow a float32."""
+"""More would change no price. Without this cap, the huge capacity of the dummy cell 0 would overflow a float32."""
 
 _each = np.arange(_REPLICAS)
 
@@ -42,7 +42,7 @@ def _copies(values: NDArray[np.generic]) -> NDArray[np.generic]:
 
 
 class Population:
-    """Its tables are by cell and replica. An agent that competes with no other holds no cell, and so may a group."""
+    """Its tables are by cell and replica. An agent that competes with no other uses no cell, nor need a whole group."""
 
     def __init__(
         self, master: Master, columns: Mapping[int, AgentColumn], free: Costs, prices: Costs, rng: np.random.Generator
@@ -114,7 +114,7 @@ class Population:
         np.add.at(self._overload.reshape(-1), cells * _REPLICAS + _each, np.float32(amount))
 
     def costs(self) -> tuple[Costs, Costs]:
-        """Of each replica: the group's, and the same but FORBIDDEN where the columns do not fit."""
+        """The group's cost in each replica; and the same, but FORBIDDEN where the columns do not fit."""
         costs: Costs = sum(self._costs.values(), np.zeros(_REPLICAS))
         return costs, np.where(self._overload[self._active].max(axis=0, initial=0) > 0, FORBIDDEN, costs)
 
@@ -144,7 +144,7 @@ class Population:
 
 
 def _either(takes_first: NDArray[np.bool], first: Integers, second: Integers) -> Integers:
-    """By replica. The shorter is padded with no cell."""
+    """For each replica, its cells in `first` or in `second`. The shorter list is padded with the dummy cell 0."""
     cells = np.zeros((max(len(first), len(second)), _REPLICAS), dtype=np.int64)
     cells[: len(first), takes_first] = first[:, takes_first]
     cells[: len(second), ~takes_first] = second[:, ~takes_first]

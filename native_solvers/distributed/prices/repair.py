@@ -1,7 +1,8 @@
 """Finding plans that fit, by repair.
 
-At the bound's prices the agents' columns nearly fit. A repair lets them answer each other in turn, under a penalty
-for overload that grows until none is left. A slow rise keeps close to the bound, and a quick one ends sooner.
+At the bound's prices the agents' columns nearly fit. A repair lets each agent in turn make its best response to the
+others, under a penalty for overload that grows until no overload is left. If the penalty grows slowly, the plan stays
+close to the bound. If it grows quickly, the repair ends sooner.
 """
 
 from __future__ import annotations
@@ -18,20 +19,22 @@ from .finder import PlanFinder
 from .master import AgentColumn, Master
 
 _PRICE_RISE = 0.3
-"""For each unit of overload, as a share of the penalty. More breaks deadlocks sooner, but strays from the bound."""
-_FIRST_SWEEPS, _MOST_SWEEPS, _MORE_PATIENCE = 4, 250, 1.5
+"""A price rises by this share of the penalty per unit of overload. More ends deadlocks sooner, and with worse plans."""
+_FIRST_SWEEPS, _MOST_SWEEPS, _SWEEPS_GROWTH = 4, 250, 1.5
 """Each repair takes longer than the last: the first plan comes soon, and later ones are better."""
 _FIRM_SHARE_WHEN_CLOSE = 0.25
+"""The share of firm repairs while the gap is small. The others are gentle, in the hope of meeting the bound."""
 _LOWEST_OPENING = 0.2
-"""The first penalty is drawn over this range, since the best one differs from port to port."""
+"""A gentle repair's first penalty is scaled by a random factor from this to 1, since the best differs between ports."""
 _SWEEPS_BETWEEN_BOUNDS = 5
+"""In the feasibility phase. Fewer see a proof of infeasibility sooner, and spend more rounds on looking for one."""
 
 
 class PenaltySchedule(NamedTuple):
     penalty_range: float
     """The factor by which the penalty starts below the level that should make the columns fit."""
     price_fall: float
-    """For each unit of spare capacity, as a share of the penalty."""
+    """A price falls by this share of the penalty per unit of spare capacity."""
     forgetting: float
     """The share of the way by which prices return to the bound's after each sweep."""
     resting: float
@@ -52,7 +55,10 @@ class PenaltyRepair(PlanFinder):
     """
 
     def sweeps(self) -> Iterator[None]:
-        """Never ends, and grows ever more patient. The penalty takes `length` sweeps to reach what should fit."""
+        """One repair after another, each slower than the last.
+
+        In each, the penalty takes `length` sweeps to reach the level at which the columns should fit.
+        """
         rng, length, fitting_penalty = random.Random(self.seed), float(_FIRST_SWEEPS), 0.0
         while True:
             prices = base = self.best_round.prices
@@ -67,10 +73,11 @@ class PenaltyRepair(PlanFinder):
                 prices += schedule.forgetting * (base - prices)
                 penalty *= schedule.penalty_range ** (1 / length)
                 yield
-            length = min(length * _MORE_PATIENCE, _MOST_SWEEPS)
+            length = min(length * _SWEEPS_GROWTH, _MOST_SWEEPS)
             yield
 
     def _opening(self, fitting_penalty: float, rng: random.Random) -> tuple[PenaltySchedule, float]:
+        """The next repair's schedule and first penalty. `fitting_penalty` is where the last one fitted, or 0."""
         incumbent, typical = self.incumbent, self.best_round.typical_price
         if fitting_penalty and (not incumbent.is_close(typical) or rng.random() < _FIRM_SHARE_WHEN_CLOSE):
             return _FIRM, fitting_penalty / _FIRM.penalty_range
@@ -78,9 +85,10 @@ class PenaltyRepair(PlanFinder):
 
 
 class FeasibilityPhase(PlanFinder):
-    """A repair under a penalty that drowns the agents' own costs, until the columns fit.
+    """Looks for any plan, by a repair whose penalty outweighs all the agents' own costs.
 
-    If not even fractions of columns can fit, the prices grow along a direction in which the bound has no end.
+    If not even a fractional mix of columns fits, the prices grow along a direction in which the Lagrangian is
+    unbounded. The bound then passes the most that any plan could cost, which proves that there is none.
     """
 
     def sweeps(self) -> Iterator[None]:

@@ -2,10 +2,17 @@
 
 M. Fisher, "The Lagrangian Relaxation Method for Solving Integer Programming Problems", Management Science 27, 1981.
 
-A master node posts a price for each cell of each capacity constraint (PRICES). Each agent solves its own problem
-at those prices and answers with its values and one number, their cost (OFFER). The sum of those costs and their
-prices, less the worth of all capacity, bounds the optimum. The master takes turns at raising that bound, at
-finding plans, and at branching.
+Agent i picks a solution x of its own constraints, which costs c(i, x) and uses a(i, x) of the shared capacities b. We
+relax the capacities, and charge for them instead. The prices λ ≥ 0 are the Lagrange multipliers, one for each cell of
+each capacity constraint. Then
+
+    L(λ) = Σ_i min_x [c(i, x) + λ·a(i, x)] - λ·b
+
+is a lower bound on the optimum, and each agent can work out its own term alone.
+
+A master node sends each agent the prices (PRICES). The agent solves its own problem at those prices, and answers with
+its values and their cost (OFFER). The master takes turns (`turns.py`) at raising the bound (`bound.py`), at finding
+plans (`finder.py`), and at branching (`branching.py`).
 """
 
 from __future__ import annotations
@@ -27,7 +34,7 @@ class Prices(Algorithm):
     name = NAME
     summary = "Lagrangian decomposition, for agents tied only by capacities"
     only_if_suited: bool = False
-    """Decline a problem with nothing to price and no schedule to fill, on which this is only a plain search."""
+    """Whether to decline a problem that has no capacity to price and no schedule, where this is only a plain search."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -48,13 +55,13 @@ class Prices(Algorithm):
                 Turns(master, incumbent, self.seed).take()
 
     def offer_incumbent(self, plan: SharedSolution) -> None:
-        """A plan to beat, and to start from. It may be given at any time, and ends the run if it meets the bound."""
+        """Take another solver's plan as an upper bound, before or during the run. One that meets the bound ends it."""
         self._offered = plan
         if self._incumbent:
             self._incumbent.offer_external(plan)
 
     def known(self) -> SharedSolution | None:
-        """The best plan of its own."""
+        """The best plan that the agents found themselves."""
         return self._incumbent.found if self._incumbent else None
 
     def best(self) -> Mapping[int, int] | None:

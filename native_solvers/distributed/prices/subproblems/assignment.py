@@ -22,7 +22,8 @@ class AssignmentSolver:
         unhurried = self._assign(costs)
         if self._finish is None or unhurried.slots is None:
             return unhurried
-        # Each finishing cost is tried in rising order. No assignment under a deadline beats the one without.
+        # Try each cost of finishing as a deadline, in rising order. No assignment under a deadline is cheaper than the
+        # one without, so we can stop once that one plus the finish is too dear.
         best = NOTHING
         for finish in np.unique(self._finish[self._finish >= self._finish.min(axis=1).max()]).tolist():
             if unhurried.cost + finish >= min(best.cost, cutoff):

@@ -1,4 +1,4 @@
-"""Fills a schedule with too many jobs for all their subsets, by keeping only the most promising ones."""
+"""Fills a schedule with too many jobs for all their subsets, by a beam search that keeps the most promising ones."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ from ....runtime.budget import Budget
 from ....structure.schedule import Schedule, ScheduleSolution, padded
 
 MOST_JOBS = 62
-
+"""A set of jobs is the bits of one int64."""
 _EFFORT_PER_STATE = 8
 _MOST_CELLS = 2**22
+"""These two limit the beam's width. A wider beam gives better answers and bounds, and takes more time and memory."""
 
 
 class _BeamLayer(NamedTuple):
@@ -27,7 +28,11 @@ class _BeamLayer(NamedTuple):
 
 
 class Beam:
-    """It is exact if no state that could be better was dropped, and else says how much better one could be."""
+    """Each layer keeps the states with the lowest bounds.
+
+    A rotation that the beam misses passes through a dropped state. So the lowest bound of any dropped state is a lower
+    bound on all that was missed, and the answer is exact if it costs no more than that.
+    """
 
     def __init__(self, schedule: Schedule, budget: Budget) -> None:
         jobs, width = schedule.costs.shape
@@ -77,7 +82,7 @@ class Beam:
         return _BeamLayer(done[firsts], job[firsts], np.minimum.reduceat(reached, firsts) + costs[job[firsts]])
 
     def _bounds(self, layer: _BeamLayer, least_later: Costs) -> Costs:
-        """The cost so far, the least for each job left, and the finish after the least gaps."""
+        """For each state: its cost so far, plus the least cost of each job left and of the earliest finish."""
         width = layer.costs.shape[1]
         left = layer.done[:, None] & self._bits == 0
         is_closed = least_later == FORBIDDEN

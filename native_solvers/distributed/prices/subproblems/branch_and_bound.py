@@ -10,6 +10,7 @@ from ....model.constraints import FORBIDDEN, Costs
 from ....structure.prepared import Factor, Prepared
 
 _TABULATED_CELLS = 2**16
+"""A constraint up to this size is tabulated once. A larger one is computed when needed, which saves memory."""
 
 
 class BranchAndBound:

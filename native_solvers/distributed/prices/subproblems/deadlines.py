@@ -1,4 +1,7 @@
-"""A rotation that pays for finishing late, cut off at ever later deadlines, so that work follows the delay."""
+"""A schedule that pays for finishing late, cut off at a series of ever later deadlines.
+
+Each deadline is a level. An agent that is hardly delayed needs only the first levels, which are small.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +16,14 @@ from ....structure.schedule import RotationKernel, Schedule
 from .rotations import MOST_JOBS, RotationGraph, TooManyStates, earliest_slots, latest_slots
 
 _FIRST_SLOTS_PER_JOB = 8
+"""The width of the first window. One that is too narrow must be opened again, and a wide one is slow to build."""
 _FIRST_SLACK, _MORE_SLACK = 7, 1.5
-"""In values of the finish past its earliest. Each deadline has a graph to build, and one that is too late is slow."""
+"""The first deadline lies this many values of the finish after its earliest, and each next one further by this factor.
+Deadlines that lie closer mean more graphs to build. Ones further apart mean graphs that are larger than needed."""
 _MOST_EDGES, _MOST_EDGES_OF_ALL = 4e6, 4e8
+"""In one graph, and in one graph of each agent together. More allow later deadlines, and take more memory."""
 _KEPT_GRAPHS = 4
+"""For each agent. More take more memory, and fewer must be built again more often."""
 
 
 class NoDeadline(Exception):
@@ -24,6 +31,8 @@ class NoDeadline(Exception):
 
 
 class _Window(NamedTuple):
+    """The first slots of the horizon, with the schedule in them and its `earliest_slots`."""
+
     slots: range
     schedule: Schedule
     earliest: Integers
@@ -38,7 +47,7 @@ class Level:
         self._latest = latest_slots(schedule, deadline)
         self.width = int(self._latest.max()) + 1
         self.reach = int(schedule.positions[:, : self.width].max()) + 1
-        """How many values of each job lie within that many slots, at most."""
+        """The most values that any job has in the first `width` slots. The agent needs that many prices."""
 
     @cached_property
     def graph(self) -> RotationGraph:
@@ -76,7 +85,7 @@ class DeadlineLevels:
         self._levels: dict[int, Level] = {}
 
     def level(self, number: int) -> Level:
-        """Raises NoDeadline. Only those that were used last are kept."""
+        """Raises NoDeadline. Only the levels that were used last are kept."""
         level = self._levels.pop(number) if number in self._levels else self._new_level(self._deadlines[number])
         self._levels[number] = level
         if len(self._levels) > _KEPT_GRAPHS:
@@ -91,6 +100,7 @@ class DeadlineLevels:
         return Level(self._horizon, self._window, deadline, self._most_edges)
 
     def _first_finish(self) -> int:
+        """The earliest position that the finish can take. The window is widened until a rotation fits in it."""
         span, width = self._horizon.span, _FIRST_SLOTS_PER_JOB * len(self._horizon.jobs)
         while True:
             self._open_window(span.start + width)
@@ -113,7 +123,7 @@ class DeadlineLevels:
 
 
 def _deadlines(first: int, finish_costs: Costs) -> list[int]:
-    """Positions of the finish, ever further apart. Each is the last that has its cost."""
+    """Positions of the finish, ever further apart. Each is the last with its cost, so that missing it costs more."""
     if first >= len(finish_costs):
         raise NoDeadline
     last_of_each = np.append(np.diff(finish_costs).nonzero()[0], len(finish_costs) - 1)

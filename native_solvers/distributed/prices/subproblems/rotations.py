@@ -32,9 +32,9 @@ from ....runtime.budget import Budget
 from ....structure.schedule import Schedule, padded
 
 MOST_JOBS = 17
-"""The earliest slots take a pass over all states, which doubles with each job."""
+"""Finding the earliest slots takes a pass over all states, and their number doubles with each job."""
 _LONG_RUN, _FEW_STATES = 4, 50
-"""A running minimum saves a call for each slot, but is slower for each node."""
+"""A running minimum saves a numpy call per slot, but is slower per node. So it is used on long runs of few states."""
 
 
 @lru_cache(maxsize=MOST_JOBS)
@@ -65,14 +65,14 @@ def earliest_slots(schedule: Schedule, budget: Budget) -> Integers:
 
 
 def latest_slots(schedule: Schedule, deadline: int) -> Integers:
-    """For each job, the last in which it keeps the finish within that position."""
+    """For each job, the last slot in which it lets the finish meet the deadline."""
     assert schedule.finish_positions is not None
     latest: Integers = (schedule.finish_positions <= deadline).sum(axis=1) - 1
     return latest
 
 
 class _States(NamedTuple):
-    """Those with equally many jobs done, the widest first."""
+    """The states with equally many jobs done. Those with the most slots between earliest and latest come first."""
 
     sets: Integers
     jobs: Integers
@@ -91,12 +91,12 @@ class _Layer(NamedTuple):
     starts: Integers
     """Where the nodes of each distance begin."""
     waits: list[tuple[slice, slice, int]]
-    """For each distance from 1: its nodes, those one slot earlier, and 1. A long run of distances with the same states
-    stands once, with its length."""
+    """The steps that carry each state's least cost on to its next slot. A step is the nodes of one distance, the nodes
+    one slot earlier, and 1. A long run of distances with the same states is one step, with its length in place of 1."""
 
 
 class TooManyStates(Exception):
-    pass
+    """The rotations that meet a deadline would take too much memory."""
 
 
 class RotationGraph:
@@ -116,7 +116,7 @@ class RotationGraph:
         self._finish = schedule.cost_of_finishing[:, : self.width].ravel()[self._layers[-1].entries]
 
     def _add_layer(self, states: _States, earliest: Integers) -> _States:
-        """Returns the states of the layer before."""
+        """Put the layer of these states in front of the others. Returns the states that can come before them."""
         distance, state = (np.arange(_widths(states)[0])[:, None] < _widths(states)).nonzero()
         job, slot = states.jobs[state], states.earliest[state] + distance
         starts = _starts(states)
@@ -214,6 +214,7 @@ class RotationGraph:
 
 
 def _alive(sets: Integers, jobs: Integers, latest: Integers, earliest: Integers) -> _States:
+    """Those of these states that can be reached by their latest slot."""
     first = earliest[sets, jobs]
     kept = (first - latest).argsort(kind="stable")[: np.count_nonzero(first <= latest)]
     return _States(sets[kept], jobs[kept], first[kept], latest[kept])
@@ -224,7 +225,7 @@ def _widths(states: _States) -> Integers:
 
 
 def _starts(states: _States) -> list[int]:
-    """And the number of nodes."""
+    """Where the nodes of each distance begin, and lastly the number of nodes."""
     at_least = np.bincount(_widths(states))[:0:-1].cumsum()[::-1]
     return [0, *at_least.cumsum().tolist()]
 
@@ -242,5 +243,5 @@ def _waits(starts: list[int]) -> Iterator[tuple[slice, slice, int]]:
 
 
 def _small(numbers: Integers) -> Integers:
-    """A thousand agents keep these."""
+    """In the smallest type that holds them, since a thousand agents may each keep several graphs."""
     return numbers.astype(np.min_scalar_type(numbers.max(initial=0)))

@@ -21,7 +21,7 @@ from ....structure.schedule import NOTHING, Schedule, ScheduleSolution
 
 _MOST_JOBS = 13
 _MOST_CELLS = 2**24
-"""128 MB, and about 0.1 s for each answer. Past that the beam is the better trade."""
+"""A table of this size takes 128 MB, and about 0.1 s for each answer. For larger ones the beam is better."""
 
 
 class SubsetProgramme:
@@ -96,7 +96,7 @@ class SubsetProgramme:
 
 
 class _Workspace:
-    """Scratch arrays, shared by all schedules of one shape."""
+    """Scratch arrays, shared by all schedules of one shape. `thread` only keeps the threads' copies apart."""
 
     def __init__(self, jobs: int, width: int, thread: int) -> None:
         sets = np.arange(2**jobs)
@@ -114,7 +114,11 @@ class _Workspace:
         self.without_job = np.where(sets >> job & 1, job * len(sets) + (sets ^ 1 << job), self.before.size)
 
     def starting_at(self, sources: Integers, first: int) -> Integers:
-        """Earlier slots hold an old sweep, so they point at the empty first block. A job follows no job as itself."""
+        """The rows to gather in a sweep that begins at the slot `first`.
+
+        Earlier slots still hold an old sweep, so they are replaced by the empty first block. No job follows itself,
+        so that entry is used for the row "no job yet".
+        """
         jobs = len(self.before)
         rows = np.ascontiguousarray(np.where(sources < (first + 1) * jobs, 0, sources), dtype=np.int64)
         rows.reshape(len(rows), -1)[:, :: jobs + 1] = len(self.rows) - 1
