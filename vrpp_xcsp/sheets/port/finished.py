@@ -56,6 +56,6 @@ def warn_of_passed_over(rows: list[Row], port: PortDraft) -> None:
         outcome = "left out"
     else:
         outcome = "that part is passed over" + f", and {all_rows_named(gone)} left out" * bool(gone)
-    first, rows = flawed[0], all_rows_named(row.number for row in flawed)
+    first, where = flawed[0], all_rows_named(row.number for row in flawed)
     what = f"finished, but not usable as typed, so {outcome}. In row {first.number}, {first.passed_over}"
-    notify(NoticeKind.IGNORED, first.place, f"{first.place}, {rows}: {what}")
+    notify(NoticeKind.IGNORED, first.place, f"{first.place}, {where}: {what}")
