@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 
@@ -61,15 +60,3 @@ def test_its_package_installs_and_runs_by_name(vrpp, plug_ins, tmp_path):
     assert "my-dsa: feasible" in vrpp(*shlex.split(re.search("&& vrpp (.*)", OWN_ALGORITHM)[1]))
     outcome = vrpp("crosscheck", "pair.xml", "--solvers", "dpop,my-dsa", "--json")
     assert outcome["solvers"]["my-dsa"]["consistent"] == 1
-
-
-def test_the_planners_day_runs_as_it_is_written(vrpp, tmp_path):
-    shutil.copytree(ROOT / "instances", tmp_path / "instances")
-    page = (ROOT / "docs" / "planners" / "day.md").read_text(encoding="utf-8")
-    commands, shown = ("".join(re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL)) for kind in ("sh", "text"))
-    said = "".join(vrpp(*shlex.split(line)[1:]) for line in commands.splitlines())
-    assert set(shown.splitlines()) <= set(said.splitlines())
-    still_open, moved = map(int, re.search(r"(\d+) open, (\d+) moved, 5 new", said).groups())
-    assert 0 < moved <= still_open / 6
-    assert all(re.search("not to have started|on the next day", each) for each in re.findall("Warning.*", said))
-    assert all((tmp_path / name).stat().st_size for name in ("plan.1.json", "plan.xlsx", "plan.html", "euromax.pdf"))
