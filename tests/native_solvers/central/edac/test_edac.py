@@ -84,6 +84,22 @@ def test_soft_arc_consistency_bounds_a_tree_exactly_at_the_root():
     assert 0 < tree.progress["root_bound"] == solve(problem, "dpop").objective - layout.constant
 
 
+def test_the_existential_step_raises_a_bound_that_directional_arc_consistency_leaves_at_0():
+    """x and y both prefer 1, and each value of z then clashes with one of them. Costs flow away from z, the last."""
+    x, y, z = variables = [Variable(name, range(2), "a") for name in "xyz"]
+    tables = [
+        *(Table.of(each.name, [each], lambda value: 1 - value) for each in (x, y)),
+        Table.of("xy", [x, y], lambda *values: values == (0, 0)),
+        Table.of("xz", [x, z], lambda *values: values == (1, 0)),
+        Table.of("yz", [y, z], lambda *values: values == (1, 1)),
+    ]
+    tree = TreeSearch(layout := layout_of(problem := Problem(tuple(variables), tuple(tables))), 1)
+    tree.begin(np.arange(3))
+    tree.progress["upper_bound"] = layout.upper_bound
+    tree.step(1)
+    assert tree.progress["root_bound"] == optimum(problem) == 1
+
+
 @pytest.mark.parametrize("problem", [warehouses(15, 25), frequencies(2, 7, 24)], ids=["warehouses", "frequencies"])
 def test_it_proves_toulbar2s_optimum_and_sends_no_message(problem):
     result = solve(problem, "edac")
