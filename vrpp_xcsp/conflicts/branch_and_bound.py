@@ -1,4 +1,4 @@
-"""The most calls of a group that fit onto a board, by branch and bound.
+"""The most calls of a group that fit onto a draft, by branch and bound.
 
 Calls are booked in the order of their slots, each in the first slot that is left to it. That misses no best choice.
 Among the best, take one whose slots have the least sum: none of its calls could start sooner, since that would take
@@ -16,7 +16,9 @@ from typing import NamedTuple
 from native_solvers import Budget
 from native_solvers.runtime import Stop
 
-from .board import Board, Booked, Calls, highest, lowest
+from ..port.call_index import CallIndex
+from ..port.draft_plan import Booked, DraftPlan
+from ..port.slot_sets import highest, lowest
 
 
 class Fit(NamedTuple):
@@ -36,13 +38,13 @@ class _Node(NamedTuple):
 
 
 def most_that_fit(
-    board: Board, group: Iterable[int], nodes: float, below: float = inf, budget: Budget | None = None
+    draft: DraftPlan, group: Iterable[int], nodes: float, below: float = inf, budget: Budget | None = None
 ) -> Fit:
     """It ends after so many `nodes` or with its `budget`, and looks only for a loss `below` that.
 
-    The board is left as it was, except after Ctrl-C.
+    The draft is left as it was, except after Ctrl-C.
     """
-    calls, vacant = board.calls, {each: board.vacant(each) for each in group}
+    calls, vacant = draft.calls, {each: draft.vacant(each) for each in group}
     certain = calls.loss(each for each, slots in vacant.items() if not slots)
     root = _Node({each: slots for each, slots in vacant.items() if slots}, (0, 0), certain)
     group, best, least = list(vacant), Booked(), inf
@@ -56,15 +58,15 @@ def most_that_fit(
             elif node.loss < min(least, below):
                 nodes -= 1
                 if (loss := node.loss + calls.loss(node.vacant)) < min(least, below):
-                    best, least = {each: board.booked[each] for each in group if each in board.booked}, loss
-                stack.append(_children(board, node))
-    board.unbook_all(group)
+                    best, least = {each: draft.booked[each] for each in group if each in draft.booked}, loss
+                stack.append(_children(draft, node))
+    draft.unbook_all(group)
     return Fit(best, least, certain if stack else min(least, below))
 
 
-def _children(board: Board, node: _Node) -> Iterator[_Node]:
+def _children(draft: DraftPlan, node: _Node) -> Iterator[_Node]:
     """Each call stays booked while its child is explored. The one whose slots end soonest is tried first."""
-    calls, vacant = board.calls, node.vacant
+    calls, vacant = draft.calls, node.vacant
     candidates, over = [], inf
     for slot, call in sorted((lowest(slots), call) for call, slots in vacant.items()):
         if slot >= over:
@@ -75,7 +77,7 @@ def _children(board: Board, node: _Node) -> Iterator[_Node]:
         if (slot, call) > node.latest:
             candidates.append((highest(vacant[call]), slot, call))
     for _, slot, call in sorted(candidates):
-        filled, left, loss = board.book(call, slot), {}, node.loss
+        filled, left, loss = draft.book(call, slot), {}, node.loss
         for other, slots in vacant.items():
             if other == call:
                 continue
@@ -88,10 +90,10 @@ def _children(board: Board, node: _Node) -> Iterator[_Node]:
             else:
                 loss += calls.weight[other]
         yield _Node(left, (slot, call), loss)
-        board.unbook(call)
+        draft.unbook(call)
 
 
-def can_all_fit(calls: Calls, group: Iterable[int], nodes: int, budget: Budget) -> bool | None:
+def can_all_fit(calls: CallIndex, group: Iterable[int], nodes: int, budget: Budget) -> bool | None:
     """With no other call in the port. None if so many nodes, or the time that is left, do not tell."""
-    fit = most_that_fit(Board(calls), group, nodes, below=1, budget=budget)
+    fit = most_that_fit(DraftPlan(calls), group, nodes, below=1, budget=budget)
     return True if not fit.loss else False if fit.bound else None

@@ -23,8 +23,9 @@ import numpy as np
 from native_solvers import Budget
 from native_solvers.runtime import Stop
 
+from ..port.call_index import CallIndex
 from ..port.rules import Steps
-from .board import Calls, as_flags, highest, lowest, span
+from ..port.slot_sets import as_flags, highest, lowest, span
 from .conflict import Conflict
 
 _MOST_BLOCK_SIZES = 8
@@ -50,7 +51,7 @@ class _Period(NamedTuple):
     last: int
 
 
-def crowds(calls: Calls, terminal: str, budget: Budget) -> Iterator[list[Conflict]]:
+def crowds(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[list[Conflict]]:
     """For each run of calls that compete for its slots, the periods with more calls than room.
 
     If time runs out, those that are known by then still come.
@@ -67,7 +68,7 @@ def crowds(calls: Calls, terminal: str, budget: Budget) -> Iterator[list[Conflic
         yield found
 
 
-def _demands(calls: Calls, terminal: str, budget: Budget) -> Iterator[_Demand]:
+def _demands(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[_Demand]:
     alike: dict[tuple[int, int], _Demand] = {}
     for call in calls.at[terminal]:
         budget.check()

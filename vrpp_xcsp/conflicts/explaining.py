@@ -7,30 +7,23 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, islice, takewhile
-from typing import NamedTuple
 
 from native_solvers import Budget
 
 from ..common.errors import count
 from ..common.wording import in_a_row, rows_named
-from ..port.closures import closures_of
+from ..port.call_index import CallIndex
+from ..port.draft_plan import DraftPlan
 from ..port.model import Call, Port, Vessel
+from ..port.resources import closures_of
 from ..port.rules import sailing_in, sailing_out
-from .board import Board, Calls, highest, lowest, span
+from ..port.slot_sets import highest, lowest, span
+from ..replanning.past_calls import PastCall
 from .branch_and_bound import can_all_fit, most_that_fit
 from .conflict import Conflict
 
 _NODES, _MOST_CALLS_TO_SEARCH = 1000, 40
 _MOST_IN_DETAIL, _MOST_ROWS, _MOST_CLOSURES = 8, 60, 3
-
-
-class Lying(NamedTuple):
-    """A past call. To the open ones it is a berth that is closed."""
-
-    vessel: str
-    call: Call
-    start: int
-    end: int
 
 
 def _typed(owner: Call | Vessel, key: str) -> float:
@@ -44,11 +37,12 @@ def _rows(calls: Iterable[Call]) -> str:
 
 
 @dataclass
-class Wording:
-    calls: Calls
+class Explainer:
+    calls: CallIndex
     whole: Port
     """With its past."""
-    past: Sequence[Lying] = ()
+    past: Sequence[PastCall] = ()
+    """To the open calls, each of these is a berth that is closed."""
 
     def __post_init__(self) -> None:
         self._port, self._time = self.calls.port, self.whole.clock.time
@@ -67,34 +61,34 @@ class Wording:
             text = self._of_several(group)
         return text + self._closed(group)
 
-    def in_the_way(self, board: Board, left_out: Iterable[int]) -> dict[int, str]:
+    def in_the_way(self, draft: DraftPlan, left_out: Iterable[int]) -> dict[int, str]:
         """For calls of which no conflict is known: what is in the way of each in this plan."""
         calls, line_ups = self.calls, defaultdict[str, list[int]](list)
-        for call in sorted(board.booked, key=lambda each: (board.booked[each], each)):
+        for call in sorted(draft.booked, key=lambda each: (draft.booked[each], each)):
             line_ups[calls.terminal[call]].append(call)
         ends = {
-            terminal: list(accumulate((calls.last_held(each, board.booked[each]) for each in line_up), max))
+            terminal: list(accumulate((calls.last_held(each, draft.booked[each]) for each in line_up), max))
             for terminal, line_up in line_ups.items()
         }
 
         def rivals(terminal: str, held: int) -> Iterator[int]:
             line_up = line_ups[terminal]
             later = islice(line_up, bisect_left(ends.get(terminal, []), lowest(held)), None)
-            near = takewhile(lambda each: board.booked[each] <= highest(held), later)
-            return (each for each in near if calls.holding(each, board.booked[each]) & held)
+            near = takewhile(lambda each: draft.booked[each] <= highest(held), later)
+            return (each for each in near if calls.holding(each, draft.booked[each]) & held)
 
         return {
-            call: self._no_room(board, call, rivals) if calls.domain[call] else self._without_a_slot(call)
+            call: self._no_room(draft, call, rivals) if calls.domain[call] else self._without_a_slot(call)
             for call in left_out
         }
 
-    def _no_room(self, board: Board, call: int, rivals: Callable[[str, int], Iterator[int]]) -> str:
+    def _no_room(self, draft: DraftPlan, call: int, rivals: Callable[[str, int], Iterator[int]]) -> str:
         calls = self.calls
         subject = self._who(call)
         slots = calls.domain[call]
-        own = [each for each in calls.rotation[call] if each in board.booked]
+        own = [each for each in calls.rotation[call] if each in draft.booked]
         for other in own:
-            slots &= calls.leaves_free(other, board.booked[other], call)
+            slots &= calls.leaves_free(other, draft.booked[other], call)
         if not slots:
             others = f"{in_a_row(calls.call[each].name for each in own)}{_rows(calls.call[each] for each in own)}"
             return (
@@ -158,7 +152,7 @@ class Wording:
             if not budget.remaining:
                 return False
             changed = vessel.model_copy(update={"calls": [call.model_copy(update=changes) for call in vessel.calls]})
-            calls = Calls(self._port.with_vessels([changed]), self.calls.model)
+            calls = CallIndex(self._port.with_vessels([changed]), self.calls.model)
             return bool(can_all_fit(calls, calls.all, _NODES, budget))
 
         order = _order(vessel)
@@ -200,12 +194,12 @@ class Wording:
         calls = self.calls
         for urgency in lambda each: highest(calls.domain[each]), lambda each: calls.call[each].service:
             if budget.remaining:
-                (board := Board(calls)).put_back(sorted(group, key=urgency))
-                if len(board.booked) == number:
+                (draft := DraftPlan(calls)).put_back(sorted(group, key=urgency))
+                if len(draft.booked) == number:
                     return True
         if len(group) > _MOST_CALLS_TO_SEARCH or not budget.remaining:
             return False
-        return len(most_that_fit(Board(calls), group, 2 * len(group), budget=budget).booked) == number
+        return len(most_that_fit(DraftPlan(calls), group, 2 * len(group), budget=budget).booked) == number
 
     def _of_several(self, group: Sequence[int]) -> str:
         calls = self.calls
@@ -263,7 +257,7 @@ class Wording:
 
         time = self._time
         for each in self.past:
-            if each.call.terminal == terminal and meets(each.start, each.end):
+            if each.call and each.terminal == terminal and meets(each.start, each.end):
                 yield f"{each.vessel}{_rows([each.call])} lies at {terminal} until {time(each.end)}"
         typed = self.whole.terminals[self.whole.terminal_number[terminal]].from_sheet
         for closure in closures_of(self.whole, terminal):

@@ -7,7 +7,7 @@ from functools import cache
 
 from native_solvers import Budget
 
-from .board import Calls
+from ..port.call_index import CallIndex
 from .branch_and_bound import can_all_fit
 from .conflict import Conflict
 from .crowds import crowds
@@ -17,10 +17,10 @@ _NODES, _NODES_FOR_A_VESSEL = 300, 3000
 _LARGEST_GROUP = 24
 
 
-class Finder:
+class ConflictFinder:
     """A limit may end its work at any point. What it has `found` stays, and the next call goes on from there."""
 
-    def __init__(self, calls: Calls, budget: Budget) -> None:
+    def __init__(self, calls: CallIndex, budget: Budget) -> None:
         self._without_slots = [Conflict((each,)) for each in calls.all if not calls.domain[each]]
         self._crowds = dict[Conflict, None]()
         self._searched: list[Conflict] = []

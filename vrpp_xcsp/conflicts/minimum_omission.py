@@ -9,12 +9,13 @@ from contextlib import AbstractContextManager, suppress
 from native_solvers import Budget
 from native_solvers.runtime import Stop
 
-from .board import Board, Booked, Calls
+from ..port.call_index import CallIndex
+from ..port.draft_plan import Booked, DraftPlan
 from .branch_and_bound import Fit, most_that_fit
 from .conflict import Conflict, clusters, worst_apart
-from .finding import Finder
+from .finding import ConflictFinder
 from .programme import is_small_enough, solve_programme
-from .ruin_and_recreate import Repair, book_greedily
+from .ruin_and_recreate import RuinAndRecreate, book_greedily
 
 _NODES = 3000
 """Enough to settle a dozen calls. More are left to the integer programme."""
@@ -27,14 +28,14 @@ _SHARE_FOR_COUNTING = 0.7
 """It is quick on all but the largest ports, and on those no other step gives a bound."""
 
 
-class Fewest:
+class MinimumOmission:
     """There is a booking from the start. A limit may end `improve` at any point."""
 
-    def __init__(self, calls: Calls, budget: Budget, seed: int = 0) -> None:
+    def __init__(self, calls: CallIndex, budget: Budget, seed: int = 0) -> None:
         self.calls, self._budget, self._rng = calls, budget, random.Random(seed)
-        self.finder = Finder(calls, budget)
+        self.finder = ConflictFinder(calls, budget)
         with budget.at_most(budget.remaining / 2):
-            self.board = book_greedily(calls, {}, budget=budget)
+            self.draft = book_greedily(calls, {}, budget=budget)
         self.unavoidable = [each.calls[0] for each in self.finder.found]
         """A best choice of calls that settles the known conflicts. The other calls may or may not fit."""
         self._bound: float = calls.loss(self.unavoidable)
@@ -47,7 +48,7 @@ class Fewest:
 
     @property
     def _loss(self) -> int:
-        return self.calls.loss(self.board.left_out)
+        return self.calls.loss(self.draft.left_out)
 
     def improve(self) -> None:
         self._take(self._count, _SHARE_FOR_COUNTING)
@@ -68,10 +69,10 @@ class Fewest:
 
     def offer(self, booked: Booked) -> None:
         if self.calls.loss(each for each in self.calls.all if each not in booked) < self._loss:
-            self.board = Board(self.calls, booked)
-            self.board.put_back(self.calls.all)
+            self.draft = DraftPlan(self.calls, booked)
+            self.draft.put_back(self.calls.all)
 
-    def hear_of_no_plan(self) -> None:
+    def note_infeasibility(self) -> None:
         """Another solver has proved that not all calls fit."""
         self._bound = max(self._bound, self.calls.unit)
 
@@ -79,7 +80,7 @@ class Fewest:
         """Where a terminal lacks room, leaving out its longest calls often meets the bound at once."""
         calls = self.calls
         with self._budget.at_most(_SHARE_FOR_COUNTING * self._budget.remaining), _until_time_is_up():
-            self.finder.count(calls.terminal[each] for each in self.board.left_out)
+            self.finder.count(calls.terminal[each] for each in self.draft.left_out)
         longest = set[int]()
         for conflict in worst_apart(self.finder.found):
             by_length = sorted(conflict.calls, key=lambda each: (calls.call[each].service, -calls.weight[each], each))
@@ -96,7 +97,7 @@ class Fewest:
     def _settle_conflicts(self) -> None:
         """Clusters share no call, so what each must lose adds up."""
         with self._budget.at_most(self._budget.remaining / 2), _until_time_is_up():
-            self.finder.look(self.board.left_out)
+            self.finder.look(self.draft.left_out)
         bound, given, unavoidable = 0.0, Booked(), list[int]()
         for cluster in clusters(self.finder.found):
             group = sorted({call for each in cluster for call in each.calls})
@@ -109,7 +110,7 @@ class Fewest:
                 self._book_again(slots, set(unavoidable))
 
     def _best_of(self, group: list[int], conflicts: Sequence[Conflict] = ()) -> Fit:
-        calls, booked = self.calls, self.board.booked
+        calls, booked = self.calls, self.draft.booked
         lightest = sorted(calls.weight[each] for each in group)
         loss = calls.loss(each for each in group if each not in booked)
         excess = sum(each.excess for each in worst_apart(conflicts))
@@ -117,7 +118,7 @@ class Fewest:
         if known := self._fits.get(tuple(group)):
             return _better(fit, known)
         if fit.loss > fit.bound and len(group) <= _MOST_CALLS_TO_SEARCH and self._budget.remaining:
-            fit = _better(fit, most_that_fit(Board(calls), group, _NODES, below=fit.loss, budget=self._budget))
+            fit = _better(fit, most_that_fit(DraftPlan(calls), group, _NODES, below=fit.loss, budget=self._budget))
         self._fits[tuple(group)] = fit
         return fit
 
@@ -139,9 +140,9 @@ class Fewest:
         self._repair(_FIRST_PATIENCE_PER_CALL)
 
     def _repair(self, patience: int = _LAST_PATIENCE_PER_CALL) -> None:
-        repair = Repair(Board(self.calls, self.board.booked), self._rng)
+        repair = RuinAndRecreate(DraftPlan(self.calls, self.draft.booked), self._rng)
         try:
-            repair.run(self._bound, patience * max(len(self.board.left_out) - self.bound, 1), self._budget)
+            repair.run(self._bound, patience * max(len(self.draft.left_out) - self.bound, 1), self._budget)
         finally:
             self.offer(repair.best)
 

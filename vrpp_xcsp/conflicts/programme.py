@@ -14,7 +14,9 @@ import numpy as np
 
 from native_solvers import Budget
 
-from .board import Board, Calls, members
+from ..port.call_index import CallIndex
+from ..port.draft_plan import DraftPlan
+from ..port.slot_sets import members
 from .branch_and_bound import Fit
 
 _MOST_VARIABLES, _MOST_ENTRIES = 6000, 300_000
@@ -27,11 +29,11 @@ Row = tuple[list[int], int]
 """Variables, and how many of them may be 1."""
 
 
-def is_small_enough(calls: Calls, group: Sequence[int]) -> bool:
+def is_small_enough(calls: CallIndex, group: Sequence[int]) -> bool:
     return sum(calls.domain[each].bit_count() for each in group) <= _MOST_VARIABLES
 
 
-def solve_programme(calls: Calls, group: Sequence[int], budget: Budget) -> Fit | None:
+def solve_programme(calls: CallIndex, group: Sequence[int], budget: Budget) -> Fit | None:
     """None if it is too large, or time is too short."""
     if not is_small_enough(calls, group) or budget.remaining < _LEAST_SECONDS:
         return None
@@ -49,10 +51,10 @@ def solve_programme(calls: Calls, group: Sequence[int], budget: Budget) -> Fit |
     seconds = _SECONDS_IF_SMALL if len(choices) <= _MOST_VARIABLES_IF_SMALL else _SECONDS_IF_LARGE
     seconds = min(max(budget.remaining, _LEAST_SECONDS), seconds)
     values, most = _maximise([calls.weight[call] for call, _ in choices], rows, seconds)
-    board = Board(calls)
-    board.keep(dict(choice for choice, value in zip(choices, values, strict=False) if value > 0.5))
-    loss = calls.loss(each for each in group if each not in board.booked)
-    return Fit(board.booked, loss, max(ceil(calls.loss(group) - most - _TOLERANCE), 0) if isfinite(most) else 0)
+    draft = DraftPlan(calls)
+    draft.keep(dict(choice for choice, value in zip(choices, values, strict=False) if value > 0.5))
+    loss = calls.loss(each for each in group if each not in draft.booked)
+    return Fit(draft.booked, loss, max(ceil(calls.loss(group) - most - _TOLERANCE), 0) if isfinite(most) else 0)
 
 
 def _maximise(weights: list[int], rows: list[Row], seconds: float) -> tuple[list[float], float]:
@@ -82,7 +84,7 @@ def _maximise(weights: list[int], rows: list[Row], seconds: float) -> tuple[list
 
 
 class _Rows:
-    def __init__(self, calls: Calls, choices: Sequence[tuple[int, int]]) -> None:
+    def __init__(self, calls: CallIndex, choices: Sequence[tuple[int, int]]) -> None:
         self._calls = calls
         self._variables: dict[int, dict[int, int]] = defaultdict(dict)
         """By call and slot."""

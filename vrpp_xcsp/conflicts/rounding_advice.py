@@ -10,13 +10,13 @@ from itertools import takewhile
 from native_solvers import Budget
 from native_solvers.runtime import Stop
 
+from ..port.call_index import CallIndex
 from ..port.from_sheet import Reading
 from ..port.model import CallKey, Port
 from ..port.translation import Model
-from .board import Calls
 from .branch_and_bound import can_all_fit
 from .crowds import crowds
-from .minimum_omission import Fewest
+from .minimum_omission import MinimumOmission
 from .ruin_and_recreate import book_greedily
 
 _NODES = 300
@@ -26,16 +26,16 @@ _SECONDS_FOR_A_PORT = 0.5
 def has_a_plan(port: Port, model: Model, budget: Budget) -> bool:
     """True only if one was found."""
     budget.check()
-    if not all((calls := Calls(port, model)).domain):
+    if not all((calls := CallIndex(port, model)).domain):
         return False
-    fewest = Fewest(calls, budget)
+    omission = MinimumOmission(calls, budget)
     with budget.at_most(_SECONDS_FOR_A_PORT):
-        fewest.improve()
-    return not fewest.board.left_out
+        omission.improve()
+    return not omission.draft.left_out
 
 
 @dataclass
-class Cures:
+class RoundingAdvice:
     """Each answer is shown by a booking under the other settings. Without one in time, it is empty."""
 
     readings: Iterator[Reading]
@@ -60,13 +60,13 @@ class Cures:
     def of_a_conflict(self, keys: Collection[CallKey]) -> str:
         """To be added to its wording."""
         for settings, is_finer, port in self._each_reading():
-            calls = Calls(port.only(keys), self.model)
+            calls = CallIndex(port.only(keys), self.model)
             if len(calls.all) == len(keys) and self._all_fit(calls):
                 cause = "the rounding to steps and slots" if is_finer else "the end of the port's slots"
                 return f". Only {cause} causes this: {settings} in settings cures it"
         return ""
 
-    def _all_fit(self, calls: Calls) -> bool:
+    def _all_fit(self, calls: CallIndex) -> bool:
         if not book_greedily(calls, {}, budget=self.budget).left_out:
             return True
         # Where the count still shows a lack, the search would spend the time that the next reading needs.

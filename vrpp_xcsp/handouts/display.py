@@ -15,7 +15,7 @@ from ..plans.figures import Stay
 from ..plans.model import Change, LayerResult, LeftOut, Plan, Summary
 from ..plans.waits import CAUSES
 from ..port.clock import Clock
-from ..port.closures import Closure
+from ..port.resources import Closure
 from .timetable import Stop, Timetable, Visit, title_of
 
 _MOST_TERMINALS = 5

@@ -12,9 +12,9 @@ from ..common.typed.words import name_key
 from ..plans.figures import Stay, Voyage, Waiting, voyages
 from ..plans.identity import relabelled
 from ..plans.model import Change, LeftOut, Plan, PlannedCall
-from ..port.closures import Closure, closures_of
 from ..port.given_times import When, step_at
 from ..port.model import Call, Port, Vessel
+from ..port.resources import Closure, closures_of
 from .reasons import PlainReasons
 
 

@@ -11,7 +11,7 @@ from ..common.text import printable
 from ..common.workbooks import save_workbook
 from ..plans.model import LeftOut
 from ..plans.waits import CAUSES
-from ..port.closures import Closure
+from ..port.resources import Closure
 from .caption import status_in_words, which_part, which_plan
 from .display import figure_lines, left_out_heading, sizes, solver_lines
 from .printed_table import AlarmRow, HighlightedRow, PrintedTables, Row, ShadedRow

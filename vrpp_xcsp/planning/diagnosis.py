@@ -12,13 +12,13 @@ import native_solvers
 from native_solvers import Budget, Status
 from native_solvers.runtime import INTERRUPTED, STOPS, Stop
 
-from ..conflicts.board import Calls
 from ..conflicts.conflict import Conflict
-from ..conflicts.explaining import Wording
-from ..conflicts.finding import Finder
-from ..conflicts.rounding_advice import Cures, has_a_plan
+from ..conflicts.explaining import Explainer
+from ..conflicts.finding import ConflictFinder
+from ..conflicts.rounding_advice import RoundingAdvice, has_a_plan
 from ..conflicts.ruin_and_recreate import book_greedily
 from ..layers.upper import UpperLayer
+from ..port.call_index import CallIndex
 from ..port.from_sheet import Reading
 from ..port.model import Port
 from ..port.translation import Translation
@@ -36,10 +36,10 @@ _NO_SMALL_CAUSE = "no single call, vessel or terminal, and no small group of ves
 class Diagnosis:
     """Each cause is itself proved. Ctrl-C keeps those that are known by then."""
 
-    def __init__(self, wording: Wording, options: Translation, budget: Budget) -> None:
-        self._wording, self._calls, self._options, self._of_the_run = wording, wording.calls, options, budget
+    def __init__(self, explainer: Explainer, options: Translation, budget: Budget) -> None:
+        self._explainer, self._calls, self._options, self._of_the_run = explainer, explainer.calls, options, budget
         self._budget = Budget(None, budget.memory_limit)
-        self._finder = Finder(self._calls, self._budget)
+        self._finder = ConflictFinder(self._calls, self._budget)
 
     def count_shows_no_plan(self) -> bool:
         """Whether a call has no slot, or a terminal has more calls than room."""
@@ -60,16 +60,16 @@ class Diagnosis:
             with budget.at_most(min(seconds - for_advice, _SECONDS_FOR_FURTHER_CAUSES if self._finder.found else inf)):
                 conflicts = self._conflicts()
             with budget.at_most(for_advice):
-                causes.update((each, self._wording.conflict(each, budget)) for each in conflicts)
+                causes.update((each, self._explainer.conflict(each, budget)) for each in conflicts)
                 with budget.at_most(budget.remaining * 2 / 3):
-                    cures = Cures(readings, self._calls.model, budget)
+                    cures = RoundingAdvice(readings, self._calls.model, budget)
                     own = {each: cures.of_a_conflict([self._calls.key[c] for c in each.calls]) for each in causes}
                     if all(own.values()) and (for_all := cures.of_the_port()):
                         ways_out.insert(0, for_all)
                     else:
                         causes = {each: causes[each] + cure for each, cure in own.items()}
                 ways_out += _with_late_costs(self._calls, budget)
-        missed = [self._wording.conflict(each, Budget(0)) for each in self._finder.found if each not in causes]
+        missed = [self._explainer.conflict(each, Budget(0)) for each in self._finder.found if each not in causes]
         return [*([*causes.values(), *missed] or [_NO_SMALL_CAUSE]), *ways_out]
 
     def _conflicts(self) -> list[Conflict]:
@@ -81,7 +81,7 @@ class Diagnosis:
         return []
 
 
-def _with_late_costs(calls: Calls, budget: Budget) -> list[str]:
+def _with_late_costs(calls: CallIndex, budget: Budget) -> list[str]:
     port = calls.port
     if not (dues := [each.hard_due for each in port.vessels if each.hard_due is not None]):
         return []
@@ -98,7 +98,7 @@ def _with_late_costs(calls: Calls, budget: Budget) -> list[str]:
 class _LargerConflicts:
     """Those that take a solver to prove."""
 
-    def __init__(self, calls: Calls, options: Translation, budget: Budget) -> None:
+    def __init__(self, calls: CallIndex, options: Translation, budget: Budget) -> None:
         self._calls, self._budget = calls, budget
         self._options = replace(
             options, objective="preference", encoding="global", agent_per_variable=False, late_cost=None

@@ -9,10 +9,11 @@ from native_solvers import Status
 from native_solvers.registry import AUTO
 from native_solvers.runtime import INTERRUPTED, Stop, interrupts
 
-from ..conflicts.board import Board, Booked, Calls
-from ..conflicts.minimum_omission import Fewest
-from ..conflicts.rounding_advice import Cures
+from ..conflicts.minimum_omission import MinimumOmission
+from ..conflicts.rounding_advice import RoundingAdvice
 from ..plans.model import LeftOut, Plan
+from ..port.call_index import CallIndex
+from ..port.draft_plan import Booked, DraftPlan
 from ..port.rules import Slots
 from .planner import Planner
 
@@ -43,14 +44,14 @@ def plan_partially(planner: Planner, upper_solver: str, lower_solver: str) -> Pl
 class _Partial:
     def __init__(self, planner: Planner) -> None:
         self._planner, self._budget = planner, planner.budget
-        self._calls = Calls(planner.port, planner.options.model, planner.commitments)
+        self._calls = CallIndex(planner.port, planner.options.model, planner.commitments)
         self._is_interrupted = False
         try:
-            self._fewest = Fewest(self._calls, self._budget, planner.settings.seed)
+            self._omission = MinimumOmission(self._calls, self._budget, planner.settings.seed)
         except KeyboardInterrupt:
             self._end_the_search()
-            self._fewest = Fewest(self._calls, self._budget, planner.settings.seed)
-        self._wording = planner.wording(self._calls)
+            self._omission = MinimumOmission(self._calls, self._budget, planner.settings.seed)
+        self._explainer = planner.explainer(self._calls)
         self._reasons: dict[int, str] = {}
 
     def plan(self, upper_solver: str, lower_solver: str) -> Plan:
@@ -59,24 +60,24 @@ class _Partial:
         except KeyboardInterrupt:
             self._end_the_search()
         self._explain()
-        board = self._fewest.board
-        rest = self._without(board.left_out)
-        rest.known = self._calls.as_slots(board.booked)
+        draft = self._omission.draft
+        rest = self._without(draft.left_out)
+        rest.known = self._calls.as_slots(draft.booked)
         upper, slots = rest.best_upper(upper_solver, lower_solver)
         if self._is_interrupted and not upper.status.is_proved:
             upper = upper.model_copy(update={"detail": INTERRUPTED})
         if slots is None:
             return Plan(status=upper.status, upper=upper, **rest.heading)
 
-        board = Board(self._calls, self._booked(board.left_out, slots))
-        board.put_back(self._fewest.board.left_out)
-        if len(board.booked) > len(self._fewest.board.booked):
-            rest, slots = self._without(board.left_out), self._calls.as_slots(board.booked)
+        draft = DraftPlan(self._calls, self._booked(draft.left_out, slots))
+        draft.put_back(self._omission.draft.left_out)
+        if len(draft.booked) > len(self._omission.draft.booked):
+            rest, slots = self._without(draft.left_out), self._calls.as_slots(draft.booked)
             update = {"status": Status.FEASIBLE, "objective": rest.value(slots), "bound": None, "last_objective": None}
             upper = upper.model_copy(update=update | {"detail": "further calls were put into its plan"})
-        rest.heading |= {"left_out": self._left_out(board)}
-        rest.heading |= {"left_out_bound": self._fewest.bound}
-        return rest.timed(upper, slots, lower_solver, is_fewest=len(board.left_out) <= self._fewest.bound)
+        rest.heading |= {"left_out": self._left_out(draft)}
+        rest.heading |= {"left_out_bound": self._omission.bound}
+        return rest.timed(upper, slots, lower_solver, is_fewest=len(draft.left_out) <= self._omission.bound)
 
     def _end_the_search(self) -> None:
         self._budget.deadline, self._is_interrupted = 0, True
@@ -85,17 +86,17 @@ class _Partial:
         return min(share * self._budget.remaining, most)
 
     def _choose(self, lower_solver: str) -> None:
-        fewest = self._fewest
+        omission = self._omission
         with self._budget.at_most(self._share(_SHARE_FOR_CHOOSING, _SECONDS_FOR_CHOOSING)):
-            fewest.improve()
-        excess = len(fewest.board.left_out) - len(fewest.unavoidable)
-        if excess > 0 and not fewest.bound:
+            omission.improve()
+        excess = len(omission.draft.left_out) - len(omission.unavoidable)
+        if excess > 0 and not omission.bound:
             self._try_without([], lower_solver, self._share(_SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT))
-        elif 0 < excess <= _WITHIN_REACH * len(self._calls.all) and fewest.bound <= len(fewest.unavoidable):
-            self._try_without(fewest.unavoidable, lower_solver, self._share(_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL))
-        elif len(fewest.board.left_out) > fewest.bound:
+        elif 0 < excess <= _WITHIN_REACH * len(self._calls.all) and omission.bound <= len(omission.unavoidable):
+            self._try_without(omission.unavoidable, lower_solver, self._share(_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL))
+        elif len(omission.draft.left_out) > omission.bound:
             with self._budget.at_most(self._share(_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL)):
-                fewest.repair()
+                omission.repair()
 
     def _try_without(self, left_out: list[int], lower_solver: str, seconds: float) -> None:
         """On a tight port, the solvers may find a plan where the search did not."""
@@ -103,9 +104,9 @@ class _Partial:
         trial = self._planner.without({self._calls.key[each] for each in left_out}, settings)
         upper, slots = trial.best_upper(AUTO, lower_solver)
         if slots:
-            self._fewest.offer(self._booked(left_out, slots))
+            self._omission.offer(self._booked(left_out, slots))
         elif upper.status == Status.INFEASIBLE and not left_out:
-            self._fewest.hear_of_no_plan()
+            self._omission.note_infeasibility()
         if INTERRUPTED in (upper.detail or ""):
             raise KeyboardInterrupt
 
@@ -116,16 +117,16 @@ class _Partial:
             with budget.at_most(self._share(_SHARE_FOR_REASONS, _SECONDS_FOR_REASONS)):
                 with budget.at_most(budget.remaining / 2), suppress(Stop):
                     if budget.remaining:
-                        self._fewest.finder.look(self._fewest.board.left_out)
+                        self._omission.finder.look(self._omission.draft.left_out)
                 self._word_conflicts()
         except KeyboardInterrupt:
             self._end_the_search()
             self._word_conflicts()
 
     def _word_conflicts(self) -> None:
-        explained = self._fewest.finder.explaining(self._fewest.board.left_out)
-        texts = {conflict: self._wording.conflict(conflict, self._budget) for conflict in explained}
-        cures = Cures(self._planner.readings(), self._calls.model, self._budget)
+        explained = self._omission.finder.explaining(self._omission.draft.left_out)
+        texts = {conflict: self._explainer.conflict(conflict, self._budget) for conflict in explained}
+        cures = RoundingAdvice(self._planner.readings(), self._calls.model, self._budget)
         for conflict, own in explained.items():
             cure = cures.of_a_conflict([self._calls.key[each] for each in conflict.calls])
             self._reasons |= dict.fromkeys(own, texts[conflict] + cure)
@@ -142,9 +143,9 @@ class _Partial:
         kept = sorted(set(self._calls.all).difference(left_out))
         return dict(zip(kept, (slot for own in slots for slot in own), strict=True))
 
-    def _left_out(self, board: Board) -> list[LeftOut]:
-        calls, left_out = self._calls, board.left_out
-        reasons = self._reasons | self._wording.in_the_way(board, set(left_out).difference(self._reasons))
+    def _left_out(self, draft: DraftPlan) -> list[LeftOut]:
+        calls, left_out = self._calls, draft.left_out
+        reasons = self._reasons | self._explainer.in_the_way(draft, set(left_out).difference(self._reasons))
         return [
             LeftOut(
                 vessel=calls.vessel[each].name,

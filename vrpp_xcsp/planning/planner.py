@@ -12,13 +12,13 @@ from native_solvers.registry import AUTO
 from native_solvers.runtime import INTERRUPTED, STOPS, as_stop, interrupts
 
 from ..common.errors import InputError, in_one_line
-from ..conflicts.board import Calls
-from ..conflicts.explaining import Wording
+from ..conflicts.explaining import Explainer
 from ..layers.feedback import assignment_of, slots_of, verified_slots
 from ..layers.upper import UpperLayer
 from ..plans.checker import check
 from ..plans.figures import with_summary
 from ..plans.model import LayerResult, Plan, Rotation
+from ..port.call_index import CallIndex
 from ..port.commitments import Commitments
 from ..port.compacting import compacted
 from ..port.first_come import first_come
@@ -99,8 +99,8 @@ class Planner:
         rest._whole, rest.heading = self._whole, dict(self.heading)
         return rest
 
-    def wording(self, calls: Calls) -> Wording:
-        return Wording(calls, self._whole)
+    def explainer(self, calls: CallIndex) -> Explainer:
+        return Explainer(calls, self._whole)
 
     def readings(self) -> Iterator[Reading]:
         """What would be planned if its sheets had settings that leave more room."""
@@ -133,7 +133,7 @@ class Planner:
 
     @cached_property
     def _diagnosis(self) -> Diagnosis:
-        return Diagnosis(self.wording(Calls(self.port, self.options.model)), self.options, self.budget)
+        return Diagnosis(self.explainer(CallIndex(self.port, self.options.model)), self.options, self.budget)
 
     def _counted_first(self, solver: str | Solution, lower_solver: str) -> tuple[LayerResult, Slots | None]:
         """A port that first come cannot book has its calls counted against its room, before any search."""

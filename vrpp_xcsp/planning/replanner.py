@@ -7,10 +7,10 @@ from functools import cached_property
 from math import inf
 
 from ..common.errors import InputError
-from ..conflicts.board import Calls
-from ..conflicts.explaining import Lying, Wording
+from ..conflicts.explaining import Explainer
 from ..layers.upper import UpperLayer
 from ..plans.model import LayerResult, Plan, Rotation
+from ..port.call_index import CallIndex
 from ..port.first_come import book_around
 from ..port.from_sheet import Reading
 from ..port.model import CallKey, Port
@@ -61,9 +61,8 @@ class Replanner(Planner):
         rest = self._remainder.without(left_out)
         return Replanner(rest, settings, self._lower_settings, is_experiment=self._is_experiment)
 
-    def wording(self, calls: Calls) -> Wording:
-        past = [Lying(each.vessel, each.call, each.start, each.end) for each in self._remainder.past if each.call]
-        return Wording(calls, self._whole, past)
+    def explainer(self, calls: CallIndex) -> Explainer:
+        return Explainer(calls, self._whole, self._remainder.past)
 
     def readings(self) -> Iterator[Reading]:
         for reading in super().readings():

@@ -10,8 +10,8 @@ from itertools import accumulate, pairwise, takewhile
 from typing import NamedTuple
 
 from ..common.wording import in_a_row
-from ..port.closures import closures_of
 from ..port.model import Call, Port
+from ..port.resources import closures_of
 from .model import Plan, PlannedCall
 
 

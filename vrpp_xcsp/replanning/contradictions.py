@@ -10,7 +10,7 @@ from ..plans.position import sailing
 from ..port.model import Call, Port, Vessel
 from .facts import actual_end
 from .history import History
-from .quays import Quays
+from .past_calls import Quays
 
 
 def warn_of_contradictions(port: Port, histories: list[History], quays: Quays, now: int | None) -> None:

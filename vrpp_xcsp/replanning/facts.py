@@ -12,7 +12,7 @@ from ..plans.position import sailing
 from ..port.model import Call
 from .bookings import Booking
 from .history import History
-from .quays import Berthing, Quays
+from .past_calls import PastCall, Quays
 
 _MOST_NAMED = 6
 
@@ -28,7 +28,7 @@ def take_dated(history: History, quays: Quays, now: int | None) -> None:
     for call in history.in_turn([each for each in history.match.vessel.calls if each.has_facts]):
         booking = bookings.get(call.name)
         if times := _times(call, booking, now):
-            history.add(Berthing(history.name, call.terminal, *times, _basis(call), call, booking))
+            history.add(PastCall(history.name, call.terminal, *times, _basis(call), call, booking))
     for each in history.past:
         _end_in_time(history, each)
     for each in sorted((each for each in history.past if not each.has_actual_start), key=lambda each: each.end):
@@ -64,31 +64,33 @@ def _likely_end(call: Call, started: int, recorded: PlannedCall | None, now: int
     return min(end, max(now, started))
 
 
-def _end_in_time(history: History, berthing: Berthing) -> None:
+def _end_in_time(history: History, past_call: PastCall) -> None:
     """A vessel is in one place at a time, so an end that is only worked out yields to an actual time elsewhere."""
-    own, time = berthing.call, history.port.clock.time
+    own, time = past_call.call, history.port.clock.time
     if own is None or own.started is None or actual_end(own) is not None:
         return
     elsewhere = [
         (moment, call.started is None, call.terminal, call.service)
         for call in history.match.vessel.calls
         if call is not own and (moment := call.finished if call.started is None else call.started) is not None
-        if berthing.start < moment < berthing.end + (call.started is None)
+        if past_call.start < moment < past_call.end + (call.started is None)
     ]
-    if elsewhere and not (history.model == "paper" and berthing.is_as_planned):
+    if elsewhere and not (history.model == "paper" and past_call.is_as_planned):
         moment, is_an_end, terminal, service = min(elsewhere)
-        berthing.end = max(moment - service * is_an_end - sailing(history.port, own.terminal, terminal), berthing.start)
+        past_call.end = max(
+            moment - service * is_an_end - sailing(history.port, own.terminal, terminal), past_call.start
+        )
         place, cause = f"{history.name} at {own.name}", f"since it was at {terminal} at {time(moment)}"
-        warn_about(NoticeKind.ASSUMED, place, "%s is taken to have ended at %s, %s", place, time(berthing.end), cause)
+        warn_about(NoticeKind.ASSUMED, place, "%s is taken to have ended at %s, %s", place, time(past_call.end), cause)
 
 
-def _start_in_time(history: History, berthing: Berthing) -> None:
+def _start_in_time(history: History, past_call: PastCall) -> None:
     """So does a start that is only worked out."""
-    is_as_recorded = berthing.booking and berthing.booking.is_recorded and berthing.is_as_planned
+    is_as_recorded = past_call.booking and past_call.booking.is_recorded and past_call.is_as_planned
     for other in (each for each in history.past if not (is_as_recorded and each.is_as_planned)):
-        if other is not berthing and berthing.start < other.end <= berthing.end:
-            way = sailing(history.port, other.terminal, berthing.terminal)
-            berthing.start = min(other.end + way, berthing.end)
+        if other is not past_call and past_call.start < other.end <= past_call.end:
+            way = sailing(history.port, other.terminal, past_call.terminal)
+            past_call.start = min(other.end + way, past_call.end)
 
 
 def fit_in_turn(history: History, quays: Quays, booking: Booking, call: Call, now: int) -> None:
@@ -103,8 +105,8 @@ def fit_in_turn(history: History, quays: Quays, booking: Booking, call: Call, no
     start = min(quays.first_free(call.terminal, start, call.service if finished is None else inf, over_by), over_by)
     end = min(start + call.service, now) if finished is None else finished
     if finished is not None or all(end <= each.start for each in after):
-        history.add(berthing := Berthing(history.name, call.terminal, start, end, _basis(call), call, booking))
-        quays.add(berthing)
+        history.add(past_call := PastCall(history.name, call.terminal, start, end, _basis(call), call, booking))
+        quays.add(past_call)
 
 
 def fit_undated(history: History, now: int | None) -> None:
@@ -127,7 +129,7 @@ def fit_undated(history: History, now: int | None) -> None:
         free = min(max((each.end for each in past[:at]), default=vessel.ready), limit)
         end = max(limit - sailing(history.port, call.terminal, bound_for), free)
         start = max(end - call.service, free)
-        past.insert(at, Berthing(history.name, call.terminal, start, end, "done", call, bookings.get(call.name)))
+        past.insert(at, PastCall(history.name, call.terminal, start, end, "done", call, bookings.get(call.name)))
         later.append(past[at])
     history.sort()
 

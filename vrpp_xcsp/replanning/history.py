@@ -14,7 +14,7 @@ from ..port.model import Call, CallKey, Port, Vessel
 from ..port.translation import Model
 from .bookings import Booking
 from .matching import Match
-from .quays import Berthing
+from .past_calls import PastCall
 
 
 @dataclass
@@ -22,17 +22,17 @@ class History:
     port: Port
     match: Match
     model: Model
-    past: list[Berthing] = field(default_factory=list)
+    past: list[PastCall] = field(default_factory=list)
     """In the order of time."""
     reopened: dict[Booking, str] = field(default_factory=dict)
     """The calls that were planned before now and are not believed, each with the reason."""
 
-    def add(self, berthing: Berthing) -> None:
-        self.past.append(berthing)
+    def add(self, past_call: PastCall) -> None:
+        self.past.append(past_call)
         self.sort()
 
     def sort(self) -> None:
-        def recorded_turn(each: Berthing) -> float:
+        def recorded_turn(each: PastCall) -> float:
             return each.booking.turn if each.booking and each.booking.is_recorded else inf
 
         self.past.sort(key=lambda each: (each.start, each.end, each.call is not None, recorded_turn(each)))
@@ -80,9 +80,9 @@ class History:
 
         return sorted(calls, key=place)
 
-    def around(self, booking: Booking) -> tuple[list[Berthing], list[Berthing]]:
+    def around(self, booking: Booking) -> tuple[list[PastCall], list[PastCall]]:
         """The past calls that bind this one from before, and from after. A vessel that is late keeps its order."""
-        before, after = list[Berthing](), list[Berthing]()
+        before, after = list[PastCall](), list[PastCall]()
         for each in self.past:
             # The paper's model lets a plan's own calls overlap, and a guess was made to fit those that were recorded.
             if each.is_as_planned and (self.model == "paper" or (each.basis == "done" and booking.is_recorded)):
@@ -91,14 +91,14 @@ class History:
             (before if is_sooner else after).append(each)
         return before, after
 
-    def reaches(self, booking: Booking, before: list[Berthing]) -> int:
+    def reaches(self, booking: Booking, before: list[PastCall]) -> int:
         """When the vessel can be at this call, after those."""
         origin, terminal = self.origin(before), booking.planned.terminal
         is_direct = booking.is_recorded or self.model == "paper"
         position, free = (origin, origin.since) if is_direct else self._resumed(origin)
         return position.since if position.place == terminal else free + sailing(self.port, position.place, terminal)
 
-    def origin(self, past: list[Berthing] | None = None) -> Position:
+    def origin(self, past: list[PastCall] | None = None) -> Position:
         """At the end of the last of its past calls, or of these; else at its entry."""
         if last := max(reversed(self.past if past is None else past), key=lambda each: each.end, default=None):
             return Position(place=last.terminal, since=last.end)

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 
 from ..plans.model import Change, PlannedCall, Rotation
 from .history import History
-from .quays import Berthing, slot_at
+from .past_calls import PastCall, slot_at
 
 
 def whole_rotation(history: History, planned: list[PlannedCall], now: int | None) -> Rotation:
     vessel, (position, has_set_out) = history.match.vessel, history.position(now)
     before, made, past = vessel.predecessors(), set[str](), []
-    for berthing in history.past:
-        if call := berthing.call:
-            past.append(_as_past(history, berthing, call.id, call.service, not before[call.name] <= made))
+    for past_call in history.past:
+        if call := past_call.call:
+            past.append(_as_past(history, past_call, call.id, call.service, not before[call.name] <= made))
             made.add(call.name)
     earlier = [
         each.booking.planned.model_copy(update={"departure": each.end, "past": "done"})
@@ -32,20 +32,20 @@ def whole_rotation(history: History, planned: list[PlannedCall], now: int | None
     )
 
 
-def _as_past(history: History, berthing: Berthing, call_id: str | None, service: int, is_early: bool) -> PlannedCall:
-    old, start = berthing.booking and berthing.booking.planned, berthing.start
+def _as_past(history: History, past_call: PastCall, call_id: str | None, service: int, is_early: bool) -> PlannedCall:
+    old, start = past_call.booking and past_call.booking.planned, past_call.start
     wait = old.wait if old and old.start == start else 0
     return PlannedCall(
-        terminal=berthing.terminal,
+        terminal=past_call.terminal,
         call=call_id,
-        slot=slot_at(history.port, berthing.terminal, start),
+        slot=slot_at(history.port, past_call.terminal, start),
         arrival=start - wait,
         wait=wait,
         start=start,
-        departure=berthing.end,
+        departure=past_call.end,
         detour=old.detour if old else None,
-        past=berthing.basis,
-        service=None if berthing.end - start == service else service,
+        past=past_call.basis,
+        service=None if past_call.end - start == service else service,
         out_of_order=is_early or None,
     )
 

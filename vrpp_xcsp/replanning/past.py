@@ -12,8 +12,8 @@ from .contradictions import warn_of_contradictions
 from .facts import actual_end, fit_in_turn, fit_undated, take_dated, warn_of_undated
 from .history import History
 from .matching import Match
+from .past_calls import PastCall, Quays, slot_at
 from .pauses import Work, pause_actual_calls
-from .quays import Berthing, Quays, slot_at
 
 _MOST_HOLDERS_NAMED = 3
 
@@ -62,7 +62,7 @@ class _Claim:
             end = planned.departure
         else:
             end = planned.start + call.service
-        self._own = Berthing(
+        self._own = PastCall(
             history.name, planned.terminal, planned.start, end, "planned" if call else "done", call, booking
         )
         self._before, self._after = history.around(booking)
@@ -154,7 +154,7 @@ class _Claim:
         is_taken = len(holders) >= berths and any(each.basis == "actual" for each in holders)
         return self._no_berth() if is_taken else self._no_time_for_the_next()
 
-    def _vessel_elsewhere(self, before: list[Berthing]) -> str | None:
+    def _vessel_elsewhere(self, before: list[PastCall]) -> str | None:
         history, own = self._history, self._own
         origin, reached = history.origin(before), history.reaches(self._booking, before)
         if reached <= own.start or not (before or history.model == "sailable"):
@@ -179,7 +179,7 @@ class _Claim:
                 return f"the vessel was at {terminal} at {self._time(start)}"
         return None
 
-    def _holders(self) -> list[Berthing] | None:
+    def _holders(self) -> list[PastCall] | None:
         """Those who leave it no berth. None if it had one."""
         own = self._own
         if own.call is None and (self._booking.is_recorded or own.terminal not in self._port.terminal_number):

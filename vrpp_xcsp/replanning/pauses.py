@@ -11,7 +11,7 @@ from ..common.notices import NoticeKind
 from ..plans.position import sailing
 from ..port.model import Call
 from .history import History
-from .quays import Berthing, Quays, slot_at
+from .past_calls import PastCall, Quays, slot_at
 
 
 class Pause(NamedTuple):
@@ -22,28 +22,28 @@ class Pause(NamedTuple):
 def pause_actual_calls(histories: list[History], quays: Quays) -> None:
     """In the order of their starts, since of two vessels that are left one berth, the first to start keeps it."""
     at_work = [(each, each.call, history) for history in histories for each in history.past if each.call]
-    for berthing, call, history in sorted(at_work, key=lambda each: _turn(each[0])):
-        is_over = call.finished is not None or call.done or berthing.end != berthing.start + call.service
-        if berthing.has_actual_start and not is_over:
-            work = Work(history, quays, berthing, call)
+    for past_call, call, history in sorted(at_work, key=lambda each: _turn(each[0])):
+        is_over = call.finished is not None or call.done or past_call.end != past_call.start + call.service
+        if past_call.has_actual_start and not is_over:
+            work = Work(history, quays, past_call, call)
             work.warn_if_it_began_in_a_closure()
             if pause := work.pause():
                 work.warn_of(pause)
-                quays.move_end(berthing, pause.work_ends)
+                quays.move_end(past_call, pause.work_ends)
 
 
-def _turn(berthing: Berthing) -> tuple[int, str]:
-    return berthing.start, berthing.vessel
+def _turn(past_call: PastCall) -> tuple[int, str]:
+    return past_call.start, past_call.vessel
 
 
 class Work:
     """Of a past call whose end is only worked out. In the paper's model a call holds its own slot alone."""
 
-    def __init__(self, history: History, quays: Quays, berthing: Berthing, call: Call) -> None:
-        self._history, self._quays, self._own, self._call = history, quays, berthing, call
-        self._port, self._terminal = history.port, berthing.terminal
-        self._place, self._time = f"{berthing.vessel} at {call.name}", history.port.clock.time
-        self._unbroken_end = berthing.start + call.service
+    def __init__(self, history: History, quays: Quays, past_call: PastCall, call: Call) -> None:
+        self._history, self._quays, self._own, self._call = history, quays, past_call, call
+        self._port, self._terminal = history.port, past_call.terminal
+        self._place, self._time = f"{past_call.vessel} at {call.name}", history.port.clock.time
+        self._unbroken_end = past_call.start + call.service
 
     def pause(self, *, only_if_all_closed: bool = False) -> Pause | None:
         if self._history.model == "paper" or not self._meets_a_closure():

@@ -28,7 +28,7 @@ from .history import History
 from .joining import changes_of, dropped_from, whole_rotation
 from .matching import Match, match
 from .past import histories_of
-from .quays import Berthing, slot_at, slot_starting_at
+from .past_calls import PastCall, slot_at, slot_starting_at
 from .rest import rest_of
 from .slips import warn_of_times_not_read_as_of
 
@@ -93,7 +93,7 @@ class Remainder:
         return None
 
     @property
-    def past(self) -> list[Berthing]:
+    def past(self) -> list[PastCall]:
         return [each for history in self._histories for each in history.past]
 
     def _after(self, plan: Plan, when: When | None) -> list[History]:

@@ -7,7 +7,7 @@ from ..plans.model import PlannedCall
 from ..plans.position import sailing
 from ..port.model import Call, OpenCall, Vessel
 from .history import History
-from .quays import slot_starting_at
+from .past_calls import slot_starting_at
 
 
 def rest_of(history: History, now: int | None) -> Vessel | None:

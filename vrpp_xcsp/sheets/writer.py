@@ -16,8 +16,8 @@ from ..common.time_zones import comes_twice
 from ..common.typed.words import name_key
 from ..common.workbooks import new_workbook, put, save_workbook
 from ..port.clock import Clock
-from ..port.closures import closures_of
 from ..port.model import Call, Port, Vessel
+from ..port.resources import closures_of
 from .grid import is_filled
 from .tables.layout import CALLS, CLOSURES, MOVE_COLUMNS, SAILING, SETTINGS, TERMINALS
 

@@ -10,11 +10,11 @@ from native_solvers import Budget
 from tests.oracles import fewest_left_out, without
 from tests.samples import thorough
 from vrpp_xcsp import Port, plan
-from vrpp_xcsp.conflicts.board import Calls
 from vrpp_xcsp.conflicts.conflict import worst_apart
-from vrpp_xcsp.conflicts.finding import Finder
-from vrpp_xcsp.conflicts.minimum_omission import Fewest
+from vrpp_xcsp.conflicts.finding import ConflictFinder
+from vrpp_xcsp.conflicts.minimum_omission import MinimumOmission
 from vrpp_xcsp.planning import planner
+from vrpp_xcsp.port.call_index import CallIndex
 
 PORTS = int(os.environ.get("VRPP_RANDOM_PORTS", 100))
 
@@ -46,7 +46,7 @@ def random_quay(seed, kind):
 
 
 def counted(port):
-    finder = Finder(Calls(port, "sailable"), Budget())
+    finder = ConflictFinder(CallIndex(port, "sailable"), Budget())
     finder.count(["T"])
     return finder
 
@@ -117,7 +117,7 @@ def test_a_solver_that_is_named_gives_its_own_proof_if_it_is_quick(monkeypatch):
 
 def test_the_count_is_the_bound_of_a_partial_plan_and_leaving_out_the_longest_meets_it():
     port = quay(300, 2, [{"service": (6, 2)[n % 2], "latest": 241} for n in range(300)])
-    fewest = Fewest(Calls(port, "sailable"), Budget())
-    fewest.improve()
+    omission = MinimumOmission(CallIndex(port, "sailable"), Budget())
+    omission.improve()
     # The 150 short calls take 300 of the 480 slots, and the rest holds 30 long ones.
-    assert (len(fewest.board.left_out), fewest.bound) == (120, 120)
+    assert (len(omission.draft.left_out), omission.bound) == (120, 120)

@@ -8,26 +8,27 @@ import pytest
 from native_solvers import Budget
 from tests.vrpp_xcsp.conflicts.test_crowds import quay
 from vrpp_xcsp import Settings, check, plan, read_port
-from vrpp_xcsp.conflicts import branch_and_bound as search
-from vrpp_xcsp.conflicts.board import Board, Calls
+from vrpp_xcsp.conflicts import branch_and_bound
 from vrpp_xcsp.conflicts.conflict import Conflict
-from vrpp_xcsp.conflicts.explaining import Wording
+from vrpp_xcsp.conflicts.explaining import Explainer
+from vrpp_xcsp.port.call_index import CallIndex
+from vrpp_xcsp.port.draft_plan import DraftPlan
 
 HALF_FIT = quay(400, 1, [{"service": 2}] * 400)
 
 
-def test_a_search_without_time_proves_nothing_and_leaves_the_board_empty():
-    board = Board(calls := Calls(HALF_FIT, "sailable"))
-    assert search.most_that_fit(board, calls.all, 10**9, budget=Budget(0)).bound == 0
-    assert search.can_all_fit(calls, calls.all, 10**9, Budget(0.01)) is None
-    assert board.booked == {}
+def test_a_search_without_time_proves_nothing_and_leaves_the_draft_empty():
+    draft = DraftPlan(calls := CallIndex(HALF_FIT, "sailable"))
+    assert branch_and_bound.most_that_fit(draft, calls.all, 10**9, budget=Budget(0)).bound == 0
+    assert branch_and_bound.can_all_fit(calls, calls.all, 10**9, Budget(0.01)) is None
+    assert draft.booked == {}
 
 
 def test_a_large_crowd_is_worded_without_a_search_and_without_time_claims_less(monkeypatch):
-    monkeypatch.setattr(search, "_children", lambda *_: pytest.fail("it searches"))
-    wording, crowd = Wording(Calls(HALF_FIT, "sailable"), HALF_FIT), Conflict(tuple(range(400)), 200)
-    assert "and room for 200:" in wording.conflict(crowd, Budget())
-    assert "and room for at most 200:" in wording.conflict(crowd, Budget(0))
+    monkeypatch.setattr(branch_and_bound, "_children", lambda *_: pytest.fail("it searches"))
+    explainer, crowd = Explainer(CallIndex(HALF_FIT, "sailable"), HALF_FIT), Conflict(tuple(range(400)), 200)
+    assert "and room for 200:" in explainer.conflict(crowd, Budget())
+    assert "and room for at most 200:" in explainer.conflict(crowd, Budget(0))
 
 
 @pytest.mark.thorough

@@ -10,12 +10,13 @@ from native_solvers import Budget
 from tests.oracles import fewest_left_out, fits_berths, rotations, without
 from tests.strategies import overbooked_port, with_clashes
 from vrpp_xcsp import generate
-from vrpp_xcsp.conflicts.board import Board, Calls
 from vrpp_xcsp.conflicts.branch_and_bound import most_that_fit
-from vrpp_xcsp.conflicts.finding import Finder
-from vrpp_xcsp.conflicts.minimum_omission import Fewest
+from vrpp_xcsp.conflicts.finding import ConflictFinder
+from vrpp_xcsp.conflicts.minimum_omission import MinimumOmission
 from vrpp_xcsp.conflicts.programme import solve_programme
-from vrpp_xcsp.conflicts.ruin_and_recreate import Repair, book_greedily
+from vrpp_xcsp.conflicts.ruin_and_recreate import RuinAndRecreate, book_greedily
+from vrpp_xcsp.port.call_index import CallIndex
+from vrpp_xcsp.port.draft_plan import DraftPlan
 
 SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 60)))
 
@@ -33,17 +34,17 @@ def assert_is_valid(calls, booked):
 def test_the_search_and_the_programme_prove_the_fewest_and_the_conflicts_are_true(model):
     impossible = 0
     for seed in SEEDS:
-        calls = Calls(port := overbooked_port(seed), model)
-        fewest = fewest_left_out(port, model)
+        calls = CallIndex(port := overbooked_port(seed), model)
+        omission = fewest_left_out(port, model)
         impossible += fewest > 0
         for fit in filter(
-            None, [most_that_fit(Board(calls), calls.all, inf), solve_programme(calls, calls.all, Budget())]
+            None, [most_that_fit(DraftPlan(calls), calls.all, inf), solve_programme(calls, calls.all, Budget())]
         ):
             assert (fit.loss, fit.bound, len(calls.all) - len(fit.booked)) == (fewest, fewest, fewest), seed
             assert_is_valid(calls, fit.booked)
 
-        finder, repair = Finder(calls, Budget()), Repair(book_greedily(calls, {}), random.Random(seed))
-        finder.look(repair.board.left_out)
+        finder, repair = ConflictFinder(calls, Budget()), RuinAndRecreate(book_greedily(calls, {}), random.Random(seed))
+        finder.look(repair.draft.left_out)
         repair.run(fewest, 20, Budget())
         assert_is_valid(calls, repair.best)
         for conflict in finder.found:
@@ -58,6 +59,6 @@ def test_the_search_and_the_programme_prove_the_fewest_and_the_conflicts_are_tru
     ids=["clashes on a congested day", "twice as many calls as berths"],
 )
 def test_a_port_that_is_past_brute_force_gets_a_proof_too(port, expected):
-    fewest = Fewest(Calls(port, "paper" if port.slots == 3 else "sailable"), Budget())
-    fewest.improve()
-    assert (len(fewest.board.left_out), fewest.bound) == (expected, expected)
+    omission = MinimumOmission(CallIndex(port, "paper" if port.slots == 3 else "sailable"), Budget())
+    omission.improve()
+    assert (len(omission.draft.left_out), omission.bound) == (expected, expected)

@@ -14,7 +14,7 @@ from .bookings import Booking
 
 
 @dataclass(eq=False)
-class Berthing:
+class PastCall:
     """A past call."""
 
     vessel: str
@@ -37,7 +37,7 @@ class Berthing:
 
 
 class _Quay(NamedTuple):
-    berthings: list[Berthing]
+    berthings: list[PastCall]
     starts: list[int]
     ends: list[int]
     actual_starts: list[int]
@@ -48,31 +48,31 @@ class Quays:
         self._port = port
         self._quays: dict[str, _Quay] = defaultdict(lambda: _Quay([], [], [], []))
 
-    def add(self, berthing: Berthing) -> None:
+    def add(self, past_call: PastCall) -> None:
         """One that the port no longer has is over, and is in nobody's way."""
-        if berthing.call is None:
+        if past_call.call is None:
             return
-        quay = self._quays[berthing.terminal]
-        quay.berthings.append(berthing)
-        insort(quay.starts, berthing.start)
-        insort(quay.ends, berthing.end)
-        if berthing.has_actual_start:
-            insort(quay.actual_starts, berthing.start)
+        quay = self._quays[past_call.terminal]
+        quay.berthings.append(past_call)
+        insort(quay.starts, past_call.start)
+        insort(quay.ends, past_call.end)
+        if past_call.has_actual_start:
+            insort(quay.actual_starts, past_call.start)
 
-    def move_end(self, berthing: Berthing, end: int) -> None:
-        if berthing in (quay := self._quays[berthing.terminal]).berthings:
-            quay.ends.remove(berthing.end)
+    def move_end(self, past_call: PastCall, end: int) -> None:
+        if past_call in (quay := self._quays[past_call.terminal]).berthings:
+            quay.ends.remove(past_call.end)
             insort(quay.ends, end)
-        berthing.end = end
+        past_call.end = end
 
-    def berthings(self, terminal: str) -> list[Berthing]:
+    def berthings(self, terminal: str) -> list[PastCall]:
         return self._quays[terminal].berthings
 
     def held(self, terminal: str, moment: int) -> int:
         quay = self._quays[terminal]
         return bisect_right(quay.starts, moment) - bisect_right(quay.ends, moment)
 
-    def holders(self, terminal: str, moment: int) -> list[Berthing]:
+    def holders(self, terminal: str, moment: int) -> list[PastCall]:
         return [each for each in self._quays[terminal].berthings if each.start <= moment < each.end]
 
     def berths(self, terminal: str) -> int:
