@@ -1,4 +1,4 @@
-"""The most calls of a group that fit onto a draft, by branch and bound.
+"""The most calls of a group that fit into a draft plan, by branch and bound.
 
 Calls are booked in the order of their slots, each in the first slot that is left to it. That misses no best choice.
 Among the best, take one whose slots have the least sum: none of its calls could start sooner, since that would take
@@ -16,8 +16,8 @@ from typing import NamedTuple
 from native_solvers import Budget
 from native_solvers.runtime import Stop
 
-from ..port.call_index import CallIndex
-from ..port.draft_plan import Booked, DraftPlan
+from ..port.call_index import Booked, CallIndex
+from ..port.draft_plan import DraftPlan
 from ..port.slot_sets import highest, lowest
 
 
@@ -77,12 +77,13 @@ def _children(draft: DraftPlan, node: _Node) -> Iterator[_Node]:
         if (slot, call) > node.latest:
             candidates.append((highest(vacant[call]), slot, call))
     for _, slot, call in sorted(candidates):
-        filled, left, loss = draft.book(call, slot), {}, node.loss
+        draft.book(call, slot)
+        left, loss = {}, node.loss
         for other, slots in vacant.items():
             if other == call:
                 continue
-            if filled and calls.terminal[other] == calls.terminal[call]:
-                slots &= ~calls.running_into(other, filled)
+            if calls.terminal[other] == calls.terminal[call]:
+                slots = draft.with_capacity(other, slots)
             if calls.rotation[other] is calls.rotation[call]:
                 slots &= calls.leaves_free(call, slot, other)
             if slots >> slot:

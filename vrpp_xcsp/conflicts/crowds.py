@@ -76,7 +76,7 @@ def _demands(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[_Deman
             yield alike[key]._replace(call=call)
         elif calls.domain[call]:
             slots = as_flags(calls.domain[call], calls.port.slots).nonzero()[0]
-            holds = calls.holds(call, slots)
+            holds = calls.hold_lengths(call, slots)
             before_last = holds[slots + holds <= calls.port.slots]
             least_before_last = int(before_last.min()) if len(before_last) else None
             length, footprint = least_before_last or int(holds.max()), calls.footprint(call)

@@ -16,7 +16,7 @@ from ..port.call_index import CallIndex
 from ..port.draft_plan import DraftPlan
 from ..port.model import Call, Port, Vessel
 from ..port.resources import closures_of
-from ..port.rules import sailing_in, sailing_out
+from ..port.rules import first_start, last_end, sailing_in, sailing_out
 from ..port.slot_sets import highest, lowest, span
 from ..replanning.past_calls import PastCall
 from .branch_and_bound import can_all_fit, most_that_fit
@@ -120,17 +120,17 @@ class Explainer:
         """What keeps the call from starting sooner, and from ending later."""
         port, time, vessel, call = self._port, self._time, self.calls.vessel[number], self.calls.call[number]
         way_in, way_out = sailing_in(port, vessel, call.terminal), sailing_out(port, vessel, call.terminal)
-        if call.earliest is not None and call.earliest > vessel.ready + way_in:
+        start, end = first_start(port, vessel, call), last_end(port, vessel, call)
+        if start.rule == "earliest":
             since = f"the start of its window ({time(_typed(call, 'earliest'))})"
         elif vessel.ready != self._ready[vessel.name]:
-            since = f"the soonest that it can now be there ({time(vessel.ready + way_in)})"
+            since = f"the soonest that it can now be there ({time(start.time)})"
         else:
             since = f"its ready time ({self._own(vessel, 'ready', call)})"
             since += f" with the sailing from {vessel.entry}" * bool(way_in)
-        due = vessel.hard_due
-        if call.latest is not None and (due is None or call.latest <= due - way_out):
+        if end and end.rule == "latest":
             until = f"the end of its window ({time(_typed(call, 'latest'))})"
-        elif due is not None:
+        elif end:
             until = f"its due time ({self._own(vessel, 'due', call)})"
             until += f" less the sailing to {vessel.exit}" * bool(way_out)
         else:
@@ -220,9 +220,9 @@ class Explainer:
 
     def _terms(self, number: int) -> str:
         vessel, call = self.calls.vessel[number], self.calls.call[number]
-        there = vessel.ready + sailing_in(self._port, vessel, call.terminal)
+        there, rule = first_start(self._port, vessel, call)
         terms = f" for {self._length(call)}{self._window(call)}"
-        if there > max(call.earliest or 0, self._port.edges[call.terminal][0]):
+        if rule == "ready" and there > self._port.edges[call.terminal][0] and there != call.earliest:
             terms += f", there at {self._time(there)} at the soonest"
         return terms + (f", due at {self._own(vessel, 'due', call)}" if vessel.hard_due is not None else "")
 
@@ -232,9 +232,8 @@ class Explainer:
         edges = port.edges[call.terminal]
         if slots := self.calls.domain[number]:
             return edges[lowest(slots)], edges[highest(slots)] + call.service
-        ends = edges[-1] + call.service, call.latest, vessel.hard_due
-        since = max(vessel.ready + sailing_in(port, vessel, call.terminal), call.earliest or 0)
-        return since, min(each for each in ends if each is not None)
+        until, end = edges[-1] + call.service, last_end(port, vessel, call)
+        return first_start(port, vessel, call).time, min(until, end.time) if end else until
 
     def _period(self, group: Sequence[int]) -> str:
         starts, ends = zip(*map(self._bounds, group), strict=True)

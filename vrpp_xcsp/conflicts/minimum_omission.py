@@ -9,13 +9,13 @@ from contextlib import AbstractContextManager, suppress
 from native_solvers import Budget
 from native_solvers.runtime import Stop
 
-from ..port.call_index import CallIndex
-from ..port.draft_plan import Booked, DraftPlan
+from ..port.call_index import Booked, CallIndex
+from ..port.draft_plan import DraftPlan
 from .branch_and_bound import Fit, most_that_fit
 from .conflict import Conflict, clusters, worst_apart
 from .finding import ConflictFinder
 from .programme import is_small_enough, solve_programme
-from .ruin_and_recreate import RuinAndRecreate, book_greedily
+from .ruin_and_recreate import RuinAndRecreate, first_draft
 
 _NODES = 3000
 """Enough to settle a dozen calls. More are left to the integer programme."""
@@ -35,7 +35,7 @@ class MinimumOmission:
         self.calls, self._budget, self._rng = calls, budget, random.Random(seed)
         self.finder = ConflictFinder(calls, budget)
         with budget.at_most(budget.remaining / 2):
-            self.draft = book_greedily(calls, {}, budget=budget)
+            self.draft = first_draft(calls, {}, budget=budget)
         self.unavoidable = [each.calls[0] for each in self.finder.found]
         """A best choice of calls that settles the known conflicts. The other calls may or may not fit."""
         self._bound: float = calls.loss(self.unavoidable)
@@ -92,7 +92,7 @@ class MinimumOmission:
 
     def _book_again(self, given: Booked, last: set[int]) -> None:
         self._budget.check()
-        self.offer(book_greedily(self.calls, given, last, self._budget).booked)
+        self.offer(first_draft(self.calls, given, last, self._budget).booked)
 
     def _settle_conflicts(self) -> None:
         """Clusters share no call, so what each must lose adds up."""

@@ -17,7 +17,7 @@ from ..port.translation import Model
 from .branch_and_bound import can_all_fit
 from .crowds import crowds
 from .minimum_omission import MinimumOmission
-from .ruin_and_recreate import book_greedily
+from .ruin_and_recreate import first_draft
 
 _NODES = 300
 _SECONDS_FOR_A_PORT = 0.5
@@ -67,7 +67,7 @@ class RoundingAdvice:
         return ""
 
     def _all_fit(self, calls: CallIndex) -> bool:
-        if not book_greedily(calls, {}, budget=self.budget).left_out:
+        if not first_draft(calls, {}, budget=self.budget).left_out:
             return True
         # Where the count still shows a lack, the search would spend the time that the next reading needs.
         with suppress(Stop):

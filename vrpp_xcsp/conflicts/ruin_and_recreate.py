@@ -6,11 +6,13 @@ import math
 import random
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from native_solvers import Budget
 
-from ..port.call_index import CallIndex
-from ..port.draft_plan import Booked, DraftPlan
+from ..port.call_index import Booked, CallIndex
+from ..port.draft_plan import DraftPlan
+from ..port.greedy import Turn, book_greedily, by_deadline, by_readiness, with_a_deadline
 from ..port.slot_sets import highest, lowest, members
 from .branch_and_bound import most_that_fit
 
@@ -22,7 +24,7 @@ _CHANCE_OF_FORCING, _MOST_VESSELS_IN_THE_WAY = 0.15, 2
 """Larger moves get out of deeper holes, and fewer of them are taken."""
 
 
-def book_greedily(
+def first_draft(
     calls: CallIndex, given: Mapping[int, int], last: Collection[int] = (), budget: Budget | None = None
 ) -> DraftPlan:
     """First the calls that have a deadline, since the others can go around them. Bookings in force hold where they can.
@@ -30,34 +32,23 @@ def book_greedily(
     The `given` slots go before all that, and the calls that come `last` get what is left. Once the `budget` is spent,
     each remaining call takes its first vacant slot without a search, so the booking is always complete.
     """
-    draft = DraftPlan(calls)
-    urgent = _with_a_deadline(calls).difference(last)
-    draft.keep({**{each: slot for each, slot in calls.anchor.items() if each in urgent and slot}, **given})
-    rotations = ([each for each in own if each in urgent and each not in draft.booked] for own in calls.rotations)
-    for own in sorted(filter(None, rotations), key=lambda own: min(highest(calls.domain[each]) for each in own)):
-        _book_most(draft, own, budget)
-    draft.keep({each: slot for each, slot in calls.anchor.items() if slot and each not in last})
-    for rotation in sorted(calls.rotations, key=lambda own: calls.vessel[own[0]].ready):
-        _book_most(draft, [each for each in rotation if each not in draft.booked and each not in last], budget)
+    draft, book_most = DraftPlan(calls), partial(_book_most, budget=budget)
+    urgent = with_a_deadline(calls).difference(last)
+    anchored = {each: slot for each, slot in calls.anchor.items() if slot and each not in last}
+    draft.keep({**{each: slot for each, slot in anchored.items() if each in urgent}, **given})
+    book_greedily(draft, by_deadline(calls, urgent.difference(draft.booked)), book_most)
+    draft.keep(anchored)
+    book_greedily(draft, ([each for each in own if each not in last] for own in by_readiness(calls)), book_most)
     draft.put_back(last)
     return draft
 
 
-def _with_a_deadline(calls: CallIndex) -> set[int]:
-    found = set()
-    for rotation in calls.rotations:
-        vessel = calls.vessel[rotation[0]]
-        ending = {call.name for call in vessel.calls if call.latest is not None or vessel.hard_due is not None}
-        before = vessel.predecessors()
-        ending = ending.union(*(before[name] for name in ending))
-        found |= {each for each in rotation if calls.call[each].name in ending}
-    return found
-
-
-def _book_most(draft: DraftPlan, own: list[int], budget: Budget | None) -> None:
+def _book_most(draft: DraftPlan, own: Turn, budget: Budget | None) -> bool:
+    """It never fails: a call that does not fit is left out."""
     if len(own) > 1 and (not budget or budget.remaining):
         draft.book_all(most_that_fit(draft, own, 1 + _NODES_PER_CALL * len(own), budget=budget).booked)
     draft.put_back(own)
+    return True
 
 
 @dataclass
@@ -92,8 +83,7 @@ class RuinAndRecreate:
         draft.unbook_all(touched)
         if rng.random() < _CHANCE_OF_FORCING:
             draft.keep({call: slot})
-        for own in rotations:
-            _book_most(draft, [each for each in own if each not in draft.booked], budget)
+        book_greedily(draft, rotations, partial(_book_most, budget=budget))
         terminals = {calls.terminal[each] for each in before}
         waiting = [each for each in sorted(self._left_out.difference(touched)) if calls.terminal[each] in terminals]
         draft.put_back(waiting)

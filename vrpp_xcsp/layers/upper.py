@@ -14,7 +14,7 @@ from native_solvers import FORBIDDEN, AllDifferent, Budget, Relation, Table
 
 from ..port.commitments import Commitments
 from ..port.model import Call, Port, Vessel
-from ..port.rules import Leg, leaving_after, legs_of, possible_slots
+from ..port.rules import Leg, leaving_after, legs_of, pays_for_leaving, possible_slots
 from ..port.translation import Objective, Translation
 from .berths import berth_constraints
 from .builder import Builder, Layer
@@ -48,7 +48,7 @@ class UpperLayer:
         for vessel, slots in zip(port.vessels, self.slot_variables, strict=True):
             if self.objective == "preference":
                 self._preferences(vessel, slots)
-            if self.objective == "port-time" or (vessel.late_cost and vessel.due is not None):
+            if pays_for_leaving(vessel, self.objective):
                 self._leaving(vessel, slots)
             self._changes(vessel, slots)
             self._one_call_at_a_time(vessel, slots)

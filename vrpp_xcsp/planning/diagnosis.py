@@ -16,7 +16,7 @@ from ..conflicts.conflict import Conflict
 from ..conflicts.explaining import Explainer
 from ..conflicts.finding import ConflictFinder
 from ..conflicts.rounding_advice import RoundingAdvice, has_a_plan
-from ..conflicts.ruin_and_recreate import book_greedily
+from ..conflicts.ruin_and_recreate import first_draft
 from ..layers.upper import UpperLayer
 from ..port.call_index import CallIndex
 from ..port.from_sheet import Reading
@@ -75,7 +75,7 @@ class Diagnosis:
     def _conflicts(self) -> list[Conflict]:
         budget, finder = self._budget, self._finder
         with budget.at_most(budget.remaining / (1 if finder.found else 2)), suppress(Stop):
-            finder.look(book_greedily(self._calls, {}, budget=budget).left_out)
+            finder.look(first_draft(self._calls, {}, budget=budget).left_out)
         with suppress(Stop):
             return finder.found or _LargerConflicts(self._calls, self._options, budget).first()
         return []

@@ -13,8 +13,7 @@ from ..conflicts.minimum_omission import MinimumOmission
 from ..conflicts.rounding_advice import RoundingAdvice
 from ..plans.model import LeftOut, Plan
 from ..port.call_index import CallIndex
-from ..port.draft_plan import Booked, DraftPlan
-from ..port.rules import Slots
+from ..port.draft_plan import DraftPlan
 from .planner import Planner
 
 _SHARE_FOR_CHOOSING, _SECONDS_FOR_CHOOSING = 0.25, 3
@@ -69,7 +68,7 @@ class _Partial:
         if slots is None:
             return Plan(status=upper.status, upper=upper, **rest.heading)
 
-        draft = DraftPlan(self._calls, self._booked(draft.left_out, slots))
+        draft = DraftPlan(self._calls, self._calls.as_booked(slots, draft.left_out))
         draft.put_back(self._omission.draft.left_out)
         if len(draft.booked) > len(self._omission.draft.booked):
             rest, slots = self._without(draft.left_out), self._calls.as_slots(draft.booked)
@@ -104,7 +103,7 @@ class _Partial:
         trial = self._planner.without({self._calls.key[each] for each in left_out}, settings)
         upper, slots = trial.best_upper(AUTO, lower_solver)
         if slots:
-            self._omission.offer(self._booked(left_out, slots))
+            self._omission.offer(self._calls.as_booked(slots, left_out))
         elif upper.status == Status.INFEASIBLE and not left_out:
             self._omission.note_infeasibility()
         if INTERRUPTED in (upper.detail or ""):
@@ -138,10 +137,6 @@ class _Partial:
             in_all = max(_PATIENCE, _PATIENCE_PER_CALL * len(self._calls.all))
             settings = replace(settings, patience=max(in_all - self._budget.elapsed, _LEAST_FOR_THE_REST))
         return self._planner.without({self._calls.key[each] for each in left_out}, settings)
-
-    def _booked(self, left_out: list[int], slots: Slots) -> Booked:
-        kept = sorted(set(self._calls.all).difference(left_out))
-        return dict(zip(kept, (slot for own in slots for slot in own), strict=True))
 
     def _left_out(self, draft: DraftPlan) -> list[LeftOut]:
         calls, left_out = self._calls, draft.left_out

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..port.first_come import baseline
 from ..port.model import Port, Vessel
-from ..port.rules import lateness
+from ..port.rules import cost_of_lateness, lateness
 from .model import Plan, PlannedCall, Rotation, Summary
 from .position import as_it_came, last_known, position_of, sailing
 from .waits import Waits
@@ -109,7 +109,7 @@ def with_summary(port: Port, plan: Plan) -> Plan:
     first_come = None if plan.has_past else baseline(port.without(plan.left_out_keys), plan.model)
     waiting = Waiting(found)
     late = sum(each.rotation.late or 0 for each in found)
-    cost = sum((each.vessel.late_cost or 0) * (each.rotation.late or 0) for each in found)
+    cost = sum(int(cost_of_lateness(each.vessel, np.array(each.rotation.leaves))) for each in found)
     summary = Summary(
         **{part: sum(getattr(each.stay, part) for each in found) for part in Stay._fields},
         first_come_time_in_port=first_come.time_in_port if first_come else None,

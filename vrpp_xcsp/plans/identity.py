@@ -14,6 +14,7 @@ from difflib import SequenceMatcher
 
 from ..common.typed.words import name_key
 from ..port.model import Call, Port, Vessel
+from ..port.rules import keeps_window
 from .model import LeftOut, Plan, PlannedCall, Rotation
 
 _SLIGHT, _OTHER_HANDLING, _UNLIKELY, _NEW_CALL, _OTHER_CALL = 2, 4, 10, 13, 14
@@ -194,10 +195,7 @@ class _Pairer:
     def _in_window(self, call: Call, planned: PlannedCall) -> int:
         if self._knows_windows and (call.earliest, call.latest) == (planned.earliest, planned.latest):
             return 0
-        misses = planned.start < (call.earliest or planned.start) or planned.departure > (
-            call.latest or planned.departure
-        )
-        return _SLIGHT if misses else int(self._knows_windows)
+        return int(self._knows_windows) if keeps_window(call, planned.start, planned.departure) else _SLIGHT
 
     def _in_sequence(self, call: Call, at: int) -> int:
         """Rows are often numbered anew. But a number past all the old ones, where the old one is gone, is a new row."""

@@ -6,12 +6,13 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise, takewhile
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from ..common.wording import in_a_row
 from ..port.model import Call, Port
-from ..port.resources import closures_of
+from ..port.occupancy import Timeline
+from ..port.resources import berths_at
 from .model import Plan, PlannedCall
 
 
@@ -50,27 +51,21 @@ class _Barred(NamedTuple):
     cause: str
 
 
-class _Quay:
+class _LineUp:
+    """A terminal's calls in a plan, indexed by time."""
+
     def __init__(self, port: Port, terminal: str, calls: list[tuple[int, int, str]]) -> None:
         """`calls` has each one's start, end and vessel."""
         self._calls = sorted(calls)
         self._ended_by = list(accumulate((end for _, end, _ in self._calls), max))
-        self._barred = _merged(self._without_a_berth(port, terminal))
+        berths = Timeline[int](port, berths_at(terminal))
+        for number, (start, end, _) in enumerate(self._calls):
+            berths.add(number, start, end)
+        shortages = berths.shortages()
+        self._barred = _merged(
+            _Barred(start, end, "berth" if any_open else "closure") for start, end, any_open in shortages
+        )
         self._barred_ends = [each.end for each in self._barred]
-
-    def _without_a_berth(self, port: Port, terminal: str) -> Iterator[_Barred]:
-        berths, held, closed = max(*port.berths[terminal], 1), Counter[int](), Counter[int]()
-        for start, end, _ in self._calls:
-            held[start] += 1
-            held[end] -= 1
-        for each in closures_of(port, terminal):
-            closed[each.start] += each.closed or 1
-            closed[each.end] -= each.closed or 1
-        lying, room = 0, berths
-        for moment, following in pairwise(sorted({*held, *closed})):
-            lying, room = lying + held[moment], room - closed[moment]
-            if lying >= room:
-                yield _Barred(moment, following, "berth" if room else "closure")
 
     def barred_between(self, since: int, until: int) -> Iterator[_Barred]:
         later = (self._barred[at] for at in range(bisect_right(self._barred_ends, since), len(self._barred)))
@@ -99,7 +94,7 @@ class Waits:
         for rotation in plan.vessels:
             for call in (*rotation.calls, *(rotation.earlier or [])):
                 calls[call.terminal].append((call.start, call.departure, rotation.name))
-        self._quays = {name: _Quay(port, name, own) for name, own in calls.items() if name in port.terminal_number}
+        self._line_ups = {name: _LineUp(port, name, own) for name, own in calls.items() if name in port.terminal_number}
         self._changed = {(each.vessel, each.name) for each in plan.changes or []}
         self._words = {name: cause.waits_for for name, cause in CAUSES.items()} | {"slot": _next_slot(port)}
 
@@ -123,8 +118,8 @@ class Waits:
             until(end, self._choice(vessel, planned, call))
 
         until((call or planned).earliest or moment, "window")
-        quay, service = self._quays.get(planned.terminal), max(planned.departure - start, 1)
-        for barred in quay.barred_between(moment, start) if quay and moment < start else ():
+        line_up, service = self._line_ups.get(planned.terminal), max(planned.departure - start, 1)
+        for barred in line_up.barred_between(moment, start) if line_up and moment < start else ():
             # A call that starts less than its length before would run into it.
             freely_until(barred.start - service + 1)
             if barred.cause == "berth":
@@ -144,7 +139,7 @@ class Waits:
         """Such as `Alk to leave the berth, then a closure to end`."""
         words = {cause: self._words[cause] for cause in wait.steps}
         if wait.full and (
-            holders := in_a_row(_distinct(self._quays[terminal].holders(wait.full), vessel), _MOST_NAMED)
+            holders := in_a_row(_distinct(self._line_ups[terminal].holders(wait.full), vessel), _MOST_NAMED)
         ):
             words["berth"] = f"{holders} to leave the berth"
         return ", then ".join(words.values()) or None

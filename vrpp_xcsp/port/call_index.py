@@ -7,9 +7,13 @@ from collections.abc import Iterable, Mapping
 
 from .commitments import Commitments
 from .model import CallKey, Port
+from .occupancy import holds_of
 from .rules import Slots, Steps, first_slot_after, last_held, legs_of, possible_slots
 from .slot_sets import as_bits, members, span
 from .translation import Model
+
+Booked = dict[int, int]
+"""By the number of a call, its slot."""
 
 
 class CallIndex:
@@ -43,6 +47,7 @@ class CallIndex:
             each.name: legs_of(port, each, "sailable" if model == "sailable" else None) for each in port.vessels
         }
         self._first_after: dict[tuple[int, int], Steps] = {}
+        self.holds = [holds_of(port, call) for call in self.call]
         self._last_held = [last_held(port, call.terminal, call.service) for call in self.call]
 
     def loss(self, left_out: Iterable[int]) -> int:
@@ -54,12 +59,6 @@ class CallIndex:
     def holding(self, call: int, slot: int) -> int:
         return span(slot, self.last_held(call, slot))
 
-    def running_into(self, call: int, slots: int) -> int:
-        """The slots from which the call would hold one of these."""
-        for first in members(slots & ~(slots << 1)):
-            slots |= span(int(self._last_held[call].searchsorted(first)) + 1, first)
-        return slots
-
     def footprint(self, call: int, slots: int | None = None) -> int:
         """All that it could hold, from these slots or from any."""
         slots = self.domain[call] if slots is None else slots
@@ -67,7 +66,7 @@ class CallIndex:
             slots |= self.holding(call, last)
         return slots
 
-    def holds(self, call: int, slots: Steps) -> Steps:
+    def hold_lengths(self, call: int, slots: Steps) -> Steps:
         """How many slots it holds from each of these."""
         lengths: Steps = self._last_held[call][slots - 1] - slots + 1
         return lengths
@@ -86,6 +85,11 @@ class CallIndex:
         """The slots that it leaves to another call of its vessel: those early enough, and those late enough."""
         last_before = int(self._firsts(other, call).searchsorted(slot, side="right"))
         return ~span(last_before + 1, self.first_after(call, slot, other) - 1)
+
+    def as_booked(self, slots: Slots, left_out: Iterable[int] = ()) -> Booked:
+        """From the slots of the port without the calls that are left out."""
+        kept = sorted(set(self.all).difference(left_out))
+        return dict(zip(kept, (slot for own in slots for slot in own), strict=True))
 
     def as_slots(self, booked: Mapping[int, int]) -> Slots:
         """For the port without the other calls."""

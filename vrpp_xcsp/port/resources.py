@@ -1,11 +1,25 @@
-"""The periods in which a terminal has fewer berths than at its best."""
+"""What a terminal has only so much of, how much that is when, and the periods in which it has less than at its best."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from .model import Port
+
+
+class Resource(NamedTuple):
+    terminal: str
+    kind: str
+
+
+class Period(NamedTuple):
+    """One in which a resource's capacity does not change."""
+
+    start: int
+    end: int
+    capacity: int
 
 
 class Closure(NamedTuple):
@@ -24,18 +38,32 @@ class Closure(NamedTuple):
         return "closed" if self.is_whole else f"{self.closed} of {self.berths} berths closed"
 
 
-def closures_of(port: Port, terminal: str) -> list[Closure]:
+def berths_at(terminal: str) -> Resource:
+    return Resource(terminal, "berths")
+
+
+def capacities(port: Port) -> dict[Resource, Sequence[int]]:
+    """Each resource's capacity in the slots 1 to P, at positions 0 to P-1."""
+    return port.remember("capacities", lambda: {berths_at(name): each for name, each in port.berths.items()})
+
+
+def periods_of(port: Port, resource: Resource) -> list[Period]:
     """In the order of time. The last slot is taken to be as long as the one before."""
-    return port.remember(("closures", terminal), lambda: _closures(port, terminal))
+    return port.remember(("periods", resource), lambda: _periods(port, resource))
 
 
-def _closures(port: Port, terminal: str) -> list[Closure]:
-    berths, edges = port.berths[terminal], port.edges[terminal]
-    bounds, most = [*edges[1:], 2 * edges[-1] - edges[-2]], max(berths)
-    found, first = [], 0
-    for free, run in groupby(berths):
+def _periods(port: Port, resource: Resource) -> list[Period]:
+    edges = port.edges[resource.terminal]
+    bounds, found, first = [*edges[1:], 2 * edges[-1] - edges[-2]], [], 0
+    for capacity, run in groupby(capacities(port)[resource]):
         after = first + len(list(run))
-        if free < most or not most:
-            found.append(Closure(bounds[first], bounds[after], most - free, most))
+        found.append(Period(bounds[first], bounds[after], capacity))
         first = after
     return found
+
+
+def closures_of(port: Port, terminal: str) -> list[Closure]:
+    """The periods in which it has fewer berths than at its best, or none."""
+    periods = periods_of(port, berths_at(terminal))
+    most = max(each.capacity for each in periods)
+    return [Closure(start, end, most - berths, most) for start, end, berths in periods if berths < most or not most]

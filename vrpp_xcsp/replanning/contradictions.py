@@ -20,8 +20,8 @@ def warn_of_contradictions(port: Port, histories: list[History], quays: Quays, n
         _of_a_vessel(port, history)
     started = (each for history in histories for each in history.past if each.has_actual_start)
     for terminal, moment in dict.fromkeys((each.terminal, each.start) for each in started):
-        if quays.held(terminal, moment) > (berths := quays.berths(terminal)):
-            there = [each.vessel for each in quays.holders(terminal, moment) if each.basis == "actual"]
+        if quays[terminal].held(moment) > (berths := quays[terminal].full_capacity):
+            there = [each.vessel for each in quays[terminal].holders(moment) if each.basis == "actual"]
             if len(there) > berths:
                 crowd = f"{', '.join(sorted(there))} lie there together at {port.clock.time(moment)}"
                 place = f"{terminal} at {port.clock.time(moment)}"

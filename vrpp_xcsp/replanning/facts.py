@@ -102,7 +102,8 @@ def fit_in_turn(history: History, quays: Quays, booking: Booking, call: Call, no
     if finished is not None:
         before = [each for each in (*before, *after) if each.start < finished]
     start = max(start, history.reaches(booking, before)) if before else start
-    start = min(quays.first_free(call.terminal, start, call.service if finished is None else inf, over_by), over_by)
+    free = quays[call.terminal].first_free(start, call.service if finished is None else inf, over_by)
+    start = min(start if free is None else free, over_by)
     end = min(start + call.service, now) if finished is None else finished
     if finished is not None or all(end <= each.start for each in after):
         history.add(past_call := PastCall(history.name, call.terminal, start, end, _basis(call), call, booking))

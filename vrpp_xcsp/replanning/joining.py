@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..plans.model import Change, PlannedCall, Rotation
+from ..port.rules import slot_at
 from .history import History
-from .past_calls import PastCall, slot_at
+from .past_calls import PastCall
 
 
 def whole_rotation(history: History, planned: list[PlannedCall], now: int | None) -> Rotation:

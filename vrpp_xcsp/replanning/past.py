@@ -6,13 +6,14 @@ from ..common.like_warnings import warn_about
 from ..common.notices import NoticeKind
 from ..plans.position import sailing
 from ..port.model import Call, Port
+from ..port.rules import slot_at
 from ..port.translation import Model
 from .bookings import Booking
 from .contradictions import warn_of_contradictions
 from .facts import actual_end, fit_in_turn, fit_undated, take_dated, warn_of_undated
 from .history import History
 from .matching import Match
-from .past_calls import PastCall, Quays, slot_at
+from .past_calls import PastCall, Quays
 from .pauses import Work, pause_actual_calls
 
 _MOST_HOLDERS_NAMED = 3
@@ -150,7 +151,7 @@ class _Claim:
             return cause
         if self._own.call is None:
             return None
-        holders, berths = self._holders() or [], self._quays.berths(self._own.terminal)
+        holders, berths = self._holders() or [], self._quays[self._own.terminal].full_capacity
         is_taken = len(holders) >= berths and any(each.basis == "actual" for each in holders)
         return self._no_berth() if is_taken else self._no_time_for_the_next()
 
@@ -185,14 +186,14 @@ class _Claim:
         if own.call is None and (self._booking.is_recorded or own.terminal not in self._port.terminal_number):
             return None
         # Of a call that is gone, it is not known how long it took.
-        clash = self._quays.first_clash(own.terminal, own.start, own.end if own.call else own.start)
-        return None if clash is None else self._quays.holders(own.terminal, clash)
+        clash = self._quays[own.terminal].first_clash(own.start, own.end if own.call else own.start)
+        return None if clash is None else self._quays[own.terminal].holders(clash)
 
     def _no_berth(self) -> str | None:
         own, time = self._own, self._time
         if (holders := self._holders()) is None:
             return None
-        if not self._quays.room(own.terminal, own.start):
+        if not self._quays[own.terminal].capacity(own.start):
             return f"{own.terminal} was closed at {time(own.start)}"
         stays = (f"{each.vessel} lies there from {time(each.start)} to {time(each.end)}" for each in holders)
         return f"no berth was free: {', '.join(list(stays)[:_MOST_HOLDERS_NAMED])}"

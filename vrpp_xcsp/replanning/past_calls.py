@@ -1,15 +1,15 @@
-"""Who has lain at each terminal, and when."""
+"""The calls that are past, and who has lain at each terminal when."""
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right, insort
-from collections import defaultdict
 from dataclasses import dataclass
 from math import inf
-from typing import NamedTuple
 
 from ..plans.model import Basis
 from ..port.model import Call, Port
+from ..port.occupancy import Timeline
+from ..port.resources import berths_at
 from .bookings import Booking
 
 
@@ -36,79 +36,40 @@ class PastCall:
         return self.call is not None and self.call.started is not None
 
 
-class _Quay(NamedTuple):
-    berthings: list[PastCall]
-    starts: list[int]
-    ends: list[int]
-    actual_starts: list[int]
+class Quay(Timeline[PastCall]):
+    """A terminal's berths, with its past calls."""
 
+    def __init__(self, port: Port, terminal: str) -> None:
+        super().__init__(port, berths_at(terminal))
+        self._actual_starts: list[int] = []
 
-class Quays:
-    def __init__(self, port: Port) -> None:
-        self._port = port
-        self._quays: dict[str, _Quay] = defaultdict(lambda: _Quay([], [], [], []))
-
-    def add(self, past_call: PastCall) -> None:
-        """One that the port no longer has is over, and is in nobody's way."""
-        if past_call.call is None:
-            return
-        quay = self._quays[past_call.terminal]
-        quay.berthings.append(past_call)
-        insort(quay.starts, past_call.start)
-        insort(quay.ends, past_call.end)
+    def enter(self, past_call: PastCall) -> None:
+        self.add(past_call, past_call.start, past_call.end)
         if past_call.has_actual_start:
-            insort(quay.actual_starts, past_call.start)
+            insort(self._actual_starts, past_call.start)
 
-    def move_end(self, past_call: PastCall, end: int) -> None:
-        if past_call in (quay := self._quays[past_call.terminal]).berthings:
-            quay.ends.remove(past_call.end)
-            insort(quay.ends, end)
-        past_call.end = end
-
-    def berthings(self, terminal: str) -> list[PastCall]:
-        return self._quays[terminal].berthings
-
-    def held(self, terminal: str, moment: int) -> int:
-        quay = self._quays[terminal]
-        return bisect_right(quay.starts, moment) - bisect_right(quay.ends, moment)
-
-    def holders(self, terminal: str, moment: int) -> list[PastCall]:
-        return [each for each in self._quays[terminal].berthings if each.start <= moment < each.end]
-
-    def berths(self, terminal: str) -> int:
-        """With none closed. A terminal that is closed in all its slots has one all the same."""
-        return self._port.remember(("most berths", terminal), lambda: max(*self._port.berths[terminal], 1))
-
-    def room(self, terminal: str, moment: int) -> int:
-        slot = slot_at(self._port, terminal, moment)
-        return self._port.berths[terminal][slot - 1] if slot else self.berths(terminal)
-
-    def first_clash(self, terminal: str, start: int, end: int, since: float = -inf) -> int | None:
+    def first_clash(self, start: int, end: int, since: float = -inf) -> int | None:
         """When, from `since` on, a further call would have had no berth: at its start, or when another really started.
 
         A berth that closes while it lies there does not send it away.
         """
-        actual, at_first = self._quays[terminal].actual_starts, self.room(terminal, start)
+        actual, at_first = self._actual_starts, self.capacity(start)
         moments = (at for at in (start, *actual[bisect_right(actual, start) : bisect_left(actual, end)]) if at >= since)
-        return next((at for at in moments if self.held(terminal, at) >= max(at_first, self.room(terminal, at))), None)
-
-    def first_free(self, terminal: str, start: int, length: float, before: int) -> int:
-        """The first moment from `start` on at which the others leave a call room; or `start` if there is none."""
-        quay, berths = self._quays[terminal], self.berths(terminal)
-        for moment in start, *quay.ends[bisect_right(quay.ends, start) : bisect_left(quay.ends, before)]:
-            others = quay.starts[
-                bisect_right(quay.starts, moment) : bisect_left(quay.starts, min(moment + length, before))
-            ]
-            if all(self.held(terminal, at) < berths for at in (moment, *others)):
-                return moment
-        return start
+        return next((at for at in moments if self.held(at) >= max(at_first, self.capacity(at))), None)
 
 
-def slot_at(port: Port, terminal: str, moment: int) -> int:
-    """The last slot that has started by then, or 0."""
-    return max(bisect_right(port.edges[terminal], moment) - 1, 0)
+class Quays(dict[str, Quay]):
+    """By terminal."""
 
+    def __init__(self, port: Port) -> None:
+        super().__init__((name, Quay(port, name)) for name in port.terminal_number)
 
-def slot_starting_at(port: Port, terminal: str, moment: int) -> int | None:
-    slot = slot_at(port, terminal, moment)
-    return slot if slot and port.edges[terminal][slot] == moment else None
+    def add(self, past_call: PastCall) -> None:
+        """One that the port no longer has is over, and is in nobody's way."""
+        if past_call.call:
+            self[past_call.terminal].enter(past_call)
+
+    def move_end(self, past_call: PastCall, end: int) -> None:
+        if past_call.call and past_call in (quay := self[past_call.terminal]):
+            quay.move_end(past_call, end)
+        past_call.end = end

@@ -10,8 +10,9 @@ from ..common.like_warnings import warn_about
 from ..common.notices import NoticeKind
 from ..plans.position import sailing
 from ..port.model import Call
+from ..port.rules import slot_at
 from .history import History
-from .past_calls import PastCall, Quays, slot_at
+from .past_calls import PastCall, Quays
 
 
 class Pause(NamedTuple):
@@ -40,7 +41,7 @@ class Work:
     """Of a past call whose end is only worked out. In the paper's model a call holds its own slot alone."""
 
     def __init__(self, history: History, quays: Quays, past_call: PastCall, call: Call) -> None:
-        self._history, self._quays, self._own, self._call = history, quays, past_call, call
+        self._history, self._quay, self._own, self._call = history, quays[call.terminal], past_call, call
         self._port, self._terminal = history.port, past_call.terminal
         self._place, self._time = f"{past_call.vessel} at {call.name}", history.port.clock.time
         self._unbroken_end = past_call.start + call.service
@@ -76,7 +77,7 @@ class Work:
         )
 
     def warn_if_it_began_in_a_closure(self) -> None:
-        if not self._room_at_the_start() and any(self._port.berths[self._terminal]):
+        if not self._berths_at_the_start() and any(self._port.berths[self._terminal]):
             warn_about(
                 NoticeKind.ASSUMED,
                 self._place,
@@ -86,16 +87,16 @@ class Work:
 
     def _meets_a_closure(self) -> bool:
         first, last = (slot_at(self._port, self._terminal, at) for at in (self._own.start, self._unbroken_end - 1))
-        berths = self._quays.berths(self._terminal)
-        return any(room < berths for room in self._port.berths[self._terminal][max(first - 1, 0) : last])
+        berths = self._quay.full_capacity
+        return any(open_berths < berths for open_berths in self._port.berths[self._terminal][max(first - 1, 0) : last])
 
     def _worked_out(self, only_if_all_closed: bool) -> Pause | None:
         """Only a berth that it has seen open can close under it."""
-        moment, left, stopped, most = self._own.start, self._call.service, None, self._room_at_the_start()
+        moment, left, stopped, most = self._own.start, self._call.service, None, self._berths_at_the_start()
         for until in self._changes():
-            room = self._quays.room(self._terminal, moment)
-            most = max(most, room)
-            if room < most and room <= (0 if only_if_all_closed else self._vessels_ahead(moment)):
+            open_berths = self._quay.capacity(moment)
+            most = max(most, open_berths)
+            if open_berths < most and open_berths <= (0 if only_if_all_closed else self._vessels_ahead(moment)):
                 stopped = moment if stopped is None else stopped
             elif left <= until - moment:
                 break
@@ -108,13 +109,13 @@ class Work:
         """Each moment at which a berth may open, close or come free. Nothing is known past the last slot."""
         edges, start = self._port.edges[self._terminal], self._own.start
         horizon = 2 * edges[-1] - edges[-2]
-        others = (at for each in self._quays.berthings(self._terminal) for at in (each.start, each.end))
+        others = self._quay.changes()
         return sorted(at for at in {*edges[bisect_right(edges, start) :], horizon, *others} if start < at <= horizon)
 
     def _vessels_ahead(self, moment: int) -> int:
         """A call that is only believed yields to all others."""
         own = self._own
-        holders = (each for each in self._quays.holders(self._terminal, moment) if each is not own)
+        holders = (each for each in self._quay.holders(moment) if each is not own)
         return sum(not own.has_actual_start or _turn(each) < _turn(own) for each in holders)
 
     def _typed(self, key: str, rounded: int) -> float:
@@ -128,11 +129,11 @@ class Work:
         until = edges[slot + 1] if slot + 1 < len(edges) else inf
         return min((row.start for row in rows if moment < row.end and row.start < until), default=None)
 
-    def _room_at_the_start(self) -> int:
+    def _berths_at_the_start(self) -> int:
         closes = self._typed_closure_from(self._own.start)
         if closes is not None and self._typed("started", self._own.start) < closes:
-            return self._quays.berths(self._terminal)
-        return self._quays.room(self._terminal, self._own.start)
+            return self._quay.full_capacity
+        return self._quay.capacity(self._own.start)
 
     def _was_over_in_real_minutes(self, stopped: int) -> bool:
         """Its start and its handling were rounded up, and the closure's start down."""
@@ -142,7 +143,7 @@ class Work:
     def _is_denied_by_facts(self, end: int) -> bool:
         """They show that the vessel had gone on by then, or that another had its berth."""
         others = (call for call in self._history.match.vessel.calls if call is not self._call and call.has_facts)
-        is_replaced = self._quays.first_clash(self._terminal, self._own.start, end, since=self._unbroken_end)
+        is_replaced = self._quay.first_clash(self._own.start, end, since=self._unbroken_end)
         return is_replaced is not None or any(self._had_gone_on_to(call, end) for call in others)
 
     def _had_gone_on_to(self, call: Call, end: int) -> bool:

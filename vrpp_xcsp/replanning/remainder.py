@@ -20,7 +20,9 @@ from ..plans.model import FROZEN_FACTOR, Change, Plan, Rotation
 from ..port.commitments import Anchor, Commitments
 from ..port.given_times import HowLong, When, steps_in
 from ..port.model import CallKey, Port, Terminal, Vessel
-from ..port.rules import worth_of_leaving
+from ..port.occupancy import Occupancy
+from ..port.resources import berths_at
+from ..port.rules import slot_at, slot_starting_at, worth_of_leaving
 from ..port.translation import Objective, Translation
 from .bookings import Booking
 from .clocks import PlanClock
@@ -28,7 +30,7 @@ from .history import History
 from .joining import changes_of, dropped_from, whole_rotation
 from .matching import Match, match
 from .past import histories_of
-from .past_calls import PastCall, slot_at, slot_starting_at
+from .past_calls import PastCall
 from .rest import rest_of
 from .slips import warn_of_times_not_read_as_of
 
@@ -116,15 +118,14 @@ class Remainder:
         return histories
 
     def _berths_left(self) -> list[Terminal]:
-        """Open calls start at a slot's edge, so a past one that starts between two takes the earlier slot too."""
-        port, berths = self.whole, {name: np.array(each) for name, each in self.whole.berths.items()}
-        for each in (each for each in self.past if each.call):
-            if (since := each.start if self.now is None else max(each.start, self.now)) < each.end:
-                first = max(slot_at(port, each.terminal, since) - 1, 0)
-                berths[each.terminal][first : port.starts[each.terminal].searchsorted(each.end)] -= 1
-        return [
-            each.model_copy(update={"capacity": np.maximum(berths[each.name], 0).tolist()}) for each in port.terminals
-        ]
+        """To the open calls, a berth that a past one still holds is closed."""
+        occupancy = Occupancy(self.whole)
+        for each in self.past:
+            since = each.start if self.now is None else max(each.start, self.now)
+            if each.call and since < each.end:
+                occupancy.take_between(each.call, since, each.end)
+        terminals = self.whole.terminals
+        return [each.model_copy(update={"capacity": occupancy.free(berths_at(each.name))}) for each in terminals]
 
     def _anchor(self, booking: Booking) -> Anchor:
         planned = booking.planned

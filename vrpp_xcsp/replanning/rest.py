@@ -6,8 +6,8 @@ from ..common import limits
 from ..plans.model import PlannedCall
 from ..plans.position import sailing
 from ..port.model import Call, OpenCall, Vessel
+from ..port.rules import slot_starting_at
 from .history import History
-from .past_calls import slot_starting_at
 
 
 def rest_of(history: History, now: int | None) -> Vessel | None:

@@ -14,7 +14,7 @@ from vrpp_xcsp.conflicts.branch_and_bound import most_that_fit
 from vrpp_xcsp.conflicts.finding import ConflictFinder
 from vrpp_xcsp.conflicts.minimum_omission import MinimumOmission
 from vrpp_xcsp.conflicts.programme import solve_programme
-from vrpp_xcsp.conflicts.ruin_and_recreate import RuinAndRecreate, book_greedily
+from vrpp_xcsp.conflicts.ruin_and_recreate import RuinAndRecreate, first_draft
 from vrpp_xcsp.port.call_index import CallIndex
 from vrpp_xcsp.port.draft_plan import DraftPlan
 
@@ -35,7 +35,7 @@ def test_the_search_and_the_programme_prove_the_fewest_and_the_conflicts_are_tru
     impossible = 0
     for seed in SEEDS:
         calls = CallIndex(port := overbooked_port(seed), model)
-        omission = fewest_left_out(port, model)
+        fewest = fewest_left_out(port, model)
         impossible += fewest > 0
         for fit in filter(
             None, [most_that_fit(DraftPlan(calls), calls.all, inf), solve_programme(calls, calls.all, Budget())]
@@ -43,7 +43,7 @@ def test_the_search_and_the_programme_prove_the_fewest_and_the_conflicts_are_tru
             assert (fit.loss, fit.bound, len(calls.all) - len(fit.booked)) == (fewest, fewest, fewest), seed
             assert_is_valid(calls, fit.booked)
 
-        finder, repair = ConflictFinder(calls, Budget()), RuinAndRecreate(book_greedily(calls, {}), random.Random(seed))
+        finder, repair = ConflictFinder(calls, Budget()), RuinAndRecreate(first_draft(calls, {}), random.Random(seed))
         finder.look(repair.draft.left_out)
         repair.run(fewest, 20, Budget())
         assert_is_valid(calls, repair.best)
