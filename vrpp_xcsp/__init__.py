@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
     from .api import plan, replan, solve, translate
     from .common.errors import InputError
+    from .common.notices import Notice, collect_notices
     from .experiments.notebook import Batch, run_batch
     from .formats.reading import read_problem
     from .handouts.chart import draw_chart
@@ -31,6 +32,7 @@ _HOMES = {
     "native_solvers": ("Result", "Status"),
     ".api": ("plan", "replan", "solve", "translate"),
     ".common.errors": ("InputError",),
+    ".common.notices": ("Notice", "collect_notices"),
     ".experiments.notebook": ("Batch", "run_batch"),
     ".formats.reading": ("read_problem",),
     ".port.translation": ("Translation",),
@@ -51,6 +53,7 @@ _HOMES = {
 __all__ = [
     "Batch",
     "InputError",
+    "Notice",
     "Plan",
     "Port",
     "Result",
@@ -59,6 +62,7 @@ __all__ = [
     "Status",
     "Translation",
     "check",
+    "collect_notices",
     "draw_chart",
     "generate",
     "generate_problem",

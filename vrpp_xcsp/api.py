@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
+from threading import Event
 from typing import TYPE_CHECKING
 
 from native_solvers import Problem, Result, VariableAgent
 
 from .common.errors import InputError
 from .common.files import PathLike
+from .common.option_names import option
 from .formats.reading import open_problem
 from .port.translation import Translation
 from .solvers.registry import settings_for_each, solve_text
 from .solvers.settings import Settings
-from .xcsp.solution import Solution, read_solution
+from .xcsp.solution import read_solution
 
 if TYPE_CHECKING:
-    from .planning.planner import Planner
+    from .planning.request import Replanning
     from .plans.model import Plan
     from .port.given_times import HowLong, When
     from .port.model import Port
-    from .replanning.remainder import Remainder
 
 
 def translate(
@@ -37,14 +38,15 @@ def translate(
     With a `plan` in force, they hold what `replan` would solve.
     """
     from .layers.feedback import lower_layers, verified_slots
-    from .planning.replanner import upper_layer_left, upper_layer_of
+    from .planning.scope import scope_of
+    from .port.objective import warn_of_default_objective
 
-    if plan is not None:
-        upper = upper_layer_left(_remainder(port, plan, options, now, change_cost, freeze))
-    elif (now, change_cost) != (None, None) or freeze:
-        raise InputError("what is left of a port needs both --plan and --now")
-    else:
-        upper = upper_layer_of(port, _options_for(port, options))
+    if plan is None and ((now, change_cost) != (None, None) or freeze):
+        raise InputError(f"what is left of a port needs both {option('plan')} and {option('now')}")
+    replanning = None if plan is None else _replanning(plan, now, change_cost, freeze)
+    if not (options and options.objective):
+        warn_of_default_objective(port, replanning.in_force.objective if replanning else None)
+    upper = scope_of(port, options or Translation(), replanning).upper_layer()
     lower = lower_layers(upper.port, upper.options, verified_slots(upper, read_solution(solution))) if solution else ()
     return {layer.file_name: layer.xcsp for layer in [upper.layer(), *(each.layer() for each in lower)]}
 
@@ -73,16 +75,14 @@ def plan(
     options: Translation | None = None,
     settings: Settings | None = None,
     partial: bool = False,
+    cancel: Event | None = None,
 ) -> Plan:
     """Solve both layers and check the plan. With a `solution` file, the upper layer comes from there.
 
-    A `partial` plan leaves out as few calls as it can, where not all of them fit.
+    A `partial` plan leaves out as few calls as it can, where not all of them fit. Once another thread sets
+    `cancel`, the best plan so far is returned.
     """
-    from .planning.replanner import planner_of
-
-    for_each = settings_for_each([upper, lower], settings or Settings())
-    given = read_solution(solution) if solution else None
-    return _run(planner_of(port, _options_for(port, options), *for_each), given or upper, lower, partial)
+    return _plan(port, None, upper, lower, solution, options, settings, partial, cancel)
 
 
 def replan(
@@ -98,49 +98,48 @@ def replan(
     options: Translation | None = None,
     settings: Settings | None = None,
     partial: bool = False,
+    cancel: Event | None = None,
 ) -> Plan:
     """Plan the calls that are open at `now`, with a cost on each that moves. The result holds the past ones too.
 
     Times and durations are whole steps or, for a port with a clock, as they are written in a sheet.
     By default `now` is the present.
     """
-    from .planning.replanner import Replanner
-
-    for_each = settings_for_each([upper, lower], settings or Settings())
-    given = read_solution(solution) if solution else None
-    planner = Replanner(_remainder(port, plan, options, now, change_cost, freeze), *for_each)
-    return _run(planner, given or upper, lower, partial)
+    replanning = _replanning(plan, now, change_cost, freeze)
+    return _plan(port, replanning, upper, lower, solution, options, settings, partial, cancel)
 
 
-def _run(planner: Planner, upper: str | Solution, lower: str, partial: bool) -> Plan:
-    from .planning.partial import plan_partially
-
-    if not partial:
-        return planner.plan(upper, lower)
-    if isinstance(upper, Solution):
-        raise InputError(f"{upper.source}: a solution has a slot for every call, so it cannot be used with --partial")
-    return plan_partially(planner, upper, lower)
-
-
-def _remainder(
-    port: Port,
-    plan: Plan | PathLike,
-    options: Translation | None,
-    now: When | None,
-    change_cost: HowLong | None,
-    freeze: HowLong,
-) -> Remainder:
+def _replanning(plan: Plan | PathLike, now: When | None, change_cost: HowLong | None, freeze: HowLong) -> Replanning:
+    from .planning.request import Replanning
     from .plans.files import as_plan
-    from .replanning.remainder import Remainder
 
-    in_force = as_plan(plan)
-    return Remainder(port, _options_for(port, options, in_force), in_force, now, change_cost, freeze)
+    return Replanning(as_plan(plan), now, change_cost, freeze)
 
 
-def _options_for(port: Port, options: Translation | None, in_force: Plan | None = None) -> Translation:
-    """If they name no objective, the user hears what the default one leaves out of account."""
-    from .port.objective import warn_of_default_objective
+def _plan(
+    port: Port,
+    replanning: Replanning | None,
+    upper: str,
+    lower: str,
+    solution: PathLike | None,
+    options: Translation | None,
+    settings: Settings | None,
+    partial: bool,
+    cancel: Event | None,
+) -> Plan:
+    from .planning.make_plan import make_plan
+    from .planning.request import PlanRequest
 
-    if not (options and options.objective):
-        warn_of_default_objective(port, in_force.objective if in_force else None)
-    return options or Translation()
+    for_upper, for_lower = settings_for_each([upper, lower], settings or Settings())
+    request = PlanRequest(
+        port,
+        options or Translation(),
+        replanning,
+        upper=read_solution(solution) if solution else upper,
+        lower=lower,
+        settings=for_upper,
+        lower_settings=for_lower,
+        partial=partial,
+        cancel=cancel,
+    )
+    return make_plan(request)

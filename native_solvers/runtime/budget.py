@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
-from .interrupts import raise_pending
+from .interrupts import cancel_event, raise_pending
 from .machine import memory, resident_bytes
 from .result import Result, Status
 
@@ -61,6 +61,7 @@ class Budget:
         self.at_full_strength: float = 0
         """From when, in elapsed seconds, a lack of progress counts. It is infinite while a solver is being compiled."""
         self._checked_size, self._next_full_check = 0, 0.0
+        self._cancel = cancel_event()
         self._meanwhile: Callable[[], None] | None = None
         self._next_check = min(self.started + _SECONDS_BETWEEN_MEMORY_CHECKS, self.deadline)
 
@@ -70,7 +71,11 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return max(self.deadline - perf_counter(), 0)
+        return 0 if self._is_cancelled else max(self.deadline - perf_counter(), 0)
+
+    @property
+    def _is_cancelled(self) -> bool:
+        return self._cancel is not None and self._cancel.is_set()
 
     @contextmanager
     def starting_up(self) -> Iterator[None]:
@@ -121,6 +126,8 @@ class Budget:
 
     def check_time(self) -> None:
         raise_pending()
+        if self._is_cancelled:
+            raise Stop(Status.TIMEOUT, INTERRUPTED)
         if perf_counter() >= self.deadline:
             raise Stop(Status.TIMEOUT, "the time limit was reached")
 

@@ -1,4 +1,7 @@
-"""Ctrl-C as a limit: it waits for the next check of the budget, so it cannot strike while a result is handed on."""
+"""Ctrl-C, and cancelling from another thread, as limits.
+
+Each waits for the next check of the budget, so it cannot strike while a result is handed on.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +15,7 @@ class _State(threading.local):
     """Only the main thread gets signals, and no other may take one from it."""
 
     is_deferring = is_pending = False
+    cancel: threading.Event | None = None
 
 
 _state = _State()
@@ -59,3 +63,17 @@ def at_once() -> Iterator[None]:
         yield
     finally:
         _state.is_deferring = was_deferring
+
+
+@contextmanager
+def cancelled_by(cancel: threading.Event | None) -> Iterator[None]:
+    """Each budget that this thread makes meanwhile is spent as soon as the event is set."""
+    earlier, _state.cancel = _state.cancel, cancel or _state.cancel
+    try:
+        yield
+    finally:
+        _state.cancel = earlier
+
+
+def cancel_event() -> threading.Event | None:
+    return _state.cancel

@@ -20,6 +20,7 @@ from ..common.notices import NoticeKind, notify
 from ..port.translation import Translation
 from ..solvers.settings import Settings
 from . import options as shared
+from .flags import with_flags
 from .handouts import Handouts, handouts
 from .output import EXIT_CODES, showing_progress, time_left
 
@@ -99,6 +100,7 @@ def _solve(
             result = solve(
                 port, upper=upper, lower=lower, solution=solution, options=options, settings=settings, partial=partial
             )
+        result = result.model_copy(update={"reasons": list(map(with_flags, result.reasons))})
         handouts.hand_out(port, result, kept)
     if result.vessels and result.model == "paper" and (faults := vrpp_xcsp.check(port, result, "sailable")):
         notify(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from ..common.errors import InputError, nearest, quoted
+from ..common.option_names import option
 from ..common.typed.words import name_key
 from ..plans.figures import Stay, Voyage, Waiting, voyages
 from ..plans.identity import relabelled
@@ -96,17 +97,16 @@ class Timetable:
         self.port, self.plan, self.clock = port, plan, port.clock
         selection = selection or Selection()
         self._vessels = _named(
-            "--vessel", selection.vessels, [*(v.name for v in port.vessels), *(c.vessel for c in plan.changes or [])]
+            "vessels", selection.vessels, [*(v.name for v in port.vessels), *(c.vessel for c in plan.changes or [])]
         )
-        self._terminals = _named("--terminal", selection.terminals, port.terminal_number)
+        self._terminals = _named("terminals", selection.terminals, port.terminal_number)
         self.since, self.until = (
-            None if when is None else step_at(port.clock, when, option)
-            for option, when in (("--from", selection.since), ("--until", selection.until))
+            None if when is None else step_at(port.clock, when, name)
+            for name, when in (("since", selection.since), ("until", selection.until))
         )
         if self.since is not None and self.until is not None and self.until <= self.since:
-            raise InputError(
-                f"--until: {self.clock.time(self.until)} is not after --from, {self.clock.time(self.since)}"
-            )
+            since, until = map(self.clock.time, (self.since, self.until))
+            raise InputError(f"{option('until')}: {until} is not after {option('since')}, {since}")
         self.chosen_vessels = sorted(self._vessels) if selection.vessels else []
         self.chosen_terminals = sorted(self._terminals) if selection.terminals else []
         self.as_of = _latest_actual_time(port) if plan.now is None else plan.now
@@ -271,11 +271,11 @@ def _latest_actual_time(port: Port) -> int | None:
     return max((time for time in times if time is not None), default=None)
 
 
-def _named(option: str, wanted: Sequence[str], known: Collection[str]) -> set[str]:
+def _named(kind: str, wanted: Sequence[str], known: Collection[str]) -> set[str]:
     """All, if none is wanted. Case and spacing count only where they tell two apart."""
     found = set()
     for name in [wanted] if isinstance(wanted, str) else wanted:
         if not (matches := [name] if name in known else [each for each in known if name_key(each) == name_key(name)]):
-            raise InputError(f"{option}: the port has no {option[2:]} {quoted(name)}{nearest(name, known)}")
+            raise InputError(f"{option(kind)}: the port has no {kind[:-1]} {quoted(name)}{nearest(name, known)}")
         found.update(matches)
     return found or set(known)

@@ -13,6 +13,7 @@ from native_solvers.model import Term
 
 from ..common import limits
 from ..common.errors import InputError
+from ..common.option_names import option
 from ..port.model import Call, Port, Vessel
 from ..port.translation import Translation
 from ..xcsp.expressions import expression
@@ -116,7 +117,9 @@ class Builder:
             try:
                 problem = tabulate(problem, budget=self.budget)
             except TooLargeForTables as error:
-                raise InputError(f"{self.port.name}: too large for tables: {error}; use --encoding global") from None
+                raise InputError(
+                    f"{self.port.name}: too large for tables: {error}; use {option('encoding', 'global')}"
+                ) from None
         presentation = {
             "model": self.options.model,
             "objective": objective,

@@ -12,6 +12,7 @@ import native_solvers
 from native_solvers import Budget, Status
 from native_solvers.runtime import INTERRUPTED, STOPS, Stop
 
+from ..common.option_names import option
 from ..conflicts.conflict import Conflict
 from ..conflicts.explaining import Explainer
 from ..conflicts.finding import ConflictFinder
@@ -23,7 +24,7 @@ from ..port.from_sheet import Reading
 from ..port.model import Port
 from ..port.translation import Translation
 
-TRY_PARTIAL = "--partial gives a plan that leaves out as few calls as it can"
+TRY_PARTIAL = f"{option('partial')} gives a plan that leaves out as few calls as it can"
 
 _SHARE_FOR_COUNTING, _LEAST_SECONDS_FOR_COUNTING = 0.25, 0.2
 _SECONDS, _LEAST_SECONDS = 6.5, 0.8
@@ -85,7 +86,7 @@ def _with_late_costs(calls: CallIndex, budget: Budget) -> list[str]:
     port = calls.port
     if not (dues := [each.hard_due for each in port.vessels if each.hard_due is not None]):
         return []
-    advice = "--late-cost N, which lets a vessel leave after its due time at a cost of N for each step"
+    advice = f"{option('late_cost', 'N')}, which lets a vessel leave after its due time at a cost of N for each step"
     if has_a_plan(port.with_late_cost(1), calls.model, budget):
         return [f"There is a plan with {advice}"]
     # Sheets without an end stop at the last due time, and get more slots with a late cost.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Annotated, Any, ClassVar, Literal
@@ -11,6 +12,7 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 from native_solvers import Status
 
 from ..common.errors import InputError, quoted
+from ..common.notices import Notice
 from ..common.schemas import Name, Schema
 from ..port.from_sheet import TimeAlone
 from ..port.translation import Model, Objective, Translation
@@ -204,7 +206,10 @@ class Summary(_Sparse):
 
 @dataclass(frozen=True)
 class _Origin:
+    """What is known of a plan beside its content. It is not stored, and makes no two plans unequal."""
+
     file: str | None = field(default=None, compare=False)
+    notices: tuple[Notice, ...] = field(default=(), compare=False)
 
 
 class Plan(_Sparse):
@@ -256,7 +261,15 @@ class Plan(_Sparse):
         return self._origin.file or "the plan in force"
 
     def note_source(self, file: str) -> None:
-        self._origin = _Origin(file)
+        self._origin = replace(self._origin, file=file)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """What the user should know of how it was made. A plan that was read from a file has none."""
+        return self._origin.notices
+
+    def note_notices(self, notices: Iterable[Notice]) -> None:
+        self._origin = replace(self._origin, notices=tuple(notices))
 
     def moment(self, step: int) -> datetime | None:
         """With the offset of the plan's start, if that has one."""

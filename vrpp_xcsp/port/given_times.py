@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import datetime, time, timedelta
 
 from ..common.errors import InputError, quoted
+from ..common.option_names import option
 from ..common.typed import values
 from ..common.typed.dates import Calendar, evident_order
 from .clock import Clock
@@ -13,7 +14,7 @@ When = int | str | datetime
 HowLong = int | str | timedelta
 
 
-def step_at(clock: Clock, when: When, option: str, since: int = 0) -> int:
+def step_at(clock: Clock, when: When, name: str, since: int = 0) -> int:
     """The first step that is no sooner. A time alone is the first such time that gives the step `since` or a later."""
     try:
         if isinstance(when, int) or clock.origin is None or not clock.step_minutes:
@@ -27,18 +28,18 @@ def step_at(clock: Clock, when: When, option: str, since: int = 0) -> int:
         return -((clock.origin - moment) // step)
     except (ValueError, OverflowError) as error:
         raise InputError(
-            f"{option}: {str(error).partition(', or give')[0].partition('; give a time zone')[0]}"
+            f"{option(name)}: {str(error).partition(', or give')[0].partition('; give a time zone')[0]}"
         ) from None
 
 
-def steps_in(clock: Clock, length: HowLong, option: str) -> int:
+def steps_in(clock: Clock, length: HowLong, name: str) -> int:
     """Rounded up."""
     try:
         if isinstance(length, int) or clock.origin is None or not clock.step_minutes:
             return values.count(_whole_steps(length))
         return -(-values.duration(length, None) // timedelta(minutes=clock.step_minutes))
     except (ValueError, OverflowError) as error:
-        raise InputError(f"{option}: {error}") from None
+        raise InputError(f"{option(name)}: {error}") from None
 
 
 def _whole_steps(value: object) -> int:

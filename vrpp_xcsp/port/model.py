@@ -17,6 +17,7 @@ from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, Va
 from ..common import limits
 from ..common.errors import InputError, count, nearest, quoted
 from ..common.identifiers import digest
+from ..common.option_names import option
 from ..common.schemas import Name, Schema
 from .clock import Clock
 from .from_sheet import FromSheet, Grid
@@ -48,7 +49,7 @@ Capacity = Annotated[
 
 CallKey = tuple[str, str]
 """The names of a vessel and of its call."""
-IF_IT_IS_MISSED = "If that is so, --partial plans the other calls"
+IF_IT_IS_MISSED = f"If that is so, {option('partial')} plans the other calls"
 FOR_HANDOUTS = ("voyage", "moves", "discharge", "load", "note")
 
 

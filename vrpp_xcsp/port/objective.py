@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..common.errors import count
 from ..common.notices import NoticeKind, notify
+from ..common.option_names import option
 from ..common.wording import in_a_row
 from .model import Port
 from .translation import Objective
@@ -21,7 +22,7 @@ def warn_of_default_objective(port: Port, in_force: Objective | None = None) -> 
             NoticeKind.IGNORED,
             port.name,
             f"the preferred times of {names} are not used, since the plan in force was made for the shortest stay. "
-            "--objective preference plans for them instead",
+            f"Use {option('objective', 'preference')} to plan for them instead",
         )
     elif others and (in_force or port.default_objective) == "preference":
         cause = f"the plan follows the preferred times of {names}" if preferring else "the objective is preference"
@@ -30,5 +31,5 @@ def warn_of_default_objective(port: Port, in_force: Objective | None = None) -> 
             port.name,
             f"{cause}, so time in port does not count, "
             f"and {count(others, 'call')} without a preferred time may go anywhere. "
-            "--objective port-time plans for the shortest stay instead",
+            f"Use {option('objective', 'port-time')} to plan for the shortest stay instead",
         )

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from ..common import limits
 from ..common.errors import InputError
+from ..common.option_names import option
 from ..common.schemas import Schema
 from ..common.typed.values import DAY, is_time_of_day
 from ..plans.model import MARGIN, Plan, Rotation
@@ -65,12 +66,12 @@ class PlanClock:
         clock, planned_at, last = self._port.clock, self.plan.now, self.plan.ends
         first = self._begins if planned_at is None else planned_at
         if when is None and clock.origin is None:
-            raise InputError("--now: is needed, since the port has no clock")
-        now = step_at(clock, present(self._port) if when is None else when, "--now", first)
+            raise InputError(f"{option('now')}: is needed, since the port has no clock")
+        now = step_at(clock, present(self._port) if when is None else when, "now", first)
         if not any(each.calls for each in self.plan.vessels):
             last = max(last, now)
         if when is None and not first <= now <= last:
-            raise self.outside(now, "the present, {}, is", "; give --now")
+            raise self.outside(now, "the present, {}, is", f"; give {option('now')}")
         is_too_soon = now < first - self._steps_in(MARGIN) * (planned_at is None)
         # Past the plan's end, a time alone may as well be meant for the day before.
         is_in_doubt = is_time_of_day(when) and now - last > max(first - (now - self._steps_in(DAY)), 0)
@@ -94,9 +95,8 @@ class PlanClock:
         except OverflowError:
             shown = f"step {now}"
         since = f"runs from {time(self._begins)}" if planned_at is None else f"was replanned at {time(planned_at)}"
-        return InputError(
-            f"--now: {subject.format(shown)} outside the plan, which {since} and ends at {time(self.plan.ends)}{advice}"
-        )
+        cause = f"{subject.format(shown)} outside the plan, which {since} and ends at {time(self.plan.ends)}"
+        return InputError(f"{option('now')}: {cause}{advice}")
 
 
 def present(port: Port) -> datetime:

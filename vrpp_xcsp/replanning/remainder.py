@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Collection
 from contextlib import suppress
 from copy import copy
@@ -16,6 +15,7 @@ from ..common import limits
 from ..common.errors import InputError
 from ..common.like_warnings import like_warnings_merged
 from ..common.notices import without_notices
+from ..common.option_names import option
 from ..plans.model import FROZEN_FACTOR, Change, Plan, Rotation
 from ..port.commitments import Anchor, Commitments
 from ..port.given_times import HowLong, When, steps_in
@@ -47,17 +47,16 @@ class Remainder:
         change_cost: HowLong | None = None,
         freeze: HowLong = 0,
     ) -> None:
-        started = time.monotonic()
         options = plan.carried_into(options) if plan else options
         self.objective: Objective = options.objective or port.default_objective
         self.options = replace(options, objective=self.objective)
         self.whole = port = port.with_late_cost(options.late_cost)
         self.change_cost = (
-            _slot_length(port) if change_cost is None else steps_in(port.clock, change_cost, "--change-cost")
+            _slot_length(port) if change_cost is None else steps_in(port.clock, change_cost, "change_cost")
         )
-        if FROZEN_FACTOR * self.change_cost > limits.LARGEST_UTILITY:
-            raise InputError(f"--change-cost: more than the limit of {limits.LARGEST_UTILITY // FROZEN_FACTOR:,} steps")
-        self.freeze = steps_in(port.clock, freeze, "--freeze")
+        if self.change_cost > (most := limits.LARGEST_UTILITY // FROZEN_FACTOR):
+            raise InputError(f"{option('change_cost')}: more than the limit of {most:,} steps")
+        self.freeze = steps_in(port.clock, freeze, "freeze")
         self.now: int | None = None
         self._in_force = plan
         self._gone: list[Rotation] = []
@@ -78,12 +77,10 @@ class Remainder:
         }
         busy_until = {each.name: each.leaves for each in self._histories if each.past and options.model == "paper"}
         self.commitments = Commitments(anchors, self._settled_beside(self.port), busy_until)
-        self.seconds = time.monotonic() - started
-        """That this took, which counts against a time limit."""
 
     def without(self, left_out: Collection[CallKey]) -> Remainder:
         rest = copy(self)
-        rest.port, rest.seconds = self.port.without(left_out), 0
+        rest.port = self.port.without(left_out)
         rest.commitments = replace(self.commitments, settled=self._settled_beside(rest.port))
         return rest
 

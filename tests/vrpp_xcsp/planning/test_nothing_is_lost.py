@@ -30,7 +30,7 @@ def crash(*_, **__):
     ],
 )
 def test_auto_gives_the_plan_that_it_holds_when_its_solver_crashes(vrpp, monkeypatch, covered_failures, command, held):
-    monkeypatch.setattr("vrpp_xcsp.planning.planner.solve_text", crash)
+    monkeypatch.setattr("vrpp_xcsp.planning.slotting.solve_text", crash)
     output = vrpp(*command, "-o", "plan.json")
     assert f"Warning: auto failed: ZeroDivisionError: a bug; the plan is {held} instead" in output
     assert "Traceback" not in output
@@ -45,7 +45,7 @@ def test_auto_gives_the_plan_that_it_holds_when_its_solver_crashes(vrpp, monkeyp
 @pytest.mark.parametrize("status", [Status.ERROR, Status.INFEASIBLE])
 def test_a_false_answer_counts_as_a_crash(monkeypatch, covered_failures, status):
     monkeypatch.setattr(
-        "vrpp_xcsp.planning.planner.solve_text", lambda *_: (Result(solver="prices", status=status), None)
+        "vrpp_xcsp.planning.slotting.solve_text", lambda *_: (Result(solver="prices", status=status), None)
     )
     assert plan(sample_port("day25-1")).upper.solver == "first-come"
     assert "prices failed" in str(covered_failures.pop())
@@ -58,8 +58,8 @@ def test_the_upper_layer_keeps_two_thirds_of_a_limit_that_is_too_short_for_both(
         limits.append(settings.time_limit)
         return Result(solver=solver, status=Status.TIMEOUT), None
 
-    monkeypatch.setattr("vrpp_xcsp.planning.planner.solve_text", solve_text)
-    monkeypatch.setattr("vrpp_xcsp.planning.planner._LOWER_SECONDS_PER_CALL", 1e6)
+    monkeypatch.setattr("vrpp_xcsp.planning.slotting.solve_text", solve_text)
+    monkeypatch.setattr("vrpp_xcsp.planning.slotting._LOWER_SECONDS_PER_CALL", 1e6)
     plan(sample_port("case2-1"), settings=Settings(time_limit=30_000))
     assert limits == [pytest.approx(20_000, rel=0.01)]
 
@@ -128,7 +128,7 @@ def test_a_time_limit_that_leaves_frodo_no_time_still_gives_the_plan():
 
 
 def test_a_lower_solver_that_is_missing_is_named_before_any_solving(vrpp, no_frodo, monkeypatch):
-    monkeypatch.setattr("vrpp_xcsp.planning.planner.solve_text", crash)
+    monkeypatch.setattr("vrpp_xcsp.planning.slotting.solve_text", crash)
     assert "vrpp frodo install" in vrpp("plan", PORT, "--lower", "frodo:dpop", code=5)
 
 
@@ -152,7 +152,7 @@ def signal_before(monkeypatch):
 
 BETWEEN_SOLVING_AND_STORING = (
     "native_solvers.one_run.conclude",
-    "vrpp_xcsp.planning.planner.slots_of",
+    "vrpp_xcsp.planning.slotting.slots_of",
     "vrpp_xcsp.planning.timetabling.lower_layers",
     "vrpp_xcsp.planning.planner.check",
     "vrpp_xcsp.handouts.plan_writer.format_plan",

@@ -5,11 +5,14 @@ from collections import Counter
 
 import pytest
 
+from native_solvers import Budget
 from tests.oracles import edges
 from tests.samples import port_data
 from tests.strategies import random_port, with_rules
-from vrpp_xcsp import Port, Settings, Translation, plan, read_port
-from vrpp_xcsp.planning.planner import Planner
+from vrpp_xcsp import Port, Translation, plan, read_port
+from vrpp_xcsp.planning.request import PlanRequest
+from vrpp_xcsp.planning.scope import scope_of
+from vrpp_xcsp.planning.slotting import Slotting
 
 SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 40)))
 
@@ -82,8 +85,8 @@ def test_the_default_solver_moves_a_call_up_where_that_costs_nothing(day, monkey
         result, [[_, at_b]] = solve(*arguments)
         return result, [[at_b - 4, at_b]]
 
-    solve = Planner._solve_upper
-    monkeypatch.setattr(Planner, "_solve_upper", with_slack)
+    solve = Slotting._solve
+    monkeypatch.setattr(Slotting, "_solve", with_slack)
     assert day.plan("Alk A 1", "Alk B 1 window=12:00")[0] == "Alk A 06:00-07:00"
     assert day.plan(options=["--upper", "dpop"])[0] == "Alk A 10:00-11:00"
     assert waits(day)["Alk A"] == "nothing, as it could start sooner"
@@ -91,9 +94,8 @@ def test_the_default_solver_moves_a_call_up_where_that_costs_nothing(day, monkey
 
 def test_so_it_does_with_the_booking_by_which_calls_were_left_out(day):
     day.say("Bo A 3 window=07:00-10:30", "Alk A 1:30 window=06:00-10:00", "Cor B 1")
-    planner = Planner(read_port("port"), Translation(), Settings(time_limit=1e-9), Settings())
-    planner.known = [[4], [1], [9]]
-    upper, slots = planner.best_upper("auto", "auto")
+    port = read_port("port")
+    upper, slots = Slotting(PlanRequest(port), scope_of(port, Translation()), Budget(0)).best(known=[[4], [1], [9]])
     assert (upper.solver, slots) == ("most-calls", [[4], [1], [1]])
 
 

@@ -118,7 +118,7 @@ def test_a_plan_that_is_worse_than_first_come_first_served_is_not_given(monkeypa
         for vessel, rotation in zip(port.vessels, backwards.vessels, strict=True)
     ]
     worse = backwards.upper.model_copy(update={"status": "feasible", "bound": None, "detail": "interrupted"})
-    monkeypatch.setattr("vrpp_xcsp.planning.planner.Planner._solve_upper", lambda *_: (worse, slots))
+    monkeypatch.setattr("vrpp_xcsp.planning.slotting.Slotting._solve", lambda *_: (worse, slots))
     result = plan(port)
     assert result.summary.time_in_port == result.summary.first_come_time_in_port
     assert "found nothing better" in result.upper.detail

@@ -21,7 +21,7 @@ from ...common.identifiers import digest
 from ...common.notices import without_notices
 from ...common.option_names import option
 from ...formats.reading import open_file
-from ...planning.replanner import upper_layer_of
+from ...planning.scope import scope_of
 from ...port.files import format_port
 from ...port.generator import family_name, generate
 from ...port.model import Port
@@ -200,7 +200,7 @@ class RunGrid:
                 size = sum(len(vessel.calls) for vessel in content.vessels)
                 maximize = (self._options.objective or content.default_objective) == "preference"
                 if self._options.encoding == "tables":
-                    upper_layer_of(content, self._options).layer()
+                    scope_of(content, self._options).upper_layer().layer()
             else:
                 problem = read_xcsp(content, str(self._folder / name)).problem
                 size, maximize = len(problem.variables), problem.maximize

@@ -16,8 +16,8 @@ from native_solvers.runtime import log as solvers_log
 
 from ...common.errors import InputError
 from ...common.identifiers import digest
-from ...planning.partial import plan_partially
-from ...planning.replanner import planner_of
+from ...planning.make_plan import make_plan
+from ...planning.request import PlanRequest
 from ...plans.files import format_plan
 from ...port.files import parse_port
 from ...port.translation import Translation
@@ -106,11 +106,17 @@ def _solve(task: BatchTask, settings: Settings) -> _RunOutput:
 def _plan(task: BatchTask, upper: Settings, lower: Settings) -> _RunOutput:
     trace = Trace()
     upper = replace(upper, on_progress=trace.recorder(None))
-    planner = planner_of(
-        parse_port(task.text, task.name, task.is_partial), task.options, upper, lower, is_experiment=True
+    request = PlanRequest(
+        parse_port(task.text, task.name, task.is_partial),
+        task.options,
+        upper=str(task.solvers[0].choice()),
+        lower=str(task.solvers[1].choice()),
+        settings=upper,
+        lower_settings=lower,
+        partial=task.is_partial,
+        is_experiment=True,
     )
-    solvers = [str(each.choice()) for each in task.solvers]
-    plan = plan_partially(planner, *solvers) if task.is_partial else planner.plan(*solvers)
+    plan = make_plan(request)
     assert plan.upper
     trace.append(Progress.at_end(plan.upper.objective, plan.upper.bound, plan.upper.metrics))
     layers = [plan.upper, plan.lower] if plan.lower else [plan.upper]

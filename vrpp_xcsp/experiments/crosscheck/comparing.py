@@ -20,7 +20,7 @@ from ...common.option_names import option
 from ...common.text import aligned
 from ...formats.reading import open_file
 from ...layers.feedback import lower_layers, slots_of
-from ...planning.replanner import upper_layer_of
+from ...planning.scope import scope_of
 from ...port.translation import Translation
 from ...sheets.port_forms import read_port
 from ...solvers.registry import TOULBAR2, check_solver, settings_for_each, solve_text, why_missing
@@ -160,7 +160,7 @@ class Crosscheck:
             problem = random_problem(self._settings.seed, item)
             self._compare(problem.name, write_xcsp(problem))
         elif item.is_dir() or item.suffix.lower() in _PORT_SUFFIXES:
-            upper = upper_layer_of(read_port(item, late_cost=self._options.late_cost), self._options)
+            upper = scope_of(read_port(item, late_cost=self._options.late_cost), self._options).upper_layer()
             best = self._compare(f"{item} upper.xml", upper.layer().xcsp)
             # Ties give different lower layers, so every solver gets those of one upper solution.
             for lower in (
