@@ -38,12 +38,12 @@ def has_a_plan(port: Port, model: Model, budget: Budget) -> bool:
 class RoundingAdvice:
     """Each answer is shown by a booking under the other settings. Without one in time, it is empty."""
 
-    readings: Iterator[Reading]
+    readings: Iterator[Reading[Port]]
     model: Model
     budget: Budget
-    _read: list[Reading] = field(default_factory=list)
+    _read: list[Reading[Port]] = field(default_factory=list)
 
-    def _each_reading(self) -> Iterator[Reading]:
+    def _each_reading(self) -> Iterator[Reading[Port]]:
         yield from takewhile(lambda _: self.budget.remaining, self._read)
         while self.budget.remaining and (reading := next(self.readings, None)):
             self._read.append(reading)

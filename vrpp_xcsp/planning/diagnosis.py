@@ -52,7 +52,7 @@ class Diagnosis:
                 self._finder.count([terminal])
         return bool(self._finder.found)
 
-    def reasons(self, readings: Iterator[Reading]) -> list[str]:
+    def reasons(self, readings: Iterator[Reading[Port]]) -> list[str]:
         """For a port that is proved infeasible: its causes, and then the ways out."""
         budget, causes, ways_out = self._budget, dict[Conflict, str](), [TRY_PARTIAL]
         seconds = min(max(self._of_the_run.remaining, _LEAST_SECONDS), _SECONDS)

@@ -88,7 +88,7 @@ class Scope:
     def explainer(self, calls: CallIndex) -> Explainer:
         return Explainer(calls, self.whole, self.remainder.past if self.remainder else ())
 
-    def readings(self) -> Iterator[Reading]:
+    def readings(self) -> Iterator[Reading[Port]]:
         """What would be planned if the port's sheets had settings that leave more room."""
         for reading in self.whole.grid.roomier():
             port = reading.port.with_late_cost(self.options.late_cost)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import Annotated, Generic, NamedTuple, TypeVar
 
 from pydantic import Field
 
 from ..common.schemas import Schema
 
-if TYPE_CHECKING:
-    from .model import Port
+P = TypeVar("P")
+"""The port's type, whose module builds on this one."""
 
 
 class Cell(NamedTuple):
@@ -41,14 +41,14 @@ class FromSheet:
     closures: Sequence[ClosureRow] = field(default=(), compare=False)
 
 
-class Reading(NamedTuple):
+class Reading(NamedTuple, Generic[P]):
     """The same sheets under other settings."""
 
     settings: str
     """In words."""
     is_finer: bool
     """If not, it only has more slots."""
-    port: Port
+    port: P
 
 
 class TimeAlone(Schema):
@@ -62,17 +62,17 @@ class TimeAlone(Schema):
     """From the start."""
 
 
-def _no_readings() -> Iterator[Reading]:
+def _no_readings() -> Iterator[Reading[P]]:
     return iter(())
 
 
 @dataclass(frozen=True)
-class Grid:
+class Grid(Generic[P]):
     """Of a port's steps and slots."""
 
     chosen_slot_minutes: int | None = field(default=None, compare=False)
     """If the sheets set none, and their appointments needed another grid than the default."""
-    roomier: Callable[[], Iterator[Reading]] = field(default=_no_readings, compare=False)
+    roomier: Callable[[], Iterator[Reading[P]]] = field(default=_no_readings, compare=False)
     """Each reading that leaves more room, the least change first."""
     times_alone: Sequence[TimeAlone] = field(default=(), compare=False)
     is_read_as_of_now: bool = field(default=False, compare=False)

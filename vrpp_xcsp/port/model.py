@@ -175,13 +175,13 @@ class Port(Schema):
     travel: list[list[Time]]
     vessels: Annotated[list[Vessel], Field(min_length=1, max_length=limits.VESSELS)]
 
-    _grid: Grid = PrivateAttr(default_factory=Grid)
+    _grid: Grid[Port] = PrivateAttr(default_factory=Grid)
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> Grid[Port]:
         return self._grid
 
-    def keep(self, grid: Grid) -> None:
+    def keep(self, grid: Grid[Port]) -> None:
         self._grid = grid
 
     @cached_property

@@ -40,7 +40,7 @@ class PortMaker:
         port.keep(Grid(chosen, roomier, _times_alone(dating, port.clock.origin), is_read_as_of_now=bool(dating.now)))
         return port
 
-    def roomier(self) -> Iterator[Reading]:
+    def roomier(self) -> Iterator[Reading[Port]]:
         draft = self.draft
         others = []
         for spacing in finer_spacings(draft):
