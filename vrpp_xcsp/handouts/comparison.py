@@ -7,18 +7,15 @@ from dataclasses import asdict, dataclass, replace
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..common.errors import InputError, count
 from ..common.text import aligned, printable
 from ..common.wording import gap, in_a_row
 from ..plans.figures import with_summary
 from ..plans.model import Plan, Rotation
-from ..plans.position import coming_of, sailing
+from ..plans.upgrade import is_ready_time_the_ports, upgraded
 from ..plans.waits import CAUSES
 from ..port.clock import Clock
 from ..port.model import CallKey, Port, Vessel
-from ..port.rules import lateness
 from .timetable import Timetable
 
 _MOST_NAMED = 6
@@ -35,7 +32,7 @@ class _Stay:
     leaves: str
 
 
-class _Berthing(NamedTuple):
+class _Times(NamedTuple):
     """Its times count from the port's start, since the two plans may count from different starts."""
 
     terminal: str
@@ -52,6 +49,7 @@ class _Side:
         self.name, self.plan, self._port = name, plan, port
         self._minutes = plan.step_minutes or port.step_minutes or 1
         self.leans_on_the_port = False
+        self._vessels = {vessel.name: vessel for vessel in port.vessels}
         self.stays = {each.name: self._stay(each) for each in plan.vessels if each.calls}
         self.calls = {(each.name, call.name): call for each in plan.vessels for call in each.calls}
         parts = ("time_in_port", "handling", "sailing", "waiting")
@@ -71,10 +69,10 @@ class _Side:
         parts = getattr(self.plan.summary, key, None)
         return None if parts is None else {name: steps * self._minutes for name, steps in parts.items()}
 
-    def berthing(self, key: CallKey) -> _Berthing | None:
+    def times_of(self, key: CallKey) -> _Times | None:
         if (call := self.calls.get(key)) is None:
             return None
-        return _Berthing(call.terminal, *map(self._since_the_ports_start, (call.start, call.departure)))
+        return _Times(call.terminal, *map(self._since_the_ports_start, (call.start, call.departure)))
 
     def in_words(self, key: CallKey) -> dict[str, str] | None:
         if (call := self.calls.get(key)) is None:
@@ -91,26 +89,15 @@ class _Side:
         return (moment - start) // timedelta(minutes=1)
 
     def _stay(self, rotation: Rotation) -> _Stay:
-        if rotation.ready is None or rotation.leaves is None:
-            rotation = self._completed(rotation)
+        # A vessel that is gone is taken to have come straight to its first call.
+        gone = Vessel.model_construct(name=rotation.name, ready=rotation.calls[0].arrival, calls=[])
+        self.leans_on_the_port |= is_ready_time_the_ports(rotation)
+        rotation = upgraded(self._port, self.plan, self._vessels.get(rotation.name, gone), rotation)
         ready, leaves, waiting = rotation.ready or 0, rotation.leaves or 0, rotation.waiting
         if waiting is None and rotation.calls[0].idle is not None:
             waiting = sum(call.idle or 0 for call in rotation.calls)
         stay, late = (steps * self._minutes for steps in (leaves - ready, rotation.late or 0))
         return _Stay(len(rotation.calls), stay, self._length(waiting), late, self._time(leaves))
-
-    def _completed(self, rotation: Rotation) -> Rotation:
-        """A plan of an earlier release lacks some figures, which then follow from its calls and the port."""
-        port, first, last = self._port, rotation.calls[0], rotation.calls[-1]
-        vessel = next((each for each in port.vessels if each.name == rotation.name), None)
-        # A vessel that is gone is taken to have come straight to its first call.
-        vessel = vessel or Vessel.model_construct(name=rotation.name, ready=first.arrival, calls=[])
-        update = {"ready": coming_of(port, self.plan, vessel, rotation).since}
-        self.leans_on_the_port |= rotation.ready is None and first.reachable is None
-        if rotation.leaves is None:
-            leaves = last.departure + sailing(port, last.terminal, vessel.exit)
-            update |= {"leaves": leaves, "late": int(lateness(vessel, np.array(leaves)))}
-        return rotation.model_copy(update=update)
 
     def _time(self, step: int) -> str:
         clock, moment = self._port.clock, self.plan.moment(step)
@@ -134,12 +121,12 @@ class Comparison:
         self._names = [name for name in {**self._this.stays, **self._other.stays} if timetable.selects_vessel(name)]
         self._names.sort(key=lambda name: -abs(self._change(name, "time_in_port") or 0))
         rank, calls = {name: at for at, name in enumerate(self._names)}, {**self._this.calls, **self._other.calls}
-        differing = (key for key in calls if key[0] in rank and self._this.berthing(key) != self._other.berthing(key))
+        differing = (key for key in calls if key[0] in rank and self._this.times_of(key) != self._other.times_of(key))
         self._calls = sorted(differing, key=lambda key: rank[key[0]])
         """Those that differ, in the order of their vessels."""
 
     def _shift(self, key: CallKey, time: str) -> int | None:
-        return _less(*(getattr(side.berthing(key), time, None) for side in (self._this, self._other)))
+        return _less(*(getattr(side.times_of(key), time, None) for side in (self._this, self._other)))
 
     def _change(self, name: str, key: str) -> int | None:
         return _less(*(getattr(side.stays.get(name), key, None) for side in (self._this, self._other)))
@@ -262,7 +249,7 @@ class Comparison:
 
 
 def _are_alike(this: _Stay | None, other: _Stay | None) -> bool:
-    """A plan of an earlier release may not know its waiting."""
+    """The other plan may not know its waiting."""
     if not (this and other):
         return False
     return this == replace(other, waiting=this.waiting if other.waiting is None else other.waiting)

@@ -13,7 +13,8 @@ from ..port.first_come import baseline
 from ..port.model import Port, Vessel
 from ..port.rules import cost_of_lateness, lateness
 from .model import Plan, PlannedCall, Rotation, Summary
-from .position import as_it_came, last_known, position_of, sailing
+from .position import as_it_came, last_known, sailing
+from .upgrade import position_of
 from .waits import Waits
 
 

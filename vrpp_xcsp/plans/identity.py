@@ -98,7 +98,7 @@ def _ids_now(vessel: Vessel, rotation: Rotation, left_out: list[LeftOut]) -> dic
 class _Pairer:
     def __init__(self, vessel: Vessel, rotation: Rotation, now: int | None) -> None:
         self._vessel, self._planned, self._now = vessel, rotation.calls, now
-        self._knows_windows = rotation.ready is not None
+        self._knows_windows = rotation.has_terms
         self._before = vessel.predecessors()
         unnamed = {call.terminal for call in vessel.calls if call.id is None}
         self._named = {c.name for c in vessel.calls if c.terminal not in unnamed or not is_numbered(c.id, c.terminal)}

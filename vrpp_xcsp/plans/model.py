@@ -120,7 +120,6 @@ class Rotation(_Sparse):
 
     # What the port said of the vessel. A sheet may lose it with the row of a finished call.
     ready: Step | None = None
-    """A plan of an earlier release lacks it, and the other records."""
     entry: Name | None = None
     due: Step | None = None
     exit: Name | None = None
@@ -128,9 +127,14 @@ class Rotation(_Sparse):
     position: Position | None = None
     """In a plan with a past."""
     under_way_to: Name | None = None
-    """The position's place, if the vessel had set out for it. Earlier releases recorded only this."""
+    """The position's place, if the vessel had set out for it."""
     earlier: list[PlannedCall] | None = None
     """Its past calls that the port no longer has."""
+
+    @property
+    def has_terms(self) -> bool:
+        """Whether it records what the port said of the vessel and its calls. If not, see `upgrade.py`."""
+        return self.ready is not None
 
 
 class Change(_Sparse):

@@ -1,8 +1,6 @@
-"""Where a plan has a vessel. Replanning, the checker and the figures all read it here."""
+"""Where a plan has a vessel. Replanning, the checker and the figures all ask here."""
 
 from __future__ import annotations
-
-from itertools import pairwise
 
 from ..port.model import Port, Vessel
 from ..port.translation import Model
@@ -19,18 +17,6 @@ def as_it_came(plan: Plan, vessel: Vessel, rotation: Rotation) -> Vessel:
     ready = vessel.ready if vessel.ready or rotation.ready is None else rotation.ready
     ready = min([ready, *(call.start for call in past)])
     return vessel.model_copy(update={"ready": ready, "entry": vessel.entry or rotation.entry})
-
-
-def coming_of(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation) -> Position:
-    """Its entry and its ready time in the plan. Those of an earlier release's plan follow from its first call."""
-    if rotation.ready is not None:
-        return Position(place=rotation.entry, since=rotation.ready)
-    first = rotation.calls[0]
-    if first.reachable is None:
-        return Position(place=vessel.entry, since=min(vessel.ready, first.arrival))
-    via = None if plan.is_past(first) else rotation.under_way_to
-    legs = pairwise(filter(None, [vessel.entry, via, first.terminal]))
-    return Position(place=vessel.entry, since=first.reachable - sum(sailing(port, *leg) for leg in legs))
 
 
 def last_known(past: list[PlannedCall], entry: str | None, ready: int) -> Position:
@@ -50,11 +36,3 @@ def sailed_on(port: Port, position: Position, destination: str, departure: int) 
         return position
     leg = sailing(port, position.place, destination)
     return Position(place=destination, since=departure + leg, sailed=position.sailed + leg)
-
-
-def position_of(port: Port, plan: Plan, rotation: Rotation, origin: Position) -> Position:
-    """`origin` is where it was last known. Earlier releases recorded no more than where it was bound from there."""
-    if rotation.position:
-        return rotation.position
-    is_under_way = rotation.under_way_to and plan.now is not None
-    return sailed_on(port, origin, str(rotation.under_way_to), origin.since) if is_under_way else origin

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from ..common.errors import InputError, quoted
 from ..plans.model import Plan, Position, Rotation
-from ..plans.position import coming_of, last_known, position_of
+from ..plans.position import last_known
+from ..plans.upgrade import position_of, upgraded
 from ..port.model import Port, Vessel
 from .bookings import Booking, bookings_of
 from .clocks import PlanClock
@@ -43,7 +44,8 @@ def match(port: Port, clock: PlanClock, now: int) -> tuple[list[Match], list[Rot
         if not (rotation := rotations.get(vessel.name)):
             matches.append(Match(vessel))
             continue
-        own, coming = bookings[vessel.name], coming_of(port, plan, vessel, rotation)
+        own, terms = bookings[vessel.name], upgraded(port, plan, vessel, rotation)
+        coming = Position(place=terms.entry, since=terms.ready or 0)
         warn_of_slips(port.clock, vessel, rotation, own, now)
         origin = last_known(plan.past_of(rotation), coming.place, coming.since)
         record = None if plan.now is None else Record(origin, position_of(port, plan, rotation, origin), plan.now)

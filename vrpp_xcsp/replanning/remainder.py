@@ -98,7 +98,7 @@ class Remainder:
     def _after(self, plan: Plan, when: When | None) -> list[History]:
         if not plan.is_made:
             raise InputError(f"{plan.source}: holds no calls to start from; its status is {plan.status}")
-        unknown = (each for each in plan.without_calls or [] if each.ready is None)
+        unknown = (each for each in plan.without_calls or [] if not each.has_terms)
         if empty := next(chain((each for each in plan.vessels if not each.calls), unknown), None):
             raise InputError(f"{plan.source}: {empty.name}: has no calls")
         port, clock = self.whole, PlanClock(self.whole, plan)

@@ -8,6 +8,7 @@ from ..common.errors import quoted
 from ..common.like_warnings import warn_about
 from ..common.notices import NoticeKind
 from ..plans.model import Plan, PlannedCall, Rotation
+from ..plans.upgrade import earliest_of
 from ..port.clock import Clock
 from ..port.from_sheet import TimeAlone
 from ..port.model import Call, Port, Vessel
@@ -21,7 +22,7 @@ def warn_of_slips(clock: Clock, vessel: Vessel, rotation: Rotation, bookings: li
     if clock.origin and clock.step_minutes:
         for booking in bookings:
             if booking.call and not booking.call.has_facts:
-                _of_another_day(clock, vessel, booking.call, booking.planned, rotation.ready is not None)
+                _of_another_day(clock, vessel, booking.call, booking.planned, rotation)
 
 
 def warn_of_times_not_read_as_of(now: int, port: Port, plan: Plan) -> None:
@@ -75,10 +76,10 @@ def _of_new_calls(clock: Clock, vessel: Vessel, bookings: list[Booking], gone: l
         )
 
 
-def _of_another_day(clock: Clock, vessel: Vessel, call: Call, planned: PlannedCall, is_window_known: bool) -> None:
+def _of_another_day(clock: Clock, vessel: Vessel, call: Call, planned: PlannedCall, rotation: Rotation) -> None:
     """A time without a date follows the vessel's ready time, so a delay past midnight takes it along."""
     day = timedelta(days=1) / timedelta(minutes=clock.step_minutes or 1)
-    earliest = planned.earliest if is_window_known else _earliest_a_day_off(call, planned, day)
+    earliest = earliest_of(rotation, planned, call, day)
     for read, was in (call.earliest, earliest), (call.latest, planned.latest):
         if read and was and abs(read - was) >= day / 2 and (days := (clock.day(read) - clock.day(was)).days):
             shift = f"{'a day' if abs(days) == 1 else f'{abs(days)} days'} {'later' if days > 0 else 'earlier'}"
@@ -90,13 +91,3 @@ def _of_another_day(clock: Clock, vessel: Vessel, call: Call, planned: PlannedCa
                 *(vessel.name, call.name, shift, clock.time(read), clock.time(was)),
             )
             return
-
-
-def _earliest_a_day_off(call: Call, planned: PlannedCall, day: float) -> int | None:
-    """Earlier releases did not record a window. It was a day off if the planned start fits it only so."""
-    if not call.earliest or call.earliest <= planned.start <= (call.latest or planned.start):
-        return None
-    closes = call.latest or call.earliest + day / 4
-    return next(
-        (round(call.earliest - by) for by in (day, -day) if call.earliest <= planned.start + by <= closes), None
-    )

@@ -64,8 +64,8 @@ def _rounded_times(rotation: Rotation, step: timedelta) -> Iterator[tuple[Subjec
         # A time before the port's start stands as 0.
         yield from ((subject, at, almost if at else MARGIN, none) for subject, at in opening if at is not None)
         yield from ((subject, at, none, almost) for subject, at in closing if at is not None)
-        if rotation.ready is None:
-            # A plan of an early release records none of them, so each may have been there, on any day.
+        if not rotation.has_terms:
+            # Without a record, each of them may have been there, on any day.
             yield from ((subject, 0, DAY, _ANY_STAY) for subject, _ in (*opening, *closing))
 
 

@@ -14,7 +14,8 @@ from ...port.model import Call, Port, Terminal, Vessel
 from ...port.translation import Model
 from ..identity import relabelled
 from ..model import Plan, PlannedCall, Position, Rotation
-from ..position import as_it_came, last_known, position_of
+from ..position import last_known
+from ..upgrade import as_counted, position_of
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,7 @@ class Case:
         plan, wanted = self.plan, {(call.id or call.terminal, call.terminal): call for call in vessel.calls}
         placed = (each for each in rotation.calls if self._is_placed(each))
         known = [(wanted[key], each) for each in placed if (key := (each.name, each.terminal)) in wanted]
-        past, came = plan.past_of(rotation), as_it_came(plan, vessel, rotation)
-        ready = vessel.ready or (came.ready if rotation.ready is None else rotation.ready)
-        # Earlier releases counted from the port's start, even for a vessel that was served before it.
-        vessel = vessel if rotation.ready is None else came
+        past, (vessel, ready) = plan.past_of(rotation), as_counted(plan, vessel, rotation)
         ahead = [each for _, each in known if not plan.is_past(each)]
         origin = last_known(past, vessel.entry, vessel.ready)
         return Stay(vessel, ready, rotation, known, past, ahead, origin, position_of(self.port, plan, rotation, origin))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from ..model import FROZEN_FACTOR, PlannedCall
+from ..upgrade import splits_time_as_we_do
 from .case import Case, Stay
 from .claims import Totals
 
@@ -12,9 +13,7 @@ from .claims import Totals
 def recount(case: Case) -> tuple[Totals, list[str]]:
     """The totals, and what the rotations misstate."""
     plan, totals, misstated = case.plan, Totals(), []
-    # Earlier releases split the time otherwise, where calls overlapped or a vessel had turned.
-    is_older = any(each.ready is None for each in plan.vessels) and (plan.model == "paper" or plan.now is not None)
-    totals.is_split_known = case.model == plan.model and not is_older
+    totals.is_split_known = case.model == plan.model and splits_time_as_we_do(plan)
     for change in plan.changes or []:
         if change.was is not None and change.start is not None:
             is_frozen = change.was < (plan.now or 0) + (plan.freeze or 0)
