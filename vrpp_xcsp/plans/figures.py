@@ -44,52 +44,86 @@ class Voyage:
 def voyages(port: Port, plan: Plan) -> list[Voyage]:
     """Worked out afresh, since a stored plan may lack the figures."""
     vessels, waits = {vessel.name: vessel for vessel in port.vessels}, Waits(port, plan)
-    return [_voyage(port, plan, as_it_came(plan, vessels[each.name], each), each, waits) for each in plan.vessels]
+    return [
+        _Logbook(port, plan, as_it_came(plan, vessels[each.name], each), each, waits).voyage() for each in plan.vessels
+    ]
 
 
-def _voyage(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation, waits: Waits) -> Voyage:
-    """No hour counts twice: a real barge may beat the sailing table, and the paper's model lets calls overlap."""
-    past, ahead = plan.past_of(rotation), [call for call in rotation.calls if not plan.is_past(call)]
-    position = position_of(port, plan, rotation, last_known(past, vessel.entry, vessel.ready))
-    figured: dict[int, tuple[PlannedCall, int]] = {}
-    place, free, handling, sailed = vessel.entry, vessel.ready, 0, 0
-    own, waiting, slot = {call.name: call for call in vessel.calls}, Counter[tuple[str, str]](), 0
-    for call in *past, *ahead:
-        direct = sailing(port, place, call.terminal, plan.model if figured else "sailable")
-        detour, reachable = call.detour or 0, free
-        if plan.now is not None and ahead and call is ahead[0]:
-            onward = sailing(port, position.place, call.terminal)
-            detour = max(position.sailed + onward - direct, 0)
-            reachable = position.since if position.place == call.terminal else position.free_at(plan.now) + onward
-        reachable = min(max(reachable, free + direct + detour), call.start)
-        leg = max(min(direct + detour, call.start - free), 0)
-        is_listed, waits_for = not any(call is each for each in rotation.earlier or []), None
-        if reachable < call.start:
-            wait = waits.before(vessel.name, call, own[call.name] if is_listed else None, reachable, slot)
-            waiting.update({(call.terminal, cause): steps for cause, steps in wait.steps.items()})
-            waits_for = waits.in_words(wait, vessel.name, call.terminal)
-        if reachable > free + leg:
+class _Logbook:
+    """Follows one vessel from call to call.
+
+    No hour counts twice: a real barge may beat the sailing table, and the paper's model lets calls overlap.
+    """
+
+    def __init__(self, port: Port, plan: Plan, vessel: Vessel, rotation: Rotation, waits: Waits) -> None:
+        self._port, self._plan, self._vessel, self._rotation, self._waits = port, plan, vessel, rotation, waits
+        self._past, self._ahead = plan.past_of(rotation), [call for call in rotation.calls if not plan.is_past(call)]
+        own = {call.name: call for call in vessel.calls}
+        self._of_the_port = {id(call): own.get(call.name) for call in rotation.calls}
+        """The port's call for each planned one, but for the past calls that it no longer has."""
+        self._place, self._free_at, self._slot = vessel.entry, vessel.ready, 0
+        self._handling = self._sailing = 0
+        self._waiting = Counter[tuple[str, str]]()
+
+    def voyage(self) -> Voyage:
+        calls = [*self._past, *self._ahead]
+        entries = {id(call): self._enter(call, is_first=call is calls[0]) for call in calls}
+        figured, legs = zip(*(entries[id(call)] for call in self._rotation.calls), strict=True)
+        leaves = self._leaves()
+        way_out, total = leaves - self._free_at, leaves - self._vessel.ready
+        sailed = self._sailing + way_out
+        stay = Stay(total, self._handling, sailed, total - self._handling - sailed)
+        late = int(lateness(self._vessel, np.array(leaves)))
+        figures = {"calls": list(figured), "leaves": leaves, "late": late or None, "waiting": stay.waiting}
+        return Voyage(self._vessel, self._rotation.model_copy(update=figures), list(legs), way_out, stay, self._waiting)
+
+    def _enter(self, call: PlannedCall, is_first: bool) -> tuple[PlannedCall, int]:
+        """The call with its figures, and how long the vessel sails to it."""
+        free_at = self._free_at
+        direct = sailing(self._port, self._place, call.terminal, "sailable" if is_first else self._plan.model)
+        detour, not_before = self._way_to(call, direct)
+        reachable = min(max(not_before, free_at + direct + detour), call.start)
+        leg = max(min(direct + detour, call.start - free_at), 0)
+        waits_for = self._wait_before(call, reachable)
+        if reachable > free_at + leg:
             # Until it was replanned, it lay somewhere else.
-            waiting[call.terminal, "replanning"] += reachable - free - leg
-        slot = call.slot if is_listed else 0
-        update = {
-            "reachable": reachable,
-            "idle": call.start - reachable,
-            "waits_for": waits_for,
-            "detour": detour or None,
-        }
-        figured[id(call)] = call.model_copy(update=update), leg
-        handling, sailed = handling + max(call.departure - max(call.start, free), 0), sailed + leg
-        if call.departure >= free:
-            place, free = call.terminal, call.departure
-    ends = [(place, free), *((call.terminal, call.departure) for call in (*past, *ahead) if plan.model == "paper")]
-    leaves = max(departure + sailing(port, terminal, vessel.exit) for terminal, departure in ends)
-    calls, legs = zip(*(figured[id(call)] for call in rotation.calls), strict=True)
-    late = int(lateness(vessel, np.array(leaves)))
-    total, sailed = leaves - vessel.ready, sailed + leaves - free
-    stay = Stay(total, handling, sailed, total - handling - sailed)
-    figures = {"calls": list(calls), "leaves": leaves, "late": late or None, "waiting": stay.waiting}
-    return Voyage(vessel, rotation.model_copy(update=figures), list(legs), leaves - free, stay, waiting)
+            self._waiting[call.terminal, "replanning"] += reachable - free_at - leg
+        self._sailing += leg
+        self._serve(call)
+        idle = call.start - reachable
+        figures = {"reachable": reachable, "idle": idle, "waits_for": waits_for, "detour": detour or None}
+        return call.model_copy(update=figures), leg
+
+    def _way_to(self, call: PlannedCall, direct: int) -> tuple[int, int]:
+        """Its detour, and when it can be there at the soonest. A replanning finds it somewhere on the way."""
+        port, plan, vessel = self._port, self._plan, self._vessel
+        if plan.now is None or not self._ahead or call is not self._ahead[0]:
+            return call.detour or 0, self._free_at
+        position = position_of(port, plan, self._rotation, last_known(self._past, vessel.entry, vessel.ready))
+        onward = sailing(port, position.place, call.terminal)
+        there = position.since if position.place == call.terminal else position.free_at(plan.now) + onward
+        return max(position.sailed + onward - direct, 0), there
+
+    def _wait_before(self, call: PlannedCall, reachable: int) -> str | None:
+        """Counts it by cause, and returns it in words."""
+        if reachable >= call.start:
+            return None
+        wait = self._waits.before(self._vessel.name, call, self._of_the_port.get(id(call)), reachable, self._slot)
+        self._waiting.update({(call.terminal, cause): steps for cause, steps in wait.steps.items()})
+        return self._waits.in_words(wait, self._vessel.name, call.terminal)
+
+    def _serve(self, call: PlannedCall) -> None:
+        self._handling += max(call.departure - max(call.start, self._free_at), 0)
+        self._slot = call.slot if id(call) in self._of_the_port else 0
+        if call.departure >= self._free_at:
+            self._place, self._free_at = call.terminal, call.departure
+
+    def _leaves(self) -> int:
+        """In the paper's model, any of its calls can be the one after which it is last out of the port."""
+        ends = [(self._place, self._free_at)]
+        if self._plan.model == "paper":
+            ends += [(call.terminal, call.departure) for call in (*self._past, *self._ahead)]
+        return max(departure + sailing(self._port, terminal, self._vessel.exit) for terminal, departure in ends)
 
 
 class Waiting:
