@@ -62,7 +62,7 @@ def _check_solution(file: XcspFile, solution: Path, as_json: bool) -> list[str]:
 
 
 def _check_plan(port: Path, plan: Path, model: Model | None, stated: dict[str, object], as_json: bool) -> list[str]:
-    from ..handouts.timetable import title_of
+    from ..handouts.shown_call import title_of
     from ..plans.identity import relabelled
 
     planned = vrpp_xcsp.read_plan(plan).model_copy(update=stated)

@@ -18,10 +18,12 @@ from ..common.plotting import chart_format, chart_style, label, save_chart
 from ..common.wording import in_a_row
 from ..plans.model import Plan
 from ..port.model import Port
+from .berth_rows import Piece
 from .caption import which_part, which_plan
 from .colours import colours_of, ink_on
 from .short_names import cut_apart
-from .timetable import Piece, Selection, Stop, Timetable, Visit
+from .shown_call import ShownCall
+from .timetable import Selection, Timetable, Visit
 
 _NARROWEST_INCHES, _WIDEST_INCHES, _TALLEST_INCHES = 13, 40, 200
 _NAMES_INCHES = 2.3
@@ -148,7 +150,7 @@ class Chart:
             if visit.late:
                 self._mark(ax, "late", [due, visit.leaves], [row - 0.42] * 2)
 
-    def _draw_calls(self, ax: Axes, row: int, pieces: Sequence[Piece], text_of: Callable[[Stop], str]) -> None:
+    def _draw_calls(self, ax: Axes, row: int, pieces: Sequence[Piece], text_of: Callable[[ShownCall], str]) -> None:
         """A label that does not fit its bar is left out."""
         bars, band = [(piece.start, piece.end - piece.start) for piece in pieces], (row - 0.4, 0.8)
         faces = [self._colours[piece.stop.terminal] for piece in pieces]

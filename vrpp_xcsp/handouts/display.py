@@ -16,12 +16,13 @@ from ..plans.model import Change, LayerResult, LeftOut, Plan, Summary
 from ..plans.waits import CAUSES
 from ..port.clock import Clock
 from ..port.resources import Closure
-from .timetable import Stop, Timetable, Visit, title_of
+from .shown_call import ShownCall, title_of
+from .timetable import Timetable, Visit
 
 _MOST_TERMINALS = 5
 _TIMES = "Arrive", "Wait", "Start", "Depart", ""
 _NO_TIMES = "", "", "", "", "left out"
-_Row = tuple[list[str], Stop | None]
+_Row = tuple[list[str], ShownCall | None]
 
 
 def left_out_heading(plan: Plan) -> str:
@@ -69,7 +70,7 @@ def _rotation_rows(clock: Clock, visit: Visit) -> Iterator[_Row]:
 def _line_up_lines(timetable: Timetable) -> Iterator[str]:
     clock = timetable.clock
 
-    def row(each: Stop | Closure | LeftOut) -> _Row:
+    def row(each: ShownCall | Closure | LeftOut) -> _Row:
         if isinstance(each, LeftOut):
             return [each.vessel, *_NO_TIMES], None
         if isinstance(each, Closure):
@@ -93,12 +94,12 @@ def _table(headings: list[str], rows: list[_Row], first_width: int = 0) -> Itera
     yield ""
 
 
-def _times(clock: Clock, stop: Stop) -> list[str]:
+def _times(clock: Clock, stop: ShownCall) -> list[str]:
     times = clock.time(stop.reachable), clock.duration(stop.idle), clock.time(stop.start), clock.time(stop.departure)
     return [*times, note(clock, stop)]
 
 
-def note(clock: Clock, stop: Stop) -> str:
+def note(clock: Clock, stop: ShownCall) -> str:
     if stop.change:
         return "new" if stop.change.was is None else f"was {clock.time(stop.change.was)}"
     return stop.state or ""

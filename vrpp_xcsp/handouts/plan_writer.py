@@ -52,14 +52,12 @@ def _rows(timetable: Timetable) -> Iterator[list[object]]:
     for each in timetable.left_out:
         cells = {"vessel": each.vessel, "terminal": each.terminal, "call": each.call, "left_out": each.reason}
         yield [cells.get(heading) for heading in headings]
-    planned = {(rotation.name, call.name): call for rotation in plan.vessels for call in rotation.calls}
     for visit in timetable.visits:
         for stop in visit.stops:
-            call = planned[stop.vessel, stop.call or stop.terminal]
             change = [stop.change.kind, stop.change.was] if stop.change else ["past" * stop.is_past, None]
             yield [
-                *(stop.vessel, stop.terminal, *(getattr(call, key) for key in steps)),
-                *moments(*(getattr(call, key) for key in timed)),
+                *(stop.vessel, stop.terminal, *(getattr(stop, key) for key in steps)),
+                *moments(*(getattr(stop, key) for key in timed)),
                 *(stop.call, stop.reachable, stop.idle, visit.leaves, visit.late),
                 *moments(stop.reachable, visit.leaves),
                 *change[: len(replanned)],

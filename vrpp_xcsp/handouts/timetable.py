@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 from ..common.errors import InputError, nearest, quoted
 from ..common.option_names import option
@@ -16,7 +15,9 @@ from ..plans.model import Change, LeftOut, Plan, PlannedCall
 from ..port.given_times import When, step_at
 from ..port.model import Call, Port, Vessel
 from ..port.resources import Closure, closures_of
+from .berth_rows import Berth, berth_rows
 from .reasons import PlainReasons
+from .shown_call import ShownCall
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,42 +30,6 @@ class Selection:
     until: When | None = None
 
 
-@dataclass(frozen=True)
-class Stop:
-    """One call, with all that is shown of it."""
-
-    vessel: str
-    terminal: str
-    call: str | None
-    slot: int
-    sailing: int
-    reachable: int
-    idle: int
-    start: int
-    departure: int
-    earliest: int | None
-    latest: int | None
-    is_past: bool
-    """It has begun, so that no replanning can move it."""
-    is_in_progress: bool
-    change: Change | None
-    waits_for: str | None
-    voyage: str | None
-    containers: str | None
-    remarks: str | None
-
-    @property
-    def title(self) -> str:
-        return title_of(self.terminal, self.call)
-
-    @property
-    def state(self) -> str | None:
-        """`moved`, `new`, `in progress` or `past`."""
-        if self.change:
-            return self.change.kind
-        return "in progress" if self.is_in_progress else "past" if self.is_past else None
-
-
 def _containers(call: Call) -> str | None:
     counts = ("moves", call.moves), ("to discharge", call.discharge), ("to load", call.load)
     return _on_one_line(", ".join(f"{number} {what}" for what, number in counts if number))
@@ -74,14 +39,10 @@ def _on_one_line(text: str | None) -> str | None:
     return " ".join((text or "").split()) or None
 
 
-def title_of(terminal: str, call: str | None) -> str:
-    return call or terminal if terminal in (call or terminal) else f"{terminal} ({call})"
-
-
 @dataclass(frozen=True)
 class Visit:
     vessel: Vessel
-    stops: list[Stop]
+    stops: list[ShownCall]
     """Those that are selected."""
     stay: Stay
     way_out: int
@@ -128,22 +89,24 @@ class Timetable:
     def _visit(self, voyage: Voyage) -> Visit:
         vessel, rotation = voyage.vessel, voyage.rotation
         calls = {call.name: call for call in vessel.calls}
-        stops = [
-            Stop(
-                *(vessel.name, each.terminal, each.call, each.slot, leg, each.reachable or 0, each.idle or 0),
-                *(each.start, each.departure, calls[each.name].earliest, calls[each.name].latest),
-                is_past=self.plan.is_past(each),
-                is_in_progress=self._is_in_progress(each, calls[each.name]),
-                change=self._changes.get((vessel.name, each.name)),
-                waits_for=each.waits_for,
-                voyage=_on_one_line(calls[each.name].voyage),
-                containers=_containers(calls[each.name]),
-                remarks=_on_one_line(calls[each.name].note),
-            )
-            for each, leg in zip(rotation.calls, voyage.legs, strict=True)
-        ]
+        legs = zip(rotation.calls, voyage.legs, strict=True)
+        stops = [self._stop(vessel.name, each, calls[each.name], leg) for each, leg in legs]
         return Visit(
             vessel, stops, voyage.stay, voyage.way_out, rotation.leaves or 0, rotation.late or 0, bool(rotation.earlier)
+        )
+
+    def _stop(self, vessel: str, planned: PlannedCall, call: Call, leg: int) -> ShownCall:
+        """Its window is the port's, which may have changed since the plan was made."""
+        return ShownCall.model_construct(
+            **vars(planned) | {"earliest": call.earliest, "latest": call.latest},
+            vessel=vessel,
+            sailing=leg,
+            is_past=self.plan.is_past(planned),
+            is_in_progress=self._is_in_progress(planned, call),
+            change=self._changes.get((vessel, planned.name)),
+            voyage=_on_one_line(call.voyage),
+            containers=_containers(call),
+            remarks=_on_one_line(call.note),
         )
 
     def _is_in_progress(self, planned: PlannedCall, call: Call) -> bool:
@@ -160,7 +123,7 @@ class Timetable:
     def selects_vessel(self, name: str) -> bool:
         return name in self._vessels or not self.chosen_vessels
 
-    def _selects(self, stop: Stop) -> bool:
+    def _selects(self, stop: ShownCall) -> bool:
         return (
             stop.vessel in self._vessels
             and stop.terminal in self._terminals
@@ -179,9 +142,9 @@ class Timetable:
             left_out[each.vessel].append(each)
         return ((name, visits.get(name), left_out.get(name, [])) for name in {**visits, **left_out})
 
-    def line_ups(self) -> dict[str, list[Stop]]:
+    def line_ups(self) -> dict[str, list[ShownCall]]:
         """By terminal, in the order of time. Only terminals with a selected call, be it one that is left out."""
-        found: dict[str, list[Stop]] = {name: [] for name in self.port.terminal_number}
+        found: dict[str, list[ShownCall]] = {name: [] for name in self.port.terminal_number}
         for stop in sorted((stop for visit in self.visits for stop in visit.stops), key=lambda stop: stop.start):
             found[stop.terminal].append(stop)
         with_left_out = {each.terminal for each in self.left_out}
@@ -192,9 +155,9 @@ class Timetable:
         first, last = self.span()
         return [each for each in closures_of(self.port, terminal) if each.end > first and each.start < last]
 
-    def line_up(self, terminal: str, stops: list[Stop]) -> list[Stop | Closure | LeftOut]:
+    def line_up(self, terminal: str, stops: list[ShownCall]) -> list[ShownCall | Closure | LeftOut]:
         """With the closures among the calls, and then the calls that are left out."""
-        entries: list[Stop | Closure] = [*self.closures(terminal), *stops]
+        entries: list[ShownCall | Closure] = [*self.closures(terminal), *stops]
         left_out = (each for each in self.left_out if each.terminal == terminal)
         return [*sorted(entries, key=lambda each: each.start), *left_out]
 
@@ -214,56 +177,14 @@ class Timetable:
             len(self.visits) == len(self._whole) and len(self._terminals) == len(self.port.terminals),
         )
         return {
-            name: list(self._berths_of(name, [stop for stop in stops if stop.terminal == name]))
+            name: self._berths_of(name, [stop for stop in stops if stop.terminal == name])
             for name, berths in self.port.berths.items()
             if name in line_ups or (is_whole and any(berths))
         }
 
-    def _berths_of(self, terminal: str, stops: list[Stop]) -> Iterator[Berth]:
-        capacity = self.port.berths[terminal]
-        edges = [*self.port.edges[terminal][1:], max(self.span()[1], self.port.edges[terminal][-1])]
-        rows = max(min(max(capacity), len(self._whole)), 1)
-        for number, pieces in enumerate(_onto_berths(edges[:-1], capacity, rows, stops)):
-            states = [room <= number for room in capacity]
-            runs = ((is_closed, list(run)) for is_closed, run in groupby(range(len(states)), states.__getitem__))
-            closed = [(edges[slots[0]], edges[slots[-1] + 1]) for is_closed, slots in runs if is_closed]
-            yield Berth([piece for piece in pieces if self._selects(piece.stop)], closed)
-
-
-@dataclass(frozen=True)
-class Piece:
-    """A call, or the part of it that is at one berth."""
-
-    stop: Stop
-    start: int
-    end: int
-
-
-@dataclass(frozen=True)
-class Berth:
-    pieces: list[Piece]
-    closed: list[tuple[int, int]]
-
-
-def _onto_berths(starts: Sequence[int], capacity: Sequence[int], rows: int, stops: list[Stop]) -> list[list[Piece]]:
-    """The model only counts berths. A call keeps its row unless that row closes, and then moves to a free one."""
-    berths: list[list[Piece]] = [[] for _ in range(rows)]
-    waiting = [Piece(stop, stop.start, stop.departure) for stop in sorted(stops, key=lambda s: (-s.start, s.departure))]
-
-    def free_at(moment: int, among: list[list[Piece]]) -> list[Piece] | None:
-        return next((each for each in among if not each or each[-1].end <= moment), None)
-
-    for now, room in zip(starts, capacity, strict=True):
-        for pieces in berths[room:]:
-            if pieces and pieces[-1].end > now and (other := free_at(now, berths[:room])) is not None:
-                other.append(replace(pieces[-1], start=now))
-                pieces[-1] = replace(pieces[-1], end=now)
-        while waiting and waiting[-1].start <= now:
-            # Past calls may overlap, since they are held to no rule.
-            if (berth := free_at(waiting[-1].start, berths)) is None:
-                berths.append(berth := [])
-            berth.append(waiting.pop())
-    return berths
+    def _berths_of(self, terminal: str, stops: list[ShownCall]) -> list[Berth]:
+        rows = berth_rows(self.port, terminal, stops, len(self._whole), self.span()[1])
+        return [replace(row, pieces=[each for each in row.pieces if self._selects(each.stop)]) for row in rows]
 
 
 def _latest_actual_time(port: Port) -> int | None:

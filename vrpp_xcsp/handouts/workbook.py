@@ -15,7 +15,8 @@ from ..port.resources import Closure
 from .caption import status_in_words, which_part, which_plan
 from .display import figure_lines, left_out_heading, sizes, solver_lines
 from .printed_table import AlarmRow, HighlightedRow, PrintedTables, Row, ShadedRow
-from .timetable import Stop, Timetable, title_of
+from .shown_call import ShownCall, title_of
+from .timetable import Timetable
 
 _LONGEST_IN_HEADER = 45
 """Of the port's name, and of the selection. Excel takes 255 characters in all, and an ampersand counts twice."""
@@ -55,7 +56,7 @@ class _Tables:
         minutes = self._clock.step_minutes
         return timedelta(minutes=steps * minutes) if minutes else steps
 
-    def _stop(self, stop: Stop, *first: object) -> Row:
+    def _stop(self, stop: ShownCall, *first: object) -> Row:
         times = [self._time(stop.reachable), self._length(stop.idle)]
         times += map(self._time, (stop.start, stop.departure, stop.earliest, stop.latest))
         change = stop.state, self._time(stop.change.was) if stop.change else None

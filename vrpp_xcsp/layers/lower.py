@@ -17,7 +17,9 @@ _WIDEST_WINDOW_WITH_WAIT = 100
 """Equations (7) and (8) are tables of the window's width squared, which past this slow every solver down."""
 
 
-class _Visit(NamedTuple):
+class _CallVariables(NamedTuple):
+    """The names of a call's variables, and the edges of its slot."""
+
     call: Call
     slot: int
     opens: int
@@ -34,14 +36,14 @@ class LowerLayer:
         self.vessel = vessel
         self.builder = Builder(port, names, options, maximises=True)
         rotation = sorted(zip(slots, vessel.calls, strict=True), key=lambda pair: pair[0])
-        self._visits = [self._visit(call, slot, is_first=slot == rotation[0][0]) for slot, call in rotation]
-        for previous, following in pairwise(self._visits):
+        self._calls = [self._variables_of(call, slot, is_first=slot == rotation[0][0]) for slot, call in rotation]
+        for previous, following in pairwise(self._calls):
             self._leg(previous, following)
 
     def layer(self) -> Layer:
         return self.builder.finish(f"lower-{self.names.vessel[self.vessel.name]}.xml", "waiting")
 
-    def _visit(self, call: Call, slot: int, is_first: bool) -> _Visit:
+    def _variables_of(self, call: Call, slot: int, is_first: bool) -> _CallVariables:
         builder, vessel = self.builder, self.vessel
         opens, start = self.port.edges[call.terminal][slot - 1 : slot + 1]
         # T(k-1) <= a <= T(k) (6), and a >= ready + t(entry,j) at the first call.
@@ -58,15 +60,15 @@ class LowerLayer:
         if w is None:
             # With w = T(k) - a put in, (7) is d's one value and (9, 10) is a function of a.
             builder.score(name("waiting"), a, utilities[::-1])
-            return _Visit(call, slot, opens, start, a, d)
+            return _CallVariables(call, slot, opens, start, a, d)
         # w = T(k) - a (8), and d = a + w + s (7).
         builder.holds(name("wait"), "waiting ends at the start", "eq(add(A,W),START)", A=a, W=w, START=start)
         builder.holds(name("depart"), "it leaves when served", "eq(D,add(add(A,W),S))", D=d, A=a, W=w, S=call.service)
         # Maximise the sum of W(w) (9, 10).
         builder.score(name("waiting"), w, utilities)
-        return _Visit(call, slot, opens, start, a, d)
+        return _CallVariables(call, slot, opens, start, a, d)
 
-    def _leg(self, m: _Visit, n: _Visit) -> None:
+    def _leg(self, m: _CallVariables, n: _CallVariables) -> None:
         name = self.names.of_calls("leg", self.vessel, m.call, n.call)
         rule = "it sails between its calls"
         leg: dict[str, str | int] = {"A": n.arrival, "D": m.departure, "T": self._sailing(m, n)}
@@ -80,27 +82,27 @@ class LowerLayer:
         elif self.options.model == "sailable":
             self.builder.holds(name, rule, "ge(A,add(D,T))", **leg)
 
-    def _sailing(self, m: _Visit, n: _Visit) -> int:
+    def _sailing(self, m: _CallVariables, n: _CallVariables) -> int:
         return self.port.sailing(m.call.terminal, n.call.terminal, self.options.model)
 
     def calls(self, assignment: Mapping[str, int]) -> list[PlannedCall]:
         return [
             PlannedCall(
-                terminal=visit.call.terminal,
-                call=visit.call.id,
-                slot=visit.slot,
-                arrival=assignment[visit.arrival],
-                wait=visit.start - assignment[visit.arrival],
-                start=visit.start,
-                departure=assignment[visit.departure],
+                terminal=each.call.terminal,
+                call=each.call.id,
+                slot=each.slot,
+                arrival=assignment[each.arrival],
+                wait=each.start - assignment[each.arrival],
+                start=each.start,
+                departure=assignment[each.departure],
             )
-            for visit in self._visits
+            for each in self._calls
         ]
 
     def unsailable_leg(self) -> str:
         """Under the paper's model, the leg that leaves this layer without a solution."""
         time = self.port.clock.time
-        for m, n in pairwise(self._visits):
+        for m, n in pairwise(self._calls):
             arrival = m.start + m.call.service + self._sailing(m, n)
             if n.slot == m.slot + 1 and not n.opens <= arrival <= n.start:
                 return (

@@ -73,5 +73,5 @@ def as_counted(plan: Plan, vessel: Vessel, rotation: Rotation) -> tuple[Vessel, 
 
 
 def splits_time_as_we_do(plan: Plan) -> bool:
-    """Early releases split a stay into handling, sailing and waiting otherwise, where calls overlap or a vessel turns."""
+    """Early releases split a stay into its parts otherwise, where calls overlap or a vessel turns."""
     return all(each.has_terms for each in plan.vessels) or (plan.model == "sailable" and plan.now is None)

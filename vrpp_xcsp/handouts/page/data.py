@@ -14,7 +14,8 @@ from ..caption import when, which_part, which_plan
 from ..colours import colours_of, ink_on
 from ..display import change_in_words, note, split
 from ..short_names import cut_apart, short_forms
-from ..timetable import Stop, Timetable, Visit, title_of
+from ..shown_call import ShownCall, title_of
+from ..timetable import Timetable, Visit
 
 _MOST_TICKS = 5000
 _LONGEST_LABEL = 40
@@ -111,7 +112,7 @@ class PageData:
         time = self._clock.time(step)
         return time.split(" ", 2)[-1] if self._clock.day(step) == self._clock.day(start) else time
 
-    def _who(self, call: Stop | LeftOut | Change) -> dict[str, Any]:
+    def _who(self, call: ShownCall | LeftOut | Change) -> dict[str, Any]:
         title = printable(title_of(call.terminal, call.call))
         return {"vessel": self._vessels[call.vessel], "terminal": self._terminals[call.terminal], "title": title}
 
@@ -122,7 +123,7 @@ class PageData:
         entry = self._entry(change, change.kind, change_in_words(change, partial(when, self._timetable)))
         return {**entry, "start": change.was if change.start is None else change.start}
 
-    def _call(self, stop: Stop) -> dict[str, Any]:
+    def _call(self, stop: ShownCall) -> dict[str, Any]:
         beside, duration = partial(self._beside, stop.start), self._clock.duration
         ends = {word: beside(end) for word, end in (("from", stop.earliest), ("until", stop.latest)) if end is not None}
         window = " to ".join(ends.values()) if len(ends) == 2 else " ".join(chain(*ends.items()))
