@@ -1,6 +1,7 @@
 """Congested ports and published scheduling benchmarks, beside PyJobShop and a plain annealer in C."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -10,10 +11,13 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from statistics import mean, median
 
-from tests.benchmarks.measuring import header, in_new_process, row, spread
+from native_solvers.central import compile_now
+from native_solvers.runtime import MB, resident_bytes
+from tests.benchmarks.measuring import header, in_new_process, row, say_where_to_get, spread
 from tests.samples import ROOT, VRPP, answers, changed
 from vrpp_xcsp import Settings, generate, plan, read_port, replan
 
+CONGESTED = ROOT / "tests" / "data" / "congested"
 HARD_PORTS, YARDSTICKS = (ROOT.parent / "shared" / name for name in ("hard-ports", "yardsticks"))
 SECONDS, SEEDS = 10, range(3)
 
@@ -25,6 +29,8 @@ def _ours(path, objective, seed):
 
 
 def _peer(method, path):
+    if not YARDSTICKS.exists():
+        return None, None
     sys.path.insert(0, str(YARDSTICKS))
     import yardsticks
 
@@ -41,28 +47,24 @@ def _compare(path, objective, best_known=None):
 
 
 def against_peers():
-    if not HARD_PORTS.exists():
-        return print("The hard ports and their yardsticks are not beside the project.")
+    folder = HARD_PORTS if HARD_PORTS.exists() else CONGESTED
+    if not (HARD_PORTS.exists() and YARDSTICKS.exists()):
+        say_where_to_get("The published ports and the two peers")
     header("Port", "Best known", "`auto`", "PyJobShop", "Annealer in C", "Our least bound", "PyJobShop's")
     above = defaultdict(list)
-    for name, answer in answers(HARD_PORTS).items():
-        values = _compare(HARD_PORTS / f"{name}.json", answer["objective"], answer["best_known"])
-        above[answer["objective"]].append(
-            [100 * ((each or float("inf")) / answer["best_known"] - 1) for each in values]
-        )
-    with tempfile.TemporaryDirectory() as folder:
+    for name, answer in answers(folder).items():
+        values = _compare(folder / f"{name}.json", answer["objective"], answer["best_known"])
+        above[answer["objective"]].append([100 * ((each or math.nan) / answer["best_known"] - 1) for each in values])
+    with tempfile.TemporaryDirectory() as scratch:
         for port in generate("congested30"), generate("congested30", days=3):
-            path = Path(folder, f"{port.name}.json")
+            path = Path(scratch, f"{port.name}.json")
             path.write_text(port.model_dump_json(exclude_none=True))  # The yardsticks know none of the defaults.
             _compare(path, "port-time")
     print()
     header("Mean above the best known, %", "`auto`", "PyJobShop", "Annealer in C")
     for objective, title in ("port-time", "Time in port"), ("preference", "Lateness"):
-        row(
-            f"{title}, {len(above[objective])} ports",
-            *(f"{mean(each):.1f}" for each in zip(*above[objective], strict=True)),
-        )
-    return None
+        if ports := above[objective]:
+            row(f"{title}, {len(ports)} ports", *(f"{mean(each):.1f}" for each in zip(*ports, strict=True)))
 
 
 def _thousand_at_once():
@@ -71,11 +73,19 @@ def _thousand_at_once():
     return upper.objective, upper.bound, time.perf_counter() - started
 
 
+def _megabytes_of_numba():
+    """What loading numba and both solvers' kernels adds to a process."""
+    before = resident_bytes()
+    compile_now()
+    return (resident_bytes() - before) / MB
+
+
 def crowd():
     with tempfile.TemporaryDirectory() as folder:
         started, empty = time.perf_counter(), {"NUMBA_CACHE_DIR": folder, "XDG_CACHE_HOME": folder}
         subprocess.run([*VRPP, "compile"], env=os.environ | empty, check=True, capture_output=True)
-        print(f"`vrpp compile` takes {time.perf_counter() - started:.1f} s.\n")
+        print(f"`vrpp compile` takes {time.perf_counter() - started:.1f} s.")
+    print(f"numba and the kernels take {in_new_process(_megabytes_of_numba)[0]:.0f} MB.\n")
     (objective, bound, seconds), peak = in_new_process(_thousand_at_once)
     header("Plan", "Bound", "Gap, %", "s", "Peak MB")
     row(f"{objective:,}", f"{bound:,}", f"{100 * (1 - bound / objective):.1f}", f"{seconds:.1f}", f"{peak:.0f}")
@@ -94,9 +104,7 @@ def _after_mishaps(port, now, rank):
 
 
 def replanning():
-    if not HARD_PORTS.exists():
-        return print("The hard ports are not beside the project.")
-    port = read_port(HARD_PORTS / "congested60.json")
+    port = read_port(CONGESTED / "congested60.json")
     in_force = plan(port, settings=Settings(time_limit=SECONDS))
     header("Now, hours", "Closed terminal, by calls", "After 5 s", "After 60 s", "Above that, %")
     for now, rank in (48, 0), (100, 2), (200, 1):
@@ -112,4 +120,3 @@ def replanning():
             f"{long:,}",
             spread(100 * (each / long - 1) for each in short),
         )
-    return None

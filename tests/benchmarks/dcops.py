@@ -8,20 +8,28 @@ from functools import cache
 from pathlib import Path
 from statistics import mean, median, stdev
 
-from tests.benchmarks.measuring import header, in_new_process, row, spread
+from tests.benchmarks.measuring import header, in_new_process, row, say_where_to_get, spread
 from tests.native_solvers.central.edac.kinds import frequencies, warehouses
-from tests.samples import DCOPS, FORMATS, answers
+from tests.samples import DCOPS, ROOT, answers
 from vrpp_xcsp import Settings, solve
 from vrpp_xcsp.formats.converting import convert
 from vrpp_xcsp.formats.kinds import Format
 from vrpp_xcsp.formats.reading import open_file, open_problem, read_problem
 from vrpp_xcsp.solvers.registry import why_missing
-from vrpp_xcsp.xcsp.families import generate_xcsp
+from vrpp_xcsp.xcsp.families import FAMILIES, generate_xcsp
 
 SECONDS, MEGABYTES, SEEDS = 10, 2000, 3
 QUALITY_SEEDS = 30
 PEERS = {"dsa": "dsa", "mgm": "mgm", "maxsum": "maxsum", "mgm2": "mgm2", "gdba": "mgm2", "maxsum-split": "mgm2"}
 """Each of our local searches, and the one of FRODO's that it is timed against."""
+
+
+TOULBAR2S_OWN = [
+    "validation/default/cap131.wcsp",
+    *(f"cover/{name}.wcsp" for name in ("CELAR6-SUB0", "CELAR6-SUB1", "CELAR7-SUB0", "pedigree1")),
+    *(f"web/EXAMPLES/{name}.wcsp.xz" for name in ("404", "505", "scen06", "scen07")),
+]
+"""Their paths in its repository."""
 
 
 def _ours(file, solver, seed):
@@ -51,10 +59,10 @@ def _toulbar2(file):
 
 
 def _side_by_side(file):
-    """The results of `auto`, and the cells for it and for toulbar2."""
+    """The cells for `auto` and for toulbar2."""
     runs = [in_new_process(_ours, file, "auto", seed) for seed in range(SEEDS)]
     results = [result for result, _ in runs]
-    return results, [
+    return [
         spread([each.objective for each in results], 0),
         f"{median(each.bound for each in results):,}",
         f"{median(each.metrics.wall_ms for each in results) / 1000:.2f}",
@@ -73,9 +81,9 @@ def _seconds_to_read(file):
 
 
 def weighted_csps():
-    """VRPP_WCSP_FILES may name more files, such as those in toulbar2's repository."""
-    files = [FORMATS / name for name in answers(FORMATS) if name.endswith((".xz", "cap131.wcsp"))]
-    files += map(Path, os.environ.get("VRPP_WCSP_FILES", "").split())
+    clone = Path(os.environ.get("VRPP_TOULBAR2_CLONE", ROOT.parent / "toulbar2"))
+    if not (files := [clone / path for path in TOULBAR2S_OWN if (clone / path).exists()]):
+        say_where_to_get("toulbar2's own benchmarks")
     header("File", "Reading, s", *_COLUMNS)
     with tempfile.TemporaryDirectory() as folder:
         for name, problem in {
@@ -87,22 +95,23 @@ def weighted_csps():
             files.append(Path(folder, f"{name}.wcsp"))
             convert(open_problem(problem).read(), Format.WCSP).write(files[-1])
         for file in files:
-            row(
-                file.name.partition(".")[0], f"{in_new_process(_seconds_to_read, file)[0]:.2f}", *_side_by_side(file)[1]
-            )
+            row(file.name.partition(".")[0], f"{in_new_process(_seconds_to_read, file)[0]:.2f}", *_side_by_side(file))
 
 
 def against_toulbar2():
-    header("File", "Best known", *_COLUMNS, "FRODO's AFB", "FRODO's DSA")
-    for name, answer in answers(DCOPS).items():
-        results, cells = _side_by_side(DCOPS / name)
-        frodo = [_ours(DCOPS / name, solver, 0).objective for solver in ("frodo:afb", "frodo:dsa")]
-        row(
-            name.removesuffix(".xml"),
-            f"{min(answer.get('optimum') or answer['best_known'], *(each.objective for each in results)):,}",
-            *cells,
-            *("none" if value is None else f"{value:,}" for value in frodo),
-        )
+    """The best known values were found by other solvers, and never by ours."""
+    files = {DCOPS / name: each.get("optimum") or each["best_known"] for name, each in answers(DCOPS).items()}
+    with tempfile.TemporaryDirectory() as folder:
+        if not files:
+            say_where_to_get("The files with known values")
+            for family in FAMILIES:
+                (file := Path(folder, f"{family}.xml")).write_text(generate_xcsp(family), encoding="utf-8")
+                files[file] = None
+        header("File", "Best known", *_COLUMNS, "FRODO's AFB", "FRODO's DSA")
+        for file, best_known in files.items():
+            frodo = [_ours(file, solver, 0).objective for solver in ("frodo:afb", "frodo:dsa")]
+            known, *theirs = ("none" if value is None else f"{value:,}" for value in (best_known, *frodo))
+            row(file.stem, known, *_side_by_side(file), *theirs)
 
 
 def _ms_per_round(text, solver, few, many, **parameters):

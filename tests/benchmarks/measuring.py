@@ -23,6 +23,10 @@ def row(*cells):
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
+def say_where_to_get(what):
+    print(f"{what} are missing. docs/reference/benchmarks.md says where to get them, under 'Inputs'.\n")
+
+
 def _peak_mb():
     # On Linux, ru_maxrss starts from the parent's size, so the kernel's own mark is read instead.
     if sys.platform == "linux":

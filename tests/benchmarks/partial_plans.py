@@ -3,7 +3,7 @@
 import time
 from itertools import combinations, groupby
 
-from tests.benchmarks.congestion import HARD_PORTS
+from tests.benchmarks.congestion import CONGESTED
 from tests.benchmarks.measuring import header, row, spread
 from tests.samples import changed
 from tests.strategies import with_clashes
@@ -61,9 +61,7 @@ def _fewest_by_cpsat(port):
 
 
 def beside_ordinary_ones():
-    if not HARD_PORTS.exists():
-        return print("The hard ports are not beside the project.")
-    port = read_port(HARD_PORTS / "congested60.json")
+    port = read_port(CONGESTED / "congested60.json")
     ordinary, partial, rest = [], [], []
     for seed in SEEDS:
         clashing = with_clashes(port, seed, pairs=10)
@@ -90,4 +88,3 @@ def beside_ordinary_ones():
         result, seconds = _timed(each, 0, partial=True)
         calls = sum(len(vessel.calls) for vessel in each.vessels)
         row(name, calls, len(result.left_out), result.left_out_bound, f"{seconds:.1f}", *_fewest_by_cpsat(each))
-    return None

@@ -3,7 +3,7 @@
 import time
 from statistics import geometric_mean, median
 
-from tests.benchmarks.measuring import header, in_new_process, row, spread
+from tests.benchmarks.measuring import header, in_new_process, row, say_where_to_get, spread
 from tests.samples import ALGORITHMS, PORT_ANSWERS, PUBLIC_XCSP, answers, sample_port
 from vrpp_xcsp import Settings, Translation, generate, plan, solve, translate
 from vrpp_xcsp.solvers.registry import why_missing
@@ -84,6 +84,8 @@ def _solve_in_a_minute(file):
 
 
 def large_files():
+    if not PUBLIC_XCSP.exists():
+        say_where_to_get("The public XCSP files")
     header("File", "Chosen", "Status", "Objective", "s", "Peak MB")
     for name in [name for name, answer in answers(PUBLIC_XCSP).items() if answer["large"]]:
         result, peak = in_new_process(_solve_in_a_minute, PUBLIC_XCSP / name)
