@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 class Conflict(NamedTuple):
     calls: tuple[int, ...]
-    excess: int = 1
+    overload: int = 1
     """How many of them must be left out, at least."""
 
     def implies(self, other: Conflict) -> bool:
-        return self.excess >= other.excess and len(self.calls) <= len(other.calls) and {*self.calls} <= {*other.calls}
+        return (
+            self.overload >= other.overload and len(self.calls) <= len(other.calls) and {*self.calls} <= {*other.calls}
+        )
 
 
 def clusters(conflicts: Sequence[Conflict]) -> list[list[Conflict]]:
@@ -35,9 +37,9 @@ def clusters(conflicts: Sequence[Conflict]) -> list[list[Conflict]]:
 
 
 def worst_apart(conflicts: Iterable[Conflict]) -> list[Conflict]:
-    """Those with the greatest excess that share no call, so that their excesses add up."""
+    """Those with the greatest overload that share no call, so that their overloads add up."""
     taken, found = set[int](), []
-    for each in sorted(conflicts, key=lambda each: (-each.excess, len(each.calls))):
+    for each in sorted(conflicts, key=lambda each: (-each.overload, len(each.calls))):
         if taken.isdisjoint(each.calls):
             taken.update(each.calls)
             found.append(each)

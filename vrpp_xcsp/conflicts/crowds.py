@@ -1,6 +1,6 @@
-"""Counts a terminal's calls against its room, over every period. It takes no search.
+"""Counts a terminal's calls against its capacity, over every period. It takes no search.
 
-The calls that can only lie within a period must share that period's berths. Room is counted in blocks of some number of
+The calls that can only lie within a period must share that period's berths. Capacity is counted in blocks of some number of
 slots. A call that holds h slots covers h // size whole blocks, one after the other, so every plan gives a packing of
 blocks under the berths. So no plan serves more calls than the shortest ones for which the best packing has blocks.
 
@@ -52,7 +52,7 @@ class _Period(NamedTuple):
 
 
 def crowds(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[list[Conflict]]:
-    """For each run of calls that compete for its slots, the periods with more calls than room.
+    """For each run of calls that compete for its slots, the periods with more calls than capacity.
 
     If time runs out, those that are known by then still come.
     """
@@ -98,15 +98,15 @@ def _competing(demands: Iterable[_Demand]) -> list[list[_Demand]]:
 def _ever_worse(demands: list[_Demand], berths: Steps, budget: Budget) -> Iterator[Conflict]:
     """A period counts only if it shows a greater lack than the earlier ones that it overlaps."""
     lengths = Counter(each.length for each in demands)
-    excess_by_slots: dict[int, int] = {}
+    overload_by_slots: dict[int, int] = {}
     for size in sorted({1, *(length for length, _ in lengths.most_common(_MOST_BLOCK_SIZES))}):
         for period, crowd in _Count([each for each in demands if each.length >= size], berths, size, budget).crowds():
             slots = span(*period)
-            overlapped = [each for each in excess_by_slots if each & slots]
-            if crowd.excess > sum(map(excess_by_slots.__getitem__, overlapped)):
+            overlapped = [each for each in overload_by_slots if each & slots]
+            if crowd.overload > sum(map(overload_by_slots.__getitem__, overlapped)):
                 for each in overlapped:
-                    del excess_by_slots[each]
-                excess_by_slots[slots] = crowd.excess
+                    del overload_by_slots[each]
+                overload_by_slots[slots] = crowd.overload
                 yield crowd
 
 
@@ -167,10 +167,10 @@ class _Count:
         self._budget.check()
         is_within = (self._firsts >= period.first) & (self._lasts <= period.last)
         group = [self._demands[each] for each in is_within.nonzero()[0]]
-        excess = len(group) - self._room(group, period)
-        return Conflict(tuple(sorted(each.call for each in group)), excess) if excess > 0 else None
+        overload = len(group) - self._most_served(group, period)
+        return Conflict(tuple(sorted(each.call for each in group)), overload) if overload > 0 else None
 
-    def _room(self, group: list[_Demand], period: _Period) -> int:
+    def _most_served(self, group: list[_Demand], period: _Period) -> int:
         """No plan serves more of these calls.
 
         Only as many calls can run past the port's last slot as that has berths. So the count is also made for the other
@@ -178,14 +178,14 @@ class _Count:
         """
         berths = self._usable_berths(group)[period.first : period.last + 1]
         packed = [0, *_packed(berths, self._size).tolist()]
-        room = self._shortest_first((each.holds for each in group), packed[-1])
+        most = self._shortest_first((each.holds for each in group), packed[-1])
         if period.last == self._last_of_the_port:
             others = filter(None, (each.holds_before_last for each in group))
-            room = min(room, self._shortest_first(others, packed[-2]) + int(berths[-1]))
+            most = min(most, self._shortest_first(others, packed[-2]) + int(berths[-1]))
             overrun = max(0, *(each.last_start + each.length - 1 - period.last for each in group))
             blocks = _packed(np.pad(berths, (0, overrun), mode="edge"), self._size)[-1]
-            room = min(room, self._shortest_first((each.length for each in group), int(blocks)))
-        return room
+            most = min(most, self._shortest_first((each.length for each in group), int(blocks)))
+        return most
 
     def _shortest_first(self, holds: Iterable[int], blocks: int) -> int:
         return bisect_right(list(accumulate(sorted(each // self._size for each in holds))), blocks)

@@ -180,7 +180,7 @@ class Explainer:
 
     def _of_a_terminal(self, conflict: Conflict, budget: Budget) -> str:
         calls, group = self.calls, conflict.calls
-        terminal, room = calls.terminal[group[0]], len(group) - conflict.excess
+        terminal, room = calls.terminal[group[0]], len(group) - conflict.overload
         is_exact = self._can_book(room, group, budget)
         is_all_day = all(calls.domain[each] == span(1, self._port.slots) for each in group)
         when = "" if is_all_day else f" {self._period(group)},"

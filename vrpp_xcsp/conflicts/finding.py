@@ -56,7 +56,7 @@ class ConflictFinder:
         """The calls that each conflict accounts for. A call goes to the smallest that has no room for a further one."""
         missing, unexplained, found = set(left_out), set(left_out), {}
         for conflict in sorted(self.found, key=lambda each: len(each.calls)):
-            if len(own := missing.intersection(conflict.calls)) <= conflict.excess and own & unexplained:
+            if len(own := missing.intersection(conflict.calls)) <= conflict.overload and own & unexplained:
                 found[conflict] = sorted(own & unexplained)
                 unexplained -= own
         return found

@@ -84,7 +84,7 @@ class MinimumOmission:
         longest = set[int]()
         for conflict in worst_apart(self.finder.found):
             by_length = sorted(conflict.calls, key=lambda each: (calls.call[each].service, -calls.weight[each], each))
-            longest.update(by_length[-conflict.excess :])
+            longest.update(by_length[-conflict.overload :])
         if (bound := len(longest) * calls.unit) > self._bound:
             self._bound = bound
             if self._loss > bound:
@@ -113,8 +113,8 @@ class MinimumOmission:
         calls, booked = self.calls, self.draft.booked
         lightest = sorted(calls.weight[each] for each in group)
         loss = calls.loss(each for each in group if each not in booked)
-        excess = sum(each.excess for each in worst_apart(conflicts))
-        fit = Fit({each: booked[each] for each in group if each in booked}, loss, sum(lightest[:excess]))
+        overload = sum(each.overload for each in worst_apart(conflicts))
+        fit = Fit({each: booked[each] for each in group if each in booked}, loss, sum(lightest[:overload]))
         if known := self._fits.get(tuple(group)):
             return _better(fit, known)
         if fit.loss > fit.bound and len(group) <= _MOST_CALLS_TO_SEARCH and self._budget.remaining:

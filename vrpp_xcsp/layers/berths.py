@@ -32,18 +32,18 @@ def berth_constraints(name: str, port: Port, terminal: str, calls: Sequence[tupl
     else:
         spans = np.column_stack([slots - last_held(port, terminal, each).searchsorted(slots) for each in services])
     groups: dict[tuple[int, ...], dict[int, int]] = {}
-    for slot, (span, room) in enumerate(zip(spans.tolist(), berths, strict=True), start=1):
-        if room:
-            groups.setdefault(tuple(span), {})[slot] = min(room, len(calls))
+    for slot, (span, capacity) in enumerate(zip(spans.tolist(), berths, strict=True), start=1):
+        if capacity:
+            groups.setdefault(tuple(span), {})[slot] = min(capacity, len(calls))
 
-    for number, (span, rooms) in enumerate(groups.items(), start=1):
-        if min(rooms.values()) == len(calls):
+    for number, (span, capacities) in enumerate(groups.items(), start=1):
+        if min(capacities.values()) == len(calls):
             continue
-        limit = max(rooms.values()) if length else len(calls)
+        limit = max(capacities.values()) if length else len(calls)
         duration = dict(zip(services, span, strict=True))
         tasks = [Task(variable, duration[service], 1) for variable, service in calls]
-        for room, run in groupby(range(1, len(starts) + 1), key=lambda slot: rooms.get(slot, limit)):
+        for capacity, run in groupby(range(1, len(starts) + 1), key=lambda slot: capacities.get(slot, limit)):
             first, *rest = run
-            if room < limit:
-                tasks.append(Task(first, 1 + len(rest), limit - room))
+            if capacity < limit:
+                tasks.append(Task(first, 1 + len(rest), limit - capacity))
         yield Cumulative(name if len(groups) == 1 else f"{name}_part{number}", tuple(tasks), limit)

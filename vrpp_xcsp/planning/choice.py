@@ -39,12 +39,8 @@ def better_of(
         return upper, slots
     if covers_failure and upper.status in (Status.ERROR, Status.INFEASIBLE):
         detail = f"{upper.solver} failed: {upper.detail or 'it calls this port infeasible'}"
-        notify(
-            NoticeKind.FALLBACK,
-            upper.solver,
-            f"{detail}; the plan is {fallback.name} instead",
-            cause=crash or RuntimeError(detail),
-        )
+        text = f"{detail}; the plan is {fallback.name} instead"
+        notify(NoticeKind.FALLBACK, upper.solver, text, cause=crash or RuntimeError(detail))
     elif upper.status == Status.ERROR:
         return upper, None
     else:

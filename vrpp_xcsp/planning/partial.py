@@ -86,10 +86,10 @@ class _Partial:
         search = self._search
         with self._budget.at_most(self._share(_SHARE_FOR_CHOOSING, _SECONDS_FOR_CHOOSING)):
             search.improve()
-        excess = len(search.draft.left_out) - len(search.unavoidable)
-        if excess > 0 and not search.bound:
+        avoidable = len(search.draft.left_out) - len(search.unavoidable)
+        if avoidable > 0 and not search.bound:
             self._try_without([], self._share(_SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT))
-        elif 0 < excess <= _WITHIN_REACH * len(self._calls.all) and search.bound <= len(search.unavoidable):
+        elif 0 < avoidable <= _WITHIN_REACH * len(self._calls.all) and search.bound <= len(search.unavoidable):
             self._try_without(search.unavoidable, self._share(_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL))
         elif len(search.draft.left_out) > search.bound:
             with self._budget.at_most(self._share(_SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL)):

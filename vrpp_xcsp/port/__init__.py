@@ -1,1 +1,1 @@
-"""A port: its model, its rules, its JSON file and the generator."""
+"""A port: its model, its JSON file, its rules, what is free at its terminals, first come, and the generator."""

@@ -29,8 +29,8 @@ class Commitments:
     """By vessel, when its past lets it leave. Only in the paper's model can an open call end sooner."""
 
     def worth_of_leaving(self, vessel: Vessel, leaves: Steps, objective: Objective) -> Steps:
-        floor = self.busy_until.get(vessel.name)
-        return worth_of_leaving(vessel, leaves if floor is None else np.maximum(leaves, floor), objective)
+        busy_until = self.busy_until.get(vessel.name)
+        return worth_of_leaving(vessel, leaves if busy_until is None else np.maximum(leaves, busy_until), objective)
 
     def moved(self, port: Port, slots: Slots) -> list[Anchor]:
         return [

@@ -25,14 +25,8 @@ def warn_of_contradictions(port: Port, histories: list[History], quays: Quays, n
             if len(there) > berths:
                 crowd = f"{', '.join(sorted(there))} lie there together at {port.clock.time(moment)}"
                 place = f"{terminal} at {port.clock.time(moment)}"
-                warn_about(
-                    NoticeKind.SUSPECT,
-                    place,
-                    "%s has room for %d, but by their actual times %s",
-                    terminal,
-                    berths,
-                    crowd,
-                )
+                message = "%s has room for %d, but by their actual times %s"
+                warn_about(NoticeKind.SUSPECT, place, message, terminal, berths, crowd)
 
 
 def _of_a_call(port: Port, vessel: Vessel, call: Call, now: int | None) -> None:
@@ -43,14 +37,8 @@ def _of_a_call(port: Port, vessel: Vessel, call: Call, now: int | None) -> None:
         order = f"its actual end, {time(call.finished)}, is before its actual start, {time(times[0])}"
         warn_about(NoticeKind.IGNORED, place, "%s: %s, so the end is not used", place, order)
     if now is not None and max(times) > now:
-        warn_about(
-            NoticeKind.SUSPECT,
-            place,
-            "%s: its actual time of %s lies after now, %s",
-            place,
-            time(max(times)),
-            time(now),
-        )
+        message = "%s: its actual time of %s lies after now, %s"
+        warn_about(NoticeKind.SUSPECT, place, message, place, time(max(times)), time(now))
     if vessel.ready and times[0] < vessel.ready:
         order = f"its actual time of {time(times[0])} lies before the ready time, {time(vessel.ready)}"
         warn_about(NoticeKind.SUSPECT, place, "%s: %s, so the time in port counts from the first call", place, order)

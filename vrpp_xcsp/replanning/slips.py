@@ -54,12 +54,8 @@ def _of_lost_terms(vessel: Vessel, rotation: Rotation) -> None:
     for what, had, has in ("due time", rotation.due, vessel.due), ("exit", rotation.exit, vessel.exit):
         if had is not None and has is None:
             name = quoted(vessel.name)
-            warn_about(
-                NoticeKind.SUSPECT,
-                name,
-                f"%s has lost its {what}, perhaps with a row, and is planned without one",
-                name,
-            )
+            message = f"%s has lost its {what}, perhaps with a row, and is planned without one"
+            warn_about(NoticeKind.SUSPECT, name, message, name)
 
 
 def _of_new_calls(clock: Clock, vessel: Vessel, bookings: list[Booking], gone: list[PlannedCall]) -> None:

@@ -61,9 +61,9 @@ def test_each_count_is_true_and_for_the_simple_kinds_nothing_is_missed(kind, fir
         crowded += bool(crowds)
         for crowd in crowds:
             alone = without(port, {calls.key[each] for each in calls.all if each not in crowd.calls})
-            assert fewest_left_out(alone, "sailable") >= crowd.excess > 0, seed
+            assert fewest_left_out(alone, "sailable") >= crowd.overload > 0, seed
         if kind != "anything":
-            assert sum(each.excess for each in worst_apart(finder.found)) == fewest_left_out(port, "sailable"), seed
+            assert sum(each.overload for each in worst_apart(finder.found)) == fewest_left_out(port, "sailable"), seed
     assert crowded > PORTS / 10
 
 

@@ -49,7 +49,7 @@ def test_the_search_and_the_programme_prove_the_fewest_and_the_conflicts_are_tru
         assert_is_valid(calls, repair.best)
         for conflict in finder.found:
             alone = without(port, {calls.key[each] for each in calls.all if each not in conflict.calls})
-            assert fewest_left_out(alone, model) >= conflict.excess > 0, seed
+            assert fewest_left_out(alone, model) >= conflict.overload > 0, seed
     assert impossible > len(SEEDS) / 4
 
 

@@ -19,7 +19,9 @@ from ..upgrade import as_counted, position_of
 
 
 @dataclass(frozen=True)
-class Stay:
+class VesselCase:
+    """One vessel of the port beside its rotation in the plan."""
+
     vessel: Vessel
     """As it came."""
     ready_by_port: int
@@ -47,14 +49,16 @@ class Case:
         by_name = {rotation.name: rotation for rotation in reversed(plan.vessels)}
         self.stays = [self._stay(vessel, by_name[vessel.name]) for vessel in port.vessels if vessel.name in by_name]
 
-    def _stay(self, vessel: Vessel, rotation: Rotation) -> Stay:
+    def _stay(self, vessel: Vessel, rotation: Rotation) -> VesselCase:
         plan, wanted = self.plan, {(call.id or call.terminal, call.terminal): call for call in vessel.calls}
         placed = (each for each in rotation.calls if self._is_placed(each))
         known = [(wanted[key], each) for each in placed if (key := (each.name, each.terminal)) in wanted]
         past, (vessel, ready) = plan.past_of(rotation), as_counted(plan, vessel, rotation)
         ahead = [each for _, each in known if not plan.is_past(each)]
         origin = last_known(past, vessel.entry, vessel.ready)
-        return Stay(vessel, ready, rotation, known, past, ahead, origin, position_of(self.port, plan, rotation, origin))
+        return VesselCase(
+            vessel, ready, rotation, known, past, ahead, origin, position_of(self.port, plan, rotation, origin)
+        )
 
     def _is_placed(self, call: PlannedCall) -> bool:
         """A past call may lie before a port whose start has moved."""
@@ -74,7 +78,7 @@ class Case:
             return slot, terminal.capacity if slot else max(terminal.capacity, 1)
         return slot, terminal.capacity[slot - 1] if slot else max(*terminal.capacity, 1)
 
-    def leaves(self, stay: Stay) -> int:
+    def leaves(self, stay: VesselCase) -> int:
         ends = [*stay.ahead, *(stay.past if self.model == "paper" else [])]
         times = [call.departure + self.sailing(call.terminal, stay.vessel.exit) for call in ends]
         return max(times, default=stay.origin.since + self.sailing(stay.origin.place, stay.vessel.exit))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...port.model import Call, Terminal
 from ..model import PlannedCall
-from .case import Case, Stay
+from .case import Case, VesselCase
 
 
 class _Berthed(NamedTuple):
@@ -35,7 +35,7 @@ def false_past(case: Case) -> Iterator[str]:
         yield from _berths(case, terminal, berthed[terminal.name])
 
 
-def _call(case: Case, stay: Stay, call: Call, planned: PlannedCall) -> Iterator[str]:
+def _call(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Iterator[str]:
     if not case.plan.is_past(planned):
         if call.has_facts:
             yield "is planned, but the port says that it has " + ("started" if call.started is not None else "ended")
@@ -45,7 +45,7 @@ def _call(case: Case, stay: Stay, call: Call, planned: PlannedCall) -> Iterator[
     yield from (_against_facts if call.has_facts else _against_belief)(case, stay, call, planned)
 
 
-def _against_facts(case: Case, stay: Stay, call: Call, planned: PlannedCall) -> Iterator[str]:
+def _against_facts(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Iterator[str]:
     time, now, ends = case.time, case.plan.now, planned.start + call.service
     if call.started not in (None, planned.start):
         yield f"starts at {time(planned.start)}, but really started at {time(call.started or 0)}"
@@ -70,12 +70,12 @@ def _took_its_time(case: Case, planned: PlannedCall, ends: int) -> bool:
     return planned.departure - ends <= closed
 
 
-def _is_cut_short(stay: Stay, planned: PlannedCall, ends: int) -> bool:
+def _is_cut_short(stay: VesselCase, planned: PlannedCall, ends: int) -> bool:
     """By a call at which the vessel is known to have been."""
     return any(each is not planned and planned.departure <= each.start <= ends for each in stay.past)
 
 
-def _against_belief(case: Case, stay: Stay, call: Call, planned: PlannedCall) -> Iterator[str]:
+def _against_belief(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Iterator[str]:
     time, vessel, start = case.time, stay.vessel, planned.start
     is_recorded, ends = planned.past == "recorded", start + call.service
     if case.plan.now is None or start >= case.plan.now:
@@ -101,7 +101,7 @@ def _against_belief(case: Case, stay: Stay, call: Call, planned: PlannedCall) ->
             yield f"cannot have lasted until {time(planned.departure)}: it was at {other.name} at {time(other.start)}"
 
 
-def _position(case: Case, stay: Stay) -> Iterator[str]:
+def _position(case: Case, stay: VesselCase) -> Iterator[str]:
     origin, position, bound_for = stay.origin, stay.position, stay.rotation.under_way_to
     if stay.rotation.position is None:
         return
@@ -115,7 +115,7 @@ def _position(case: Case, stay: Stay) -> Iterator[str]:
         yield f"is under way to {bound_for}, but its position is {position.place}"
 
 
-def _slots(case: Case, stay: Stay) -> Iterator[str]:
+def _slots(case: Case, stay: VesselCase) -> Iterator[str]:
     """With uneven windows, a later start need not have a later slot."""
     for past in (each for _, each in stay.known if case.plan.is_past(each) and each.slot):
         if past.start == case.windows[past.terminal][past.slot] and past.departure > past.start:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 from ..model import FROZEN_FACTOR, PlannedCall
 from ..upgrade import splits_time_as_we_do
-from .case import Case, Stay
+from .case import Case, VesselCase
 from .claims import Totals
 
 
@@ -25,7 +25,7 @@ def recount(case: Case) -> tuple[Totals, list[str]]:
     return totals, misstated
 
 
-def _add(case: Case, stay: Stay, totals: Totals) -> Iterator[str]:
+def _add(case: Case, stay: VesselCase, totals: Totals) -> Iterator[str]:
     vessel, rotation, leaves = stay.vessel, stay.rotation, case.leaves(stay)
     late = 0 if vessel.due is None else max(leaves - vessel.due, 0)
     totals.time_in_port += leaves - vessel.ready
@@ -46,7 +46,7 @@ def _add(case: Case, stay: Stay, totals: Totals) -> Iterator[str]:
     yield from _differs("waiting", rotation.waiting, waiting, case.duration)
 
 
-def _add_split(case: Case, stay: Stay, leaves: int, totals: Totals) -> Iterator[str]:
+def _add_split(case: Case, stay: VesselCase, leaves: int, totals: Totals) -> Iterator[str]:
     vessel, rotation = stay.vessel, stay.rotation
     place, free, own = vessel.entry, vessel.ready, {id(call) for call in rotation.calls}
     for number, call in enumerate([*stay.past, *stay.ahead]):
@@ -61,7 +61,7 @@ def _add_split(case: Case, stay: Stay, leaves: int, totals: Totals) -> Iterator[
     totals.sailing += leaves - free
 
 
-def _way_to(case: Case, stay: Stay, call: PlannedCall, direct: int, free: int) -> tuple[int, int]:
+def _way_to(case: Case, stay: VesselCase, call: PlannedCall, direct: int, free: int) -> tuple[int, int]:
     """How long the vessel sails to a call, and when it can be there."""
     if case.plan.now is None or not stay.ahead or call is not stay.ahead[0]:
         leg = direct + (call.detour or 0)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from ...port.model import Call, Terminal
 from ..identity import is_numbered
 from ..model import PlannedCall
-from .case import Case, Stay
+from .case import Case, VesselCase
 
 
 def broken_rules(case: Case) -> Iterator[str]:
@@ -24,7 +24,7 @@ def broken_rules(case: Case) -> Iterator[str]:
     yield from _changes(case)
 
 
-def _rotation(case: Case, stay: Stay) -> Iterator[str]:
+def _rotation(case: Case, stay: VesselCase) -> Iterator[str]:
     name, slot_of = stay.vessel.name, {each.name: each.slot for each in stay.ahead}
     if stay.ahead:
         yield from (f"{name}: {fault}" for fault in _ends(case, stay))
@@ -39,7 +39,7 @@ def _rotation(case: Case, stay: Stay) -> Iterator[str]:
         yield from (f"{name} from {a.name} to {b.name}: {fault}" for fault in _leg(case, a, b))
 
 
-def _ends(case: Case, stay: Stay) -> Iterator[str]:
+def _ends(case: Case, stay: VesselCase) -> Iterator[str]:
     """The paper's model knows no sailing but the way in, and that between neighbouring slots."""
     time, vessel, first = case.time, stay.vessel, stay.ahead[0]
     place, free = stay.position.place, stay.position.free_at(case.plan.now)
@@ -69,7 +69,7 @@ def _times(case: Case, call: Call, planned: PlannedCall) -> Iterator[str]:
         yield f"departs at {time(planned.departure)}, but its service ends at {time(planned.start + call.service)}"
 
 
-def _window(case: Case, stay: Stay, call: Call, planned: PlannedCall) -> Iterator[str]:
+def _window(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Iterator[str]:
     time = case.time
     if planned.start < stay.vessel.ready:
         yield f"starts at {time(planned.start)}, before it is ready at {time(stay.vessel.ready)}"
