@@ -1,6 +1,6 @@
 """Counts a terminal's calls against its capacity, over every period. It takes no search.
 
-The calls that can only lie within a period must share that period's berths. Capacity is counted in blocks of some number of
+The calls that can only lie within a period must share that period's berths. These are counted in blocks of several
 slots. A call that holds h slots covers h // size whole blocks, one after the other, so every plan gives a packing of
 blocks under the berths. So no plan serves more calls than the shortest ones for which the best packing has blocks.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..common.errors import InputError, nearest, quoted
 from ..common.option_names import option
@@ -12,6 +13,7 @@ from ..common.typed.words import name_key
 from ..plans.figures import Stay, Voyage, Waiting, voyages
 from ..plans.identity import relabelled
 from ..plans.model import Change, LeftOut, Plan, PlannedCall
+from ..port.clock import Clock
 from ..port.given_times import When, step_at
 from ..port.model import Call, Port, Vessel
 from ..port.resources import Closure, closures_of
@@ -61,13 +63,7 @@ class Timetable:
             "vessels", selection.vessels, [*(v.name for v in port.vessels), *(c.vessel for c in plan.changes or [])]
         )
         self._terminals = _named("terminals", selection.terminals, port.terminal_number)
-        self.since, self.until = (
-            None if when is None else step_at(port.clock, when, name)
-            for name, when in (("since", selection.since), ("until", selection.until))
-        )
-        if self.since is not None and self.until is not None and self.until <= self.since:
-            since, until = map(self.clock.time, (self.since, self.until))
-            raise InputError(f"{option('until')}: {until} is not after {option('since')}, {since}")
+        self.since, self.until = _period(port.clock, selection)
         self.chosen_vessels = sorted(self._vessels) if selection.vessels else []
         self.chosen_terminals = sorted(self._terminals) if selection.terminals else []
         self.as_of = _latest_actual_time(port) if plan.now is None else plan.now
@@ -79,12 +75,16 @@ class Timetable:
         narrowed = (replace(each, stops=list(filter(self._selects, each.stops))) for each in self._whole)
         self.visits = [visit for visit in narrowed if visit.stops]
         self.changes = [each for each in plan.changes or [] if self._selects_change(each)]
-        self.left_out = [
-            each for each in plan.left_out or [] if each.vessel in self._vessels and each.terminal in self._terminals
-        ]
         self.plain_reason = PlainReasons(port)
+        self.left_out = self._selected_left_out()
+
+    def _selected_left_out(self) -> list[LeftOut]:
+        """A handout for some vessels or terminals goes to people who have never seen the sheet."""
+        left_out = self.plan.left_out or []
+        selected = [each for each in left_out if each.vessel in self._vessels and each.terminal in self._terminals]
         if self.chosen_vessels or self.chosen_terminals:
-            self.left_out = [e.model_copy(update={"reason": self.plain_reason(e.reason)}) for e in self.left_out]
+            return [each.model_copy(update={"reason": self.plain_reason(each.reason)}) for each in selected]
+        return selected
 
     def _visit(self, voyage: Voyage) -> Visit:
         vessel, rotation = voyage.vessel, voyage.rotation
@@ -97,8 +97,9 @@ class Timetable:
 
     def _stop(self, vessel: str, planned: PlannedCall, call: Call, leg: int) -> ShownCall:
         """Its window is the port's, which may have changed since the plan was made."""
+        fields: dict[str, Any] = vars(planned) | {"earliest": call.earliest, "latest": call.latest}
         return ShownCall.model_construct(
-            **vars(planned) | {"earliest": call.earliest, "latest": call.latest},
+            **fields,
             vessel=vessel,
             sailing=leg,
             is_past=self.plan.is_past(planned),
@@ -185,6 +186,14 @@ class Timetable:
     def _berths_of(self, terminal: str, stops: list[ShownCall]) -> list[Berth]:
         rows = berth_rows(self.port, terminal, stops, len(self._whole), self.span()[1])
         return [replace(row, pieces=[each for each in row.pieces if self._selects(each.stop)]) for row in rows]
+
+
+def _period(clock: Clock, selection: Selection) -> tuple[int | None, int | None]:
+    since = None if selection.since is None else step_at(clock, selection.since, "since")
+    until = None if selection.until is None else step_at(clock, selection.until, "until")
+    if since is not None and until is not None and until <= since:
+        raise InputError(f"{option('until')}: {clock.time(until)} is not after {option('since')}, {clock.time(since)}")
+    return since, until
 
 
 def _latest_actual_time(port: Port) -> int | None:

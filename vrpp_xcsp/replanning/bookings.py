@@ -24,8 +24,21 @@ class Booking:
 
 
 def bookings_of(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation, now: int) -> list[Booking]:
-    if len({call.name for call in rotation.calls}) < len(rotation.calls):
-        names = [call.name for call in rotation.calls]
+    found = _paired(port, plan, vessel, rotation, now)
+    pairs = [(each, found.get(at)) for at, each in enumerate(rotation.calls)]
+    new = [call for call in vessel.calls if not any(call is each for each in found.values())]
+    for planned in rotation.earlier or []:
+        back = _row_that_is_back(planned, new)
+        new = [call for call in new if call is not back]
+        at = sum(each.start <= planned.start and plan.is_past(each) for each, _ in pairs)
+        pairs.insert(at, (planned, back))
+    return [Booking(planned, call, turn, plan.is_past(planned)) for turn, (planned, call) in enumerate(pairs)]
+
+
+def _paired(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation, now: int) -> dict[int, Call]:
+    """The port's calls, by the place of the planned call that each one is."""
+    names = [call.name for call in rotation.calls]
+    if len(set(names)) < len(names):
         raise InputError(f"{plan.source}: {rotation.name} at {max(names, key=names.count)}: is planned twice")
     found = pair_calls(vessel, rotation, now)
     for places in found.doubts:
@@ -35,16 +48,13 @@ def bookings_of(port: Port, plan: Plan, vessel: Vessel, rotation: Rotation, now:
             f"{plan.source}: {vessel.name} at {calls[0].terminal}: it cannot be told which call in the port is which "
             f"in the plan. Give each a 'call id': the plan has {ids}, and a new call takes any other"
         )
-    pairs = [(each, found.calls.get(at)) for at, each in enumerate(rotation.calls)]
-    new = [call for call in vessel.calls if not any(call is each for each in found.calls.values())]
-    for planned in rotation.earlier or []:
-        # Its row is back only if that says so itself. Else a new call would count as done.
-        same = (c for c in new if c.terminal == planned.terminal and (c.has_facts or _has_id(c, planned)))
-        back = next((c for c in same if c.started is None or c.started < planned.departure), None)
-        new = [call for call in new if call is not back]
-        at = sum(each.start <= planned.start and plan.is_past(each) for each, _ in pairs)
-        pairs.insert(at, (planned, back))
-    return [Booking(planned, call, turn, plan.is_past(planned)) for turn, (planned, call) in enumerate(pairs)]
+    return found.calls
+
+
+def _row_that_is_back(planned: PlannedCall, new: list[Call]) -> Call | None:
+    """Of a past call that the port had lost. The row must say so itself, or else a new call would count as done."""
+    same = (call for call in new if call.terminal == planned.terminal and (call.has_facts or _has_id(call, planned)))
+    return next((call for call in same if call.started is None or call.started < planned.departure), None)
 
 
 def _has_id(call: Call, planned: PlannedCall) -> bool:

@@ -38,14 +38,7 @@ class Totals:
 def false_claims(port: Port, plan: Plan, totals: Totals, model: Model) -> Iterator[str]:
     """A proof cannot be checked from the plan, but one that the plan itself refutes is a fault."""
     first_come = baseline(port, plan.model) if (plan.summary or plan.upper) and not plan.has_past else None
-    if not plan.status.has_solution:
-        yield f"the status is {plan.status}, but the plan has calls"
-    for name, layer in ("upper", plan.upper), ("lower", plan.lower):
-        if layer and (not layer.status.has_solution or plan.status == "optimal" != layer.status):
-            yield f"the {name} layer is {layer.status}, but the plan is {plan.status} and has calls"
-    left_out, fewest = len(plan.left_out or []), plan.left_out_bound or 0
-    if fewest > left_out or (plan.status == "optimal" and fewest < left_out):
-        yield f"the plan is {plan.status} and leaves out {left_out}, but its bound on that number is {fewest}"
+    yield from _false_statuses(plan)
     if plan.upper:
         minimises = plan.objective == "port-time"
         show = port.clock.duration if minimises else str
@@ -59,6 +52,17 @@ def false_claims(port: Port, plan: Plan, totals: Totals, model: Model) -> Iterat
         yield from _false_bound("lower", plan.lower, totals.waiting_utility, {}, False, str)
     if plan.summary:
         yield from _false_summary(plan.summary, totals, first_come, port.clock.duration, model == plan.model)
+
+
+def _false_statuses(plan: Plan) -> Iterator[str]:
+    if not plan.status.has_solution:
+        yield f"the status is {plan.status}, but the plan has calls"
+    for name, layer in ("upper", plan.upper), ("lower", plan.lower):
+        if layer and (not layer.status.has_solution or plan.status == "optimal" != layer.status):
+            yield f"the {name} layer is {layer.status}, but the plan is {plan.status} and has calls"
+    left_out, fewest = len(plan.left_out or []), plan.left_out_bound or 0
+    if fewest > left_out or (plan.status == "optimal" and fewest < left_out):
+        yield f"the plan is {plan.status} and leaves out {left_out}, but its bound on that number is {fewest}"
 
 
 def _misstated(label: str, stated: int | None, actual: list[int], show: Show) -> Iterator[str]:

@@ -76,7 +76,7 @@ def _is_cut_short(stay: VesselCase, planned: PlannedCall, ends: int) -> bool:
 
 
 def _against_belief(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Iterator[str]:
-    time, vessel, start = case.time, stay.vessel, planned.start
+    time, start = case.time, planned.start
     is_recorded, ends = planned.past == "recorded", start + call.service
     if case.plan.now is None or start >= case.plan.now:
         yield "is given as past, but the port does not say so"
@@ -86,11 +86,17 @@ def _against_belief(case: Case, stay: VesselCase, call: Call, planned: PlannedCa
         yield f"starts at {time(start)}, but slot {planned.slot} starts at {time(edge)}"
     if call.earliest and start < call.earliest:
         yield f"cannot have started at {time(start)}, before its earliest start at {time(call.earliest)}"
+    yield from _against_neighbours(case, stay, planned)
+
+
+def _against_neighbours(case: Case, stay: VesselCase, planned: PlannedCall) -> Iterator[str]:
+    """A believed call must leave the vessel time to come from its call before, and to be at its next."""
+    time, vessel, start, is_recorded = case.time, stay.vessel, planned.start, planned.past == "recorded"
     at = next(at for at, each in enumerate(stay.past) if each is planned)
     before, after = stay.past[at - 1] if at else None, stay.past[at + 1 : at + 2]
     place, free = (before.terminal, before.departure) if before else (vessel.entry, stay.ready_by_port)
     is_guessed = before is not None and before.past == "done"
-    reached = free + case.sailing(place, call.terminal) * (not is_guessed)
+    reached = free + case.sailing(place, planned.terminal) * (not is_guessed)
     if before and (case.model == "paper" or (is_recorded and before.past != "actual")):
         return
     if start < reached:
