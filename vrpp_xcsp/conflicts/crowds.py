@@ -6,6 +6,8 @@ blocks under the berths. So no plan serves more calls than the shortest ones for
 
 Blocks of one slot compare hours of work with hours of berth. Longer ones also see what is wasted: two berths that are
 open for five hours have room for four calls of two hours, and not for five.
+
+Each call is taken by itself, so a lack that comes only from a vessel's other calls is left to `finding.py`.
 """
 
 from __future__ import annotations

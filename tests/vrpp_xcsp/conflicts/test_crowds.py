@@ -13,7 +13,7 @@ from vrpp_xcsp import Port, plan
 from vrpp_xcsp.conflicts.conflict import worst_apart
 from vrpp_xcsp.conflicts.finding import ConflictFinder
 from vrpp_xcsp.conflicts.minimum_omission import MinimumOmission
-from vrpp_xcsp.planning import planner
+from vrpp_xcsp.planning import slotting
 from vrpp_xcsp.port.call_index import CallIndex
 
 PORTS = int(os.environ.get("VRPP_RANDOM_PORTS", 100))
@@ -73,7 +73,7 @@ def test_a_call_may_change_berths_where_the_number_of_berths_changes():
 
 @pytest.fixture
 def no_solver(monkeypatch):
-    monkeypatch.setattr(planner, "solve_text", lambda *_: pytest.fail("a solver was asked"))
+    monkeypatch.setattr(slotting, "solve_text", lambda *_: pytest.fail("a solver was asked"))
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,7 @@ def test_an_overbooked_terminal_is_named_without_a_search(no_solver, port, cause
 def test_so_it_is_in_what_is_left_of_a_day(day, monkeypatch):
     rows = [f"V{n} A 1 due=2026-12-22_12:00" for n in range(30)]
     day.plan(*rows[:2])
-    monkeypatch.setattr(planner, "solve_text", lambda *_: pytest.fail("a solver was asked"))
+    monkeypatch.setattr(slotting, "solve_text", lambda *_: pytest.fail("a solver was asked"))
     said = day.replan("09:00", *rows, code=3)
     assert "A has 28 calls from Mon 21 09:00 to Tue 22 12:00, and room for 27" in said
 
@@ -110,7 +110,7 @@ def test_so_it_is_in_what_is_left_of_a_day(day, monkeypatch):
 def test_a_solver_that_is_named_gives_its_own_proof_if_it_is_quick(monkeypatch):
     port = quay(2, 1, [{"service": 1}] * 3)
     assert plan(port, "afb").upper.solver == "afb"
-    monkeypatch.setattr(planner, "_SECONDS_FOR_A_SECOND_PROOF", 0)
+    monkeypatch.setattr(slotting, "_SECONDS_FOR_A_SECOND_PROOF", 0)
     result = plan(port, "afb")
     assert (result.status, result.upper.solver) == ("infeasible", "count")
 

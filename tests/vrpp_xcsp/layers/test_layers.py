@@ -113,7 +113,7 @@ def test_the_translation_grows_linearly_with_the_vessels():
 
 def test_tables_past_the_limit_are_refused_with_the_way_out():
     port = changed(sample_port("port100-1"), lambda port: port["terminals"][0].update(capacity=12))
-    with pytest.raises(InputError, match=r"too large for tables: berths_T1 .* use --encoding global"):
+    with pytest.raises(InputError, match=r"too large for tables: berths_T1 .* use the option `encoding=global`"):
         translate(port, options=Translation(encoding="tables"))
 
 

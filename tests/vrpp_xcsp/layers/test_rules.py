@@ -114,7 +114,7 @@ def test_the_cause_names_the_rule_and_suggests_a_late_cost_only_where_it_helps(d
     assert result.status == "infeasible"
     assert reason in result.reasons[0]
     helps = plan(port, options=Translation(late_cost=1)).status == "optimal"
-    assert ("--late-cost" in result.reasons[-1]) == helps == ("due" in reason)
+    assert ("`late_cost=N`" in result.reasons[-1]) == helps == ("due" in reason)
 
 
 @pytest.mark.parametrize(

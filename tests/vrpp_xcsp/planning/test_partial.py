@@ -193,7 +193,7 @@ def test_a_limit_that_is_over_at_once_still_gives_a_plan():
 
 def test_ctrl_c_while_the_calls_are_chosen_keeps_the_booking_so_far(day, monkeypatch):
     monkeypatch.setattr(
-        partial.Fewest, "improve", lambda self: signal.raise_signal(signal.SIGINT) or self._budget.check_time()
+        partial.MinimumOmission, "improve", lambda self: signal.raise_signal(signal.SIGINT) or self._budget.check_time()
     )
     assert len(day.plan(*CLASH, options=PARTIAL)) == 2
     assert (day.latest.status, day.latest.upper.detail) == ("feasible", "interrupted")
