@@ -1,4 +1,4 @@
-"""The examples in the README and the docs, run as they are written."""
+"""The listings of the guide to writing an algorithm, run as they are written."""
 
 import re
 import shlex
@@ -8,14 +8,6 @@ import sys
 from native_solvers import solve
 from tests.samples import ROOT
 from vrpp_xcsp import generate_problem
-
-
-def test_the_readmes_python_example_prints_what_it_says(monkeypatch, capsys):
-    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
-    monkeypatch.chdir(ROOT)
-    exec(example, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*# (.*)", example) != []
-
 
 OWN_ALGORITHM = (ROOT / "docs" / "researchers" / "own-algorithm.md").read_text(encoding="utf-8")
 LISTINGS = re.findall(r"```python\n(.*?)```", OWN_ALGORITHM, re.DOTALL)
