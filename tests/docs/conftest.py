@@ -6,6 +6,8 @@ import pytest
 
 from tests.samples import ROOT
 
+INFEASIBLE = {"vrpp plan instances/small-day/clash"}
+
 
 @pytest.fixture
 def follow(vrpp, tmp_path):
@@ -18,7 +20,7 @@ def follow(vrpp, tmp_path):
     def run(command):
         program, *arguments = shlex.split(command, comments=True)
         assert program == "vrpp"
-        return vrpp(*arguments)
+        return vrpp(*arguments, code=3 if command in INFEASIBLE else 0)
 
     def follow(passage):
         outputs = []

@@ -1,80 +1,41 @@
 """The planners' guides run as they are written, and the reference pages name every option and key."""
 
 import re
-import shlex
 import shutil
 
 import click
 import pytest
 
+from tests.docs.pages import page
 from tests.samples import ROOT
 from vrpp_xcsp import Plan, Port, read_port
 from vrpp_xcsp.cli import main
 
-DOCS = ROOT / "docs"
 SMALL_DAY = ROOT / "instances" / "small-day"
-INFEASIBLE = {"vrpp plan instances/small-day/clash"}
-
-
-def text_of(page):
-    return (DOCS / page).read_text(encoding="utf-8")
-
-
-def blocks_of(page):
-    return re.findall(r"```(\w*)\n(.*?)```", text_of(page), re.DOTALL)
-
-
-def examples_in(page, language):
-    return [block for kind, block in blocks_of(page) if kind == language]
-
-
-@pytest.fixture
-def follow(vrpp, tmp_path):
-    """Runs a page's commands, and returns all that they print.
-
-    A `text` block quotes the output of the `sh` block before it, with `...` where lines are left out.
-    """
-    shutil.copytree(ROOT / "instances", tmp_path / "instances")
-
-    def run(line):
-        return vrpp(*shlex.split(line)[1:], code=3 if line in INFEASIBLE else 0)
-
-    def follow(page):
-        outputs = []
-        for kind, block in blocks_of(page):
-            if kind == "sh":
-                outputs.append("".join(map(run, block.splitlines())))
-            elif kind == "text":
-                quoted = "(?:.*\n)*".join(map(re.escape, block.split("...\n")))
-                assert re.search(f"^{quoted}", outputs[-1], re.MULTILINE), outputs[-1]
-        assert outputs
-        return "".join(outputs)
-
-    return follow
 
 
 def test_the_planners_day_runs_as_it_is_written(follow, tmp_path):
-    said = follow("planners/day.md")
+    said = follow(page("planners/day.md"))
     still_open, moved = map(int, re.search(r"(\d+) open, (\d+) moved, 5 new", said).groups())
     assert 0 < moved <= still_open / 6
     assert all(re.search("not to have started|on the next day", each) for each in re.findall("Warning.*", said))
     assert all((tmp_path / name).stat().st_size for name in ("plan.1.json", "plan.xlsx", "plan.html", "euromax.pdf"))
 
 
-@pytest.mark.parametrize("page", ["spreadsheets", "replanning", "conflicts", "handouts"])
-def test_a_guide_runs_as_it_is_written(follow, page):
-    follow(f"planners/{page}.md")
+@pytest.mark.parametrize("name", ["spreadsheets", "replanning", "conflicts", "handouts"])
+def test_a_guide_runs_as_it_is_written(follow, name):
+    follow(page(f"planners/{name}.md"))
 
 
-@pytest.mark.parametrize(("page", "port"), [("day", "half-past-nine"), ("spreadsheets", "morning")])
-def test_the_rows_that_a_guide_shows_are_those_that_it_plans(page, port):
+@pytest.mark.parametrize(("name", "port"), [("day", "half-past-nine"), ("spreadsheets", "morning")])
+def test_the_rows_that_a_guide_shows_are_those_that_it_plans(name, port):
     calls = (SMALL_DAY / port / "calls.csv").read_text(encoding="utf-8")
-    assert calls.startswith(examples_in(f"planners/{page}.md", "csv")[0])
+    assert calls.startswith(page(f"planners/{name}.md").listings("csv")[0])
 
 
 def test_the_settings_for_ones_own_headings_leave_nothing_unread(tmp_path, caplog):
     folder = shutil.copytree(SMALL_DAY / "morning", tmp_path / "port")
-    (folder / "settings.csv").write_text(examples_in("planners/spreadsheets.md", "csv")[1])
+    (folder / "settings.csv").write_text(page("planners/spreadsheets.md").listings("csv")[1])
     (folder / "calls.csv").write_text(
         "vessel,terminal,,Binnen om,status,Remarks,Skipper\n"
         "Alk,RWG,90,2026-12-21 06:00,,Private,Jan\n"
@@ -87,7 +48,7 @@ def test_the_settings_for_ones_own_headings_leave_nothing_unread(tmp_path, caplo
 
 
 def test_the_example_of_a_json_port_has_a_plan(vrpp, tmp_path):
-    (tmp_path / "port.json").write_text(examples_in("reference/formats.md", "json")[0], encoding="utf-8")
+    (tmp_path / "port.json").write_text(page("reference/formats.md").listings("json")[0], encoding="utf-8")
     assert vrpp("plan", "port.json", "--json")["status"] == "optimal"
 
 
@@ -95,7 +56,7 @@ def test_the_example_of_a_json_port_has_a_plan(vrpp, tmp_path):
 def test_the_formats_name_every_key(document):
     schema = document.model_json_schema()
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part.get("properties", ())}
-    assert keys - set(re.findall(r"`(\w+)", text_of("reference/formats.md"))) == set()
+    assert keys - set(re.findall(r"`(\w+)", page("reference/formats.md").text)) == set()
 
 
 def commands_under(command):
@@ -106,7 +67,7 @@ def commands_under(command):
 
 
 def test_the_commands_page_names_every_command_and_option():
-    named = set(re.findall(r"[\w-]+", " ".join(re.findall("`(.*?)`", text_of("reference/commands.md")))))
+    named = set(re.findall(r"[\w-]+", " ".join(re.findall("`(.*?)`", page("reference/commands.md").text))))
     commands = list(commands_under(main))[1:]
     options = [each for command in commands for each in command.params if isinstance(each, click.Option)]
     assert {each.name for each in commands} - named == set()

@@ -2,6 +2,7 @@
 
 import signal
 from itertools import count
+from threading import Event
 
 import pytest
 
@@ -38,21 +39,23 @@ def test_a_port_of_which_half_fits_gets_its_plan():
 
 
 @pytest.mark.parametrize("partial", [False, True])
-def test_ctrl_c_at_any_look_at_the_limits_gives_a_true_result(day, monkeypatch, partial):
+@pytest.mark.parametrize("by_ctrl_c", [True, False])
+def test_ctrl_c_or_cancelling_at_any_look_at_the_limits_gives_a_true_result(day, monkeypatch, partial, by_ctrl_c):
     crowd = (f"{name} A 2 window=10:00-15:00" for name in ("Alk", "Bo", "Cor"))
     day.say(*crowd, "Els B 1 due=08:00", "Els C 1")
     port, interrupted = read_port("port"), 0
     for moment in 0, 1, 2, 4, 7, 11, 16, 22, 30, 45, 60:
-        looks = count()
+        looks, cancel = count(), Event()
+        stop = (lambda: signal.raise_signal(signal.SIGINT)) if by_ctrl_c else cancel.set
 
-        def look(budget, looks=looks, moment=moment):
+        def look(budget, looks=looks, moment=moment, stop=stop):
             if next(looks) == moment:
-                signal.raise_signal(signal.SIGINT)
+                stop()
             budget.check_time()
 
         monkeypatch.setattr(Budget, "check", look)
         try:
-            result = plan(port, partial=partial)
+            result = plan(port, partial=partial, cancel=cancel)
         except KeyboardInterrupt:
             pytest.fail(f"Ctrl-C at look {moment} loses the result")
         interrupted += next(looks) > moment

@@ -2,12 +2,10 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import FrozenInstanceError
-from itertools import count
 from threading import Event
 
 import pytest
 
-from native_solvers import Budget
 from tests.samples import sample_port
 from vrpp_xcsp import InputError, Settings, check, collect_notices, plan, read_plan, read_port, replan, write_plan
 from vrpp_xcsp.planning.make_plan import make_plan
@@ -32,30 +30,6 @@ def test_another_thread_ends_a_run_without_limits_and_gets_the_best_plan_so_far(
         result = running.result()
         assert pool.submit(plan, sample_port("case2-1")).result().status == "optimal"
     assert (result.status, "interrupted" in result.upper.detail, check(port, result)) == ("feasible", True, [])
-
-
-@pytest.mark.parametrize("partial", [False, True])
-def test_cancelling_at_any_look_at_the_limits_gives_a_true_result(day, monkeypatch, partial):
-    day.say(*(f"{name} A 2 window=10:00-15:00" for name in ("Alk", "Bo", "Cor")), "Els B 1 due=08:00", "Els C 1")
-    port, cancelled = read_port("port"), 0
-    for moment in 0, 1, 2, 4, 7, 11, 16, 22, 30, 45, 60:
-        looks, cancel = count(), Event()
-
-        def look(budget, looks=looks, moment=moment, cancel=cancel):
-            if next(looks) == moment:
-                cancel.set()
-            budget.check_time()
-
-        monkeypatch.setattr(Budget, "check", look)
-        result = plan(port, partial=partial, cancel=cancel)
-        cancelled += cancel.is_set()
-        if partial:
-            assert (check(port, result), len(result.left_out)) == ([], 2), moment
-        elif result.status == "infeasible":
-            assert "A has 3 calls" in result.reasons[0], moment
-        else:
-            assert (result.status, result.upper.detail) == ("timeout", "interrupted"), moment
-    assert cancelled > 5
 
 
 def test_a_replanning_that_is_cancelled_at_once_keeps_the_plan_in_force(day):
