@@ -95,6 +95,7 @@ class BranchingTree:
         """Fix each value that its agent could only give up at an extra cost greater than the gap.
 
         The bound is a sum over the agents. Without that value it would pass the cutoff, so every better plan has it.
+        This costs a request for each variable. It changes little on ports, but about halves the tree of a knapsack.
         """
         master = self._master
         gap = self._incumbent.cutoff - best.bound
