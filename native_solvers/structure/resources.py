@@ -24,14 +24,14 @@ class NotAShop(Declined):
         super().__init__(Status.ERROR, f"scheduler needs a problem of a port's kind, but {reason}")
 
 
-class Resource(NamedTuple):
+class ShopResource(NamedTuple):
     capacity: Integers
     """By slot. It is never above the largest capacity of a slot in which a task can start."""
     holds: dict[int, Integers]
     """By variable and start slot, for how many slots the task holds the resource. Equal rows are one object."""
 
 
-def resources_of(prepared: Prepared, constraints: list[Cumulative], instants: Integers) -> Iterator[Resource]:
+def resources_of(prepared: Prepared, constraints: list[Cumulative], instants: Integers) -> Iterator[ShopResource]:
     """Constraints on the same variables are parts of one resource. A terminal with uneven slots is written so."""
     parts: dict[tuple[str, ...], list[Cumulative]] = defaultdict(list)
     for constraint in constraints:
@@ -57,7 +57,7 @@ def _check_tasks(constraint: Cumulative) -> None:
         raise NotAShop(f"{constraint.name} does not give each variable one task of height 1")
 
 
-def _resource(prepared: Prepared, parts: list[Cumulative], instants: Integers) -> Resource:
+def _resource(prepared: Prepared, parts: list[Cumulative], instants: Integers) -> ShopResource:
     variables = [prepared.number[name] for name in parts[0].scope]
     capacity, part_at = _joint_capacity(parts, instants, prepared.budget)
     binding = (capacity < len(variables)).nonzero()[0]
@@ -67,7 +67,7 @@ def _resource(prepared: Prepared, parts: list[Cumulative], instants: Integers) -
     holds = {variable: rows[each] for variable, each in zip(variables, durations, strict=True)}
     # The load peaks where a task starts, so no slot can use more capacity than the largest of those slots has.
     largest = max(int(capacity[prepared.domains[each] - instants[0]].max()) for each in variables)
-    return Resource(np.minimum(capacity, max(largest, 1)), holds)
+    return ShopResource(np.minimum(capacity, max(largest, 1)), holds)
 
 
 def _joint_capacity(parts: list[Cumulative], instants: Integers, budget: Budget) -> tuple[Integers, Integers]:

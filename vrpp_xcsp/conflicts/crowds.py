@@ -34,7 +34,7 @@ _MOST_BLOCK_SIZES = 8
 """The commonest lengths of a terminal's calls are tried. Each takes another pass over its periods."""
 
 
-class _Demand(NamedTuple):
+class _Need(NamedTuple):
     """What a call asks of its terminal, whichever slot it gets."""
 
     call: int
@@ -48,7 +48,7 @@ class _Demand(NamedTuple):
     last_start: int
 
 
-class _Period(NamedTuple):
+class _SlotRange(NamedTuple):
     first: int
     last: int
 
@@ -59,10 +59,10 @@ def crowds(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[list[Con
     If time runs out, those that are known by then still come.
     """
     berths = np.array([0, *calls.port.berths[terminal]])
-    for demands in _competing(_demands(calls, terminal, budget)):
+    for needs in _competing(_needs(calls, terminal, budget)):
         found: list[Conflict] = []
         try:
-            for crowd in _ever_worse(demands, berths, budget):
+            for crowd in _ever_worse(needs, berths, budget):
                 found = [*(each for each in found if not crowd.implies(each)), crowd]
         except Stop:
             yield found
@@ -70,8 +70,8 @@ def crowds(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[list[Con
         yield found
 
 
-def _demands(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[_Demand]:
-    alike: dict[tuple[int, int], _Demand] = {}
+def _needs(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[_Need]:
+    alike: dict[tuple[int, int], _Need] = {}
     for call in calls.at[terminal]:
         budget.check()
         if (key := (calls.domain[call], calls.call[call].service)) in alike:
@@ -82,14 +82,14 @@ def _demands(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[_Deman
             before_last = holds[slots + holds <= calls.port.slots]
             least_before_last = int(before_last.min()) if len(before_last) else None
             length, footprint = least_before_last or int(holds.max()), calls.footprint(call)
-            alike[key] = _Demand(call, footprint, int(holds.min()), least_before_last, length, int(slots[-1]))
+            alike[key] = _Need(call, footprint, int(holds.min()), least_before_last, length, int(slots[-1]))
             yield alike[key]
 
 
-def _competing(demands: Iterable[_Demand]) -> list[list[_Demand]]:
+def _competing(needs: Iterable[_Need]) -> list[list[_Need]]:
     """Groups of which each ends before the next begins, so that they can be counted apart."""
-    groups, end = list[list[_Demand]](), 0
-    for each in sorted(demands, key=lambda each: lowest(each.footprint)):
+    groups, end = list[list[_Need]](), 0
+    for each in sorted(needs, key=lambda each: lowest(each.footprint)):
         if lowest(each.footprint) > end:
             groups.append([])
         groups[-1].append(each)
@@ -97,12 +97,12 @@ def _competing(demands: Iterable[_Demand]) -> list[list[_Demand]]:
     return [group for group in groups if len(group) > 1]
 
 
-def _ever_worse(demands: list[_Demand], berths: Steps, budget: Budget) -> Iterator[Conflict]:
+def _ever_worse(needs: list[_Need], berths: Steps, budget: Budget) -> Iterator[Conflict]:
     """A period counts only if it shows a greater lack than the earlier ones that it overlaps."""
-    lengths = Counter(each.length for each in demands)
+    lengths = Counter(each.length for each in needs)
     overload_by_slots: dict[int, int] = {}
     for size in sorted({1, *(length for length, _ in lengths.most_common(_MOST_BLOCK_SIZES))}):
-        for period, crowd in _Count([each for each in demands if each.length >= size], berths, size, budget).crowds():
+        for period, crowd in _Count([each for each in needs if each.length >= size], berths, size, budget).crowds():
             slots = span(*period)
             overlapped = [each for each in overload_by_slots if each & slots]
             if crowd.overload > sum(map(overload_by_slots.__getitem__, overlapped)):
@@ -115,13 +115,13 @@ def _ever_worse(demands: list[_Demand], berths: Steps, budget: Budget) -> Iterat
 class _Count:
     """With blocks of one size. Arrays by slot have slot k at position k, and end with the last slot of these calls."""
 
-    def __init__(self, demands: list[_Demand], berths: Steps, size: int, budget: Budget) -> None:
-        self._demands, self._size, self._budget = demands, size, budget
-        self._firsts = np.array([lowest(each.footprint) for each in demands])
-        self._lasts = np.array([highest(each.footprint) for each in demands])
+    def __init__(self, needs: list[_Need], berths: Steps, size: int, budget: Budget) -> None:
+        self._needs, self._size, self._budget = needs, size, budget
+        self._firsts = np.array([lowest(each.footprint) for each in needs])
+        self._lasts = np.array([highest(each.footprint) for each in needs])
         self._berths, self._last_of_the_port = berths[: self._lasts.max() + 1], len(berths) - 1
 
-    def crowds(self) -> Iterator[tuple[_Period, Conflict]]:
+    def crowds(self) -> Iterator[tuple[_SlotRange, Conflict]]:
         """First the shortest periods, which make the plainest causes. Then the worst, which give the best bound."""
         shortest, worst = self._overloaded()
         taken = 0
@@ -131,7 +131,7 @@ class _Count:
                 yield period, crowd
         yield from ((period, crowd) for period in worst if (crowd := self._crowd(period)))
 
-    def _overloaded(self) -> tuple[list[_Period], list[_Period]]:
+    def _overloaded(self) -> tuple[list[_SlotRange], list[_SlotRange]]:
         """From each first slot the shortest such period, and the disjoint ones that lack the most blocks in all.
 
         The latter is weighted interval scheduling: `lack` has the best total of periods that end by each slot.
@@ -140,7 +140,7 @@ class _Count:
         lack, starts = np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)
         for first, overload in self._overloads():
             if len(lasts := (overload > 0).nonzero()[0]):
-                shortest.append(_Period(first, int(lasts[0])))
+                shortest.append(_SlotRange(first, int(lasts[0])))
                 total = lack[:first].max() + overload[lasts]
                 # Among equals, the later start wins, since it makes the shorter period.
                 is_better = total >= lack[lasts]
@@ -148,13 +148,13 @@ class _Count:
         worst, end = [], size
         while lack[last := int(lack[:end].argmax())]:
             end = int(starts[last])
-            worst.append(_Period(end, last))
+            worst.append(_SlotRange(end, last))
         return shortest, worst
 
     def _overloads(self) -> Iterator[tuple[int, Steps]]:
         """From each first slot, and by last slot: how many blocks the calls within need more than there are."""
-        berths, size = self._usable_berths(self._demands), self._size
-        blocks = np.array([each.length // size for each in self._demands])
+        berths, size = self._usable_berths(self._needs), self._size
+        blocks = np.array([each.length // size for each in self._needs])
         packed = _packed(berths, size)
         for first in np.unique(self._firsts).tolist():
             self._budget.check()
@@ -165,14 +165,14 @@ class _Count:
                 needed[first:] -= _packed(berths[first:], size)
                 yield first, needed
 
-    def _crowd(self, period: _Period) -> Conflict | None:
+    def _crowd(self, period: _SlotRange) -> Conflict | None:
         self._budget.check()
         is_within = (self._firsts >= period.first) & (self._lasts <= period.last)
-        group = [self._demands[each] for each in is_within.nonzero()[0]]
+        group = [self._needs[each] for each in is_within.nonzero()[0]]
         overload = len(group) - self._most_served(group, period)
         return Conflict(tuple(sorted(each.call for each in group)), overload) if overload > 0 else None
 
-    def _most_served(self, group: list[_Demand], period: _Period) -> int:
+    def _most_served(self, group: list[_Need], period: _SlotRange) -> int:
         """No plan serves more of these calls.
 
         Only as many calls can run past the port's last slot as that has berths. So the count is also made for the other
@@ -192,7 +192,7 @@ class _Count:
     def _shortest_first(self, holds: Iterable[int], blocks: int) -> int:
         return bisect_right(list(accumulate(sorted(each // self._size for each in holds))), blocks)
 
-    def _usable_berths(self, group: list[_Demand]) -> Steps:
+    def _usable_berths(self, group: list[_Need]) -> Steps:
         """None in a slot that none of these calls could hold."""
         return self._berths * as_flags(reduce(or_, (each.footprint for each in group)), len(self._berths) - 1)
 

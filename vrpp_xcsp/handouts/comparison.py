@@ -24,7 +24,7 @@ _LABELS = {"time_in_port": "In port", "left_out": "Left out"}
 
 
 @dataclass(frozen=True)
-class _Stay:
+class _VesselFigures:
     calls: int
     time_in_port: int
     waiting: int | None
@@ -88,7 +88,7 @@ class _Side:
             start, moment = start.replace(tzinfo=None), moment.replace(tzinfo=None)
         return (moment - start) // timedelta(minutes=1)
 
-    def _stay(self, rotation: Rotation) -> _Stay:
+    def _stay(self, rotation: Rotation) -> _VesselFigures:
         # A vessel that is gone is taken to have come straight to its first call.
         gone = Vessel.model_construct(name=rotation.name, ready=rotation.calls[0].arrival, calls=[])
         self.leans_on_the_port |= is_ready_time_the_ports(rotation)
@@ -97,7 +97,7 @@ class _Side:
         if waiting is None and rotation.calls[0].idle is not None:
             waiting = sum(call.idle or 0 for call in rotation.calls)
         stay, late = (steps * self._minutes for steps in (leaves - ready, rotation.late or 0))
-        return _Stay(len(rotation.calls), stay, self._length(waiting), late, self._time(leaves))
+        return _VesselFigures(len(rotation.calls), stay, self._length(waiting), late, self._time(leaves))
 
     def _time(self, step: int) -> str:
         clock, moment = self._port.clock, self.plan.moment(step)
@@ -248,7 +248,7 @@ class Comparison:
                 yield f"{side.name} is not proved the best{how_far}, so a small difference may be chance"
 
 
-def _are_alike(this: _Stay | None, other: _Stay | None) -> bool:
+def _are_alike(this: _VesselFigures | None, other: _VesselFigures | None) -> bool:
     """The other plan may not know its waiting."""
     if not (this and other):
         return False

@@ -63,9 +63,9 @@ class Diagnosis:
             with budget.at_most(for_advice):
                 causes.update((each, self._explainer.conflict(each, budget)) for each in conflicts)
                 with budget.at_most(budget.remaining * 2 / 3):
-                    cures = RoundingAdvice(readings, self._calls.model, budget)
-                    own = {each: cures.of_a_conflict([self._calls.key[c] for c in each.calls]) for each in causes}
-                    if all(own.values()) and (for_all := cures.of_the_port()):
+                    advice = RoundingAdvice(readings, self._calls.model, budget)
+                    own = {each: advice.of_a_conflict([self._calls.key[c] for c in each.calls]) for each in causes}
+                    if all(own.values()) and (for_all := advice.of_the_port()):
                         ways_out.insert(0, for_all)
                     else:
                         causes = {each: causes[each] + cure for each, cure in own.items()}

@@ -21,7 +21,7 @@ from .scope import Scope
 _SHARE_FOR_CHOOSING, _SECONDS_FOR_CHOOSING = 0.25, 3
 _SHARE_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL = 0.25, 4
 _WITHIN_REACH = 0.015
-"""Of the calls. If the search lacks room for more, a solver hardly finds it for all, and the search goes on instead."""
+"""A share of the calls. If the search leaves out more, a solver seldom fits them all, so the search goes on instead."""
 _SHARE_IF_ALL_MAY_FIT, _SECONDS_IF_ALL_MAY_FIT = 0.5, 30
 """A call is not given up lightly while nothing shows that one has to be."""
 _SHARE_FOR_REASONS, _SECONDS_FOR_REASONS = 0.1, 1
@@ -123,9 +123,9 @@ class _Partial:
     def _word_conflicts(self) -> None:
         explained = self._search.finder.explaining(self._search.draft.left_out)
         texts = {conflict: self._explainer.conflict(conflict, self._budget) for conflict in explained}
-        cures = RoundingAdvice(self._scope.readings(), self._calls.model, self._budget)
+        advice = RoundingAdvice(self._scope.readings(), self._calls.model, self._budget)
         for conflict, own in explained.items():
-            cure = cures.of_a_conflict([self._calls.key[each] for each in conflict.calls])
+            cure = advice.of_a_conflict([self._calls.key[each] for each in conflict.calls])
             self._reasons |= dict.fromkeys(own, texts[conflict] + cure)
 
     def _without(self, left_out: list[int]) -> Scope:

@@ -32,7 +32,7 @@ class CallIndex:
             first = self.rotations[-1].stop if self.rotations else 0
             self.rotations.append(range(first, first + len(vessel.calls)))
         self.rotation = [own for own in self.rotations for _ in own]
-        """Of each call: all the calls of its vessel."""
+        """For each call, all the calls of its vessel."""
         self.at: dict[str, list[int]] = defaultdict(list)
         for each in self.all:
             self.at[self.terminal[each]].append(each)
@@ -60,7 +60,7 @@ class CallIndex:
         return span(slot, self.last_held(call, slot))
 
     def footprint(self, call: int, slots: int | None = None) -> int:
-        """All that it could hold, from these slots or from any."""
+        """All the slots that it could hold if it starts in one of these, or else in any that it may take."""
         slots = self.domain[call] if slots is None else slots
         for last in members(slots & ~(slots >> 1)):
             slots |= self.holding(call, last)
@@ -78,7 +78,7 @@ class CallIndex:
         return found
 
     def first_after(self, call: int, slot: int, other: int) -> int:
-        """For another call of its vessel. It lies past the last slot if that one cannot follow."""
+        """The first slot for another call of its vessel to follow it. That is past the last if the other cannot."""
         return int(self._firsts(call, other).item(slot - 1))
 
     def leaves_free(self, call: int, slot: int, other: int) -> int:
@@ -92,5 +92,5 @@ class CallIndex:
         return dict(zip(kept, (slot for own in slots for slot in own), strict=True))
 
     def as_slots(self, booked: Mapping[int, int]) -> Slots:
-        """For the port without the other calls."""
+        """The slots of the port that has only the booked calls."""
         return [own for rotation in self.rotations if (own := [booked[each] for each in rotation if each in booked])]

@@ -60,7 +60,7 @@ class DraftPlan:
                 self.book(call, slot)
 
     def put_back(self, calls: Iterable[int]) -> None:
-        """Each that has a slot. Booking frees none, so the others have none afterwards either."""
+        """Give each of these its first vacant slot. Booking frees none, so those without one have none afterwards."""
         for call in calls:
             if call not in self.booked and (slots := self.vacant(call)):
                 self.book(call, lowest(slots))

@@ -47,7 +47,7 @@ def _keep_anchored(draft: DraftPlan, rotation: range) -> None:
 
 
 def first_come(port: Port, model: Model) -> Slots | None:
-    """The same, booked only once for a port: its planner, its summary and its check all ask."""
+    """`book_first_come`, done only once for a port, since its planner, its summary and its check all need it."""
     return port.remember(("first come", model), lambda: book_first_come(port, model))
 
 

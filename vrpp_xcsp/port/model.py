@@ -60,7 +60,7 @@ class _Cache(dict[K, V]):
         return self is other
 
 
-class _Row(Schema):
+class _WithSheetRow(Schema):
     _from_sheet: FromSheet = PrivateAttr(default_factory=FromSheet)
 
     @property
@@ -71,13 +71,13 @@ class _Row(Schema):
         self._from_sheet = from_sheet
 
 
-class Terminal(_Row):
+class Terminal(_WithSheetRow):
     name: Name
     capacity: Capacity
     windows: list[Time] | None = None
 
 
-class Call(_Row):
+class Call(_WithSheetRow):
     terminal: Name
     service: Duration
     preferences: list[Utility] | None = None
@@ -131,7 +131,7 @@ class OpenCall(Call):
     """A start that it may keep all the same."""
 
 
-class Vessel(_Row):
+class Vessel(_WithSheetRow):
     name: Name
     ready: Time = 0
     due: Time | None = None

@@ -31,7 +31,7 @@ def histories_of(port: Port, matches: list[Match], now: int | None, model: Model
             if booking.call and booking.call.has_facts:
                 fit_in_turn(history, quays, booking, booking.call, now)
             else:
-                _Claim(history, quays, booking, now).weigh()
+                _BelievedCall(history, quays, booking, now).weigh()
     for history in histories:
         fit_undated(history, now)
     if now is None:
@@ -50,8 +50,8 @@ def _turn_of(booking: Booking, history: History) -> tuple[int, bool, str, int]:
     return booking.planned.start, not (booking.call and booking.call.has_facts), history.name, booking.turn
 
 
-class _Claim:
-    """That a call of which the port gives no facts started as planned."""
+class _BelievedCall:
+    """A call of which the port gives no facts. It is taken to have started as planned, unless that cannot be."""
 
     def __init__(self, history: History, quays: Quays, booking: Booking, now: int) -> None:
         self._history, self._quays, self._booking, self._now = history, quays, booking, now

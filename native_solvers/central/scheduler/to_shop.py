@@ -15,7 +15,7 @@ from ...model.graph import connected
 from ...structure.horizon import Horizon
 from ...structure.prepared import Factor, Prepared, union
 from ...structure.recognition import Recogniser, variables_under
-from ...structure.resources import NotAShop, Resource, resources_of
+from ...structure.resources import NotAShop, ShopResource, resources_of
 from .routes import describe_routes
 from .shop import MOST_TASKS_IN_A_SET, NEVER, ROUTE, SPARE_WORDS, TASK, Bits, Shop, Slots, Timeline
 
@@ -170,7 +170,7 @@ class ShopReading:
         positions = self._prepared.domains[horizon.finish].searchsorted(self._finish_values)
         return horizon.finish_costs.take(positions, mode="clip")
 
-    def _add_resources(self, resources: list[Resource]) -> Timeline:
+    def _add_resources(self, resources: list[ShopResource]) -> Timeline:
         """Lane 0 stays empty, for the tasks that need no resource."""
         number = {variable: task for task, variable in enumerate(self._variables)}
         lanes = [np.zeros(self._words, np.uint64)]

@@ -23,7 +23,7 @@ from .subproblems.deadlines import DeadlineLevels, Level, NoDeadline
 from .subproblems.rotations import TooManyStates
 
 
-class _Answer(NamedTuple):
+class _LevelAnswer(NamedTuple):
     """The answer under one deadline. Its offer and bound are true for any deadline, so no proof rests on the choice."""
 
     offer: Offer
@@ -78,12 +78,12 @@ class DeadlineBidder:
         self._usual = max(self._usable - 1, 0)
         return self._lacking(self._widest, request.prices) or self._beyond_all_deadlines(request, answer)
 
-    def _answer(self, number: int, level: Level, request: PriceRequest) -> _Answer:
+    def _answer(self, number: int, level: Level, request: PriceRequest) -> _LevelAnswer:
         """A rotation meets the deadline or misses it, so the lesser of the two least costs is a lower bound."""
         priced, cost_of_missing = self._priced_at(level), self._deadlines.cost_of_missing
         cost, slots = level.cheapest(priced.costs(request.prices, level.width))
         offer = priced.offer(ScheduleSolution(cost, slots, float(cost_of_missing[number])), request.cutoff)
-        return _Answer(offer, cost, int(cost_of_missing.searchsorted(min(cost, request.cutoff))))
+        return _LevelAnswer(offer, cost, int(cost_of_missing.searchsorted(min(cost, request.cutoff))))
 
     def _priced_at(self, level: Level) -> PricedSchedule:
         if self._priced is None or self._priced.schedule is not level.schedule:
@@ -95,7 +95,7 @@ class DeadlineBidder:
         reach = min(reach, self._widest)
         return Reach(reach) if reach > prices.shape[1] else None
 
-    def _beyond_all_deadlines(self, request: PriceRequest, last: _Answer | None) -> Offer:
+    def _beyond_all_deadlines(self, request: PriceRequest, last: _LevelAnswer | None) -> Offer:
         """The fallback's offer. If its search was cut short, the last deadline's offer or bound may be the better."""
         offer = self._fallback.offer(request)
         if offer.lower_bound is None or not last or last.offer.lower_bound is None:

@@ -80,7 +80,7 @@ class _States(NamedTuple):
     latest: Integers
 
 
-class _Layer(NamedTuple):
+class _StateLayer(NamedTuple):
     """Its nodes are ordered by their slot's distance from their state's earliest, and then by state."""
 
     entries: Integers
@@ -107,7 +107,7 @@ class RotationGraph:
         """No node is in a later slot."""
         self.edges = 0
         self._latest_before = schedule.slots_before - 1
-        self._layers: list[_Layer] = []
+        self._layers: list[_StateLayer] = []
         states = _alive(np.full(jobs, 2**jobs - 1), np.arange(jobs), latest, earliest)
         for done in range(jobs, 0, -1):
             if self.edges + int((states.latest - states.earliest + 1).sum()) * (done + 2) // 2 > most_edges:
@@ -139,7 +139,9 @@ class RotationGraph:
             ways[way, follower] = place[number]
             sources = self._sources(before, ways.take(state, axis=1), job, slot)
         self.edges += sources.size + 2 * len(state)
-        layer = _Layer(_small(job * self.width + slot), _small(sources), _small(state), np.array(starts[:-1]), waits)
+        layer = _StateLayer(
+            _small(job * self.width + slot), _small(sources), _small(state), np.array(starts[:-1]), waits
+        )
         self._layers.insert(0, layer)
         return before
 
