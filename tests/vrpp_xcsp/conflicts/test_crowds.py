@@ -13,7 +13,7 @@ from vrpp_xcsp import Port, plan
 from vrpp_xcsp.conflicts.conflict import worst_apart
 from vrpp_xcsp.conflicts.finding import ConflictFinder
 from vrpp_xcsp.conflicts.minimum_omission import MinimumOmission
-from vrpp_xcsp.planning import slotting
+from vrpp_xcsp.planning import planner, slotting
 from vrpp_xcsp.port.call_index import CallIndex
 
 PORTS = int(os.environ.get("VRPP_RANDOM_PORTS", 100))
@@ -110,7 +110,7 @@ def test_so_it_is_in_what_is_left_of_a_day(day, monkeypatch):
 def test_a_solver_that_is_named_gives_its_own_proof_if_it_is_quick(monkeypatch):
     port = quay(2, 1, [{"service": 1}] * 3)
     assert plan(port, "afb").upper.solver == "afb"
-    monkeypatch.setattr(slotting, "_SECONDS_FOR_A_SECOND_PROOF", 0)
+    monkeypatch.setattr(planner, "_SECONDS_FOR_A_SECOND_PROOF", 0)
     result = plan(port, "afb")
     assert (result.status, result.upper.solver) == ("infeasible", "count")
 
