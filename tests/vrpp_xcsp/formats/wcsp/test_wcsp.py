@@ -4,7 +4,7 @@ import random
 from itertools import product
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 
 from tests.oracles import all_costs
 from tests.samples import examples
@@ -18,7 +18,7 @@ def least(problem):
     return min((cost for cost in all_costs(problem) if cost is not None and cost < problem.maximal_cost), default=None)
 
 
-def toulbar2s_optimum(path):
+def toulbar2s_optimum(path, has_intervals=False):
     network = pytest.importorskip("pytoulbar2").CFN(verbose=-2)
     # Its elimination of interval variables gives wrong optima, and can crash.
     network.Option.elimDegree = -1
@@ -26,6 +26,10 @@ def toulbar2s_optimum(path):
         network.Read(str(path))
     except network.Contradiction:
         return None
+    if has_intervals:
+        # Its search misses the optimum of about one such file in 2,000, although it scores that solution rightly.
+        network.Solve(allSolutions=1000)
+        return min((cost for cost, _ in network.GetSolutions()), default=None)
     return found[1] if (found := network.Solve()) else None
 
 
@@ -104,10 +108,11 @@ def random_comparisons(seed):
 
 @pytest.mark.parametrize("make", [random_wcsp, random_keywords, random_sharing, random_comparisons])
 @examples(40, 2000)
+@example(71624)
 @given(seeds)
 def test_a_file_has_the_optimum_that_toulbar2_reads_in_it(tmp_path, make, seed):
     (path := tmp_path / "random.wcsp").write_text(make(seed))
-    assert least(read(path.read_text(), path.name).problem) == toulbar2s_optimum(path)
+    assert least(read(path.read_text(), path.name).problem) == toulbar2s_optimum(path, make is random_keywords)
 
 
 @pytest.mark.parametrize(
