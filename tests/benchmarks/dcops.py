@@ -8,10 +8,11 @@ from functools import cache
 from pathlib import Path
 from statistics import mean, median, stdev
 
+import native_solvers
 from tests.benchmarks.measuring import header, in_new_process, row, say_where_to_get, spread
 from tests.native_solvers.central.edac.kinds import frequencies, warehouses
 from tests.samples import DCOPS, ROOT, answers
-from vrpp_xcsp import Settings, solve
+from vrpp_xcsp import Settings, generate_problem, solve
 from vrpp_xcsp.formats.converting import convert
 from vrpp_xcsp.formats.kinds import Format
 from vrpp_xcsp.formats.reading import open_file, open_problem, read_problem
@@ -135,10 +136,23 @@ def local_searches():
     print()
     _quality_beside_frodo()
     print()
+    _speed_by_size()
+
+
+def _ms_per_early_round(problem, solver, seed):
+    """From the first round to the last that improved the cost.
+
+    Both times come from one run's trace. On a large problem, setting up varies by more than all the rounds take.
+    """
+    first, *_, last, _ = native_solvers.solve(problem, solver, seed=seed, parameters={"rounds": 200}).trace
+    return (last.wall_ms - first.wall_ms) / (last.rounds - first.rounds)
+
+
+def _speed_by_size():
     header("Algorithm", "ms a round, 3,000 constraints", "30,000 constraints", "Ratio")
-    texts = [generate_xcsp("random", variables=size) for size in (1000, 10_000)]
+    problems = [generate_problem("random", variables=size) for size in (1000, 10_000)]
     for name in PEERS:
-        small, large = (_ms_per_round(text, name, 20, 420) for text in texts)
+        small, large = (median(_ms_per_early_round(each, name, seed) for seed in range(SEEDS)) for each in problems)
         row(name, f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}x")
 
 
