@@ -9,9 +9,10 @@ from statistics import median
 
 
 def spread(values, digits=1):
-    """The median, and the range."""
+    """The median, and the range if the values differ."""
     values = list(values)
-    return f"{median(values):,.{digits}f} ({min(values):,.{digits}f} to {max(values):,.{digits}f})"
+    middle, least, most = (f"{each(values):,.{digits}f}" for each in (median, min, max))
+    return middle if least == most else f"{middle} ({least} to {most})"
 
 
 def header(*titles):
