@@ -12,7 +12,8 @@ def spread(values, digits=1):
     """The median, and the range if the values differ."""
     values = list(values)
     middle, least, most = (f"{each(values):,.{digits}f}" for each in (median, min, max))
-    return middle if least == most else f"{middle} ({least} to {most})"
+    dash = " to " if least.startswith("-") else "\N{EN DASH}"
+    return middle if least == most else f"{middle} ({least}{dash}{most})"
 
 
 def header(*titles):
