@@ -27,6 +27,7 @@ MODULES = {
 }
 """Between them they import every kernel of a solver. Each solver's are compiled apart, so none waits for another's."""
 BYTES_FOR_NUMBA = 150 * MB
+"""What is reserved for numba and the kernels: the size that the benchmark `crowd` measures, with a margin."""
 _SECONDS_BETWEEN_LOOKS = 0.05
 _OPTIONS = {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}
 """More optimising takes longer, and makes our kernels no quicker."""
