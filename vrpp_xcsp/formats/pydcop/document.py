@@ -155,7 +155,7 @@ def _scalar(event: Any, line: int) -> Label | None:
 @lru_cache(maxsize=2**12)
 def _typed(text: str, tag: str | None) -> Label | None:
     """By YAML 1.1, as in pyDcop: `on` and `no` are truth values. A date stays text."""
-    tag = tag or Resolver().resolve(yaml.ScalarNode, text, (True, False))  # type: ignore[no-untyped-call]
+    tag = tag or Resolver().resolve(yaml.ScalarNode, text, (True, False))
     if tag not in _TYPED:
         return text
     if len(text) > _LONGEST_NUMBER:
