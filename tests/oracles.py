@@ -2,6 +2,7 @@
 
 import math
 import operator
+from collections import Counter
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, count, islice, pairwise, permutations, product
@@ -115,8 +116,29 @@ def shortest_way(travel, origin, destination):
     return min(sum(travel[a][b] for a, b in pairwise(route)) for route in routes)
 
 
+def terminal_of(port, call):
+    return next(each for each in port.terminals if each.name == call.terminal)
+
+
+def in_a_break(port, call, moment):
+    return any(since <= moment < until for since, until in terminal_of(port, call).breaks)
+
+
+def departs(port, call, start):
+    """After so many steps of work."""
+    if not terminal_of(port, call).breaks:
+        return start + call.service
+    *_, last_step = islice((at for at in count(start) if not in_a_break(port, call, at)), call.service)
+    return last_step + 1
+
+
+def terminal_cost(port, call, start):
+    costs = zip(terminal_of(port, call).slot_costs or [], edges(port, call.terminal)[1:], strict=False)
+    return sum(cost for cost, moment in costs if start <= moment < departs(port, call, start))
+
+
 def leaving(port, vessel, visits):
-    return max(start + call.service + sailing_time(port, call.terminal, vessel.exit) for call, _, start in visits)
+    return max(departs(port, call, start) + sailing_time(port, call.terminal, vessel.exit) for call, _, start in visits)
 
 
 def keeps_its_rules(port, vessel, visits):
@@ -124,7 +146,12 @@ def keeps_its_rules(port, vessel, visits):
     for position, (call, _, start) in enumerate(visits):
         if start < max(vessel.ready + sailing_time(port, vessel.entry, call.terminal), call.earliest or 0):
             return False
-        if (call.latest is not None and start + call.service > call.latest) or set(call.after) - set(order[:position]):
+        end = departs(port, call, start)
+        if (call.latest is not None and end > call.latest) or set(call.after) - set(order[:position]):
+            return False
+        if in_a_break(port, call, start) or any(
+            at in range(*rest) for rest in vessel.rests for at in range(start, end)
+        ):
             return False
     return vessel.due is None or vessel.late_cost is not None or leaving(port, vessel, visits) <= vessel.due
 
@@ -137,36 +164,65 @@ def rotations(port, vessel, model):
         if keeps_its_rules(port, vessel, visits) and (
             model == "paper"
             or all(
-                first + m.service + sailing_time(port, m.terminal, n.terminal) <= second
+                departs(port, m, first) + sailing_time(port, m.terminal, n.terminal) <= second
                 for (m, _, first), (n, _, second) in combinations(visits, 2)
             )
         ):
             yield visits
 
 
-def fits_berths(port, visits):
-    return all(
-        sum(call.terminal == terminal.name and start <= moment < start + call.service for call, _, start in visits)
-        <= (terminal.capacity if isinstance(terminal.capacity, int) else terminal.capacity[slot])
-        for terminal in port.terminals
-        for slot, moment in enumerate(edges(port, terminal.name)[1:])
-    )
+def uses(port, vessel, visits):
+    """By terminal, key and slot: the amount that is taken."""
+    found = Counter()
+    for call, _, start in visits:
+        terminal, end = terminal_of(port, call), departs(port, call, start)
+        for slot, moment in enumerate(edges(port, call.terminal)[1:]):
+            if start <= moment < end + terminal.changeover:
+                found[terminal.name, "capacity", slot] += 1
+                found[terminal.name, "quay", slot] += vessel.length or 0
+                found[terminal.name, "cranes", slot] += call.cranes * (moment < end)
+    return +found
+
+
+def fits(port, wanted, held=None):
+    """`held` is what the past takes, which may be more than there is."""
+    terminals = {each.name: each for each in port.terminals}
+    for (name, key, slot), amount in wanted.items():
+        supply = getattr(terminals[name], key)
+        amount += held[name, key, slot] if held else 0
+        if supply is not None and amount > (supply if isinstance(supply, int) else supply[slot]):
+            return False
+    return True
+
+
+def best_choice(port, choices, held=None):
+    """The least total of one (cost, use) for each vessel, or None."""
+    for choice in sorted(product(*choices), key=lambda choice: sum(cost for cost, _ in choice)):
+        if fits(port, sum((use for _, use in choice), Counter()), held):
+            return sum(cost for cost, _ in choice)
+    return None
+
+
+def cost_of(port, vessel, visits, objective):
+    """Less is better."""
+    leaves = leaving(port, vessel, visits)
+    cost = 0 if vessel.due is None else (vessel.late_cost or 0) * max(leaves - vessel.due, 0)
+    cost += sum(terminal_cost(port, call, start) for call, _, start in visits)
+    if objective == "preference":
+        return cost - sum(call.preferences[slot - 1] for call, slot, _ in visits if call.preferences)
+    return cost + leaves - vessel.ready
 
 
 def upper_optimum(port, model, objective):
-    def worth(vessel, visits):
-        leaves = leaving(port, vessel, visits)
-        penalty = 0 if vessel.due is None else (vessel.late_cost or 0) * max(leaves - vessel.due, 0)
-        if objective == "preference":
-            return sum(call.preferences[slot - 1] for call, slot, _ in visits if call.preferences) - penalty
-        return vessel.ready - leaves - penalty
+    def choices(vessel):
+        priced = (
+            (cost_of(port, vessel, each, objective), uses(port, vessel, each))
+            for each in rotations(port, vessel, model)
+        )
+        return [(cost, use) for cost, use in priced if fits(port, use)]
 
-    choices = [[(worth(vessel, each), each) for each in rotations(port, vessel, model)] for vessel in port.vessels]
-    for choice in sorted(product(*choices), key=lambda choice: -sum(value for value, _ in choice)):
-        if fits_berths(port, [visit for _, visits in choice for visit in visits]):
-            total = sum(value for value, _ in choice)
-            return total if objective == "preference" else -total
-    return None
+    least = best_choice(port, list(map(choices, port.vessels)))
+    return least if least is None or objective == "port-time" else -least
 
 
 def only(vessel, calls):
@@ -188,16 +244,17 @@ def without(port, left_out):
 def fewest_left_out(port, model):
     def choices(vessel):
         parts = (part for size in range(len(vessel.calls), 0, -1) for part in combinations(vessel.calls, size))
-        return [*(visits for part in parts for visits in rotations(port, only(vessel, part), model)), []]
+        every = [*(visits for part in parts for visits in rotations(port, only(vessel, part), model)), []]
+        return [(len(vessel.calls) - len(visits), uses(port, vessel, visits)) for visits in every]
 
-    def fits(at, visits, spare):
+    def can_be_done(at, used, spare):
         if at == len(port.vessels):
             return True
-        lost = ((len(port.vessels[at].calls) - len(own), visits + own) for own in all_choices[at])
-        return any(n <= spare and fits_berths(port, each) and fits(at + 1, each, spare - n) for n, each in lost)
+        lost = ((n, used + own) for n, own in all_choices[at] if n <= spare)
+        return any(fits(port, each) and can_be_done(at + 1, each, spare - n) for n, each in lost)
 
     all_choices = list(map(choices, port.vessels))
-    return next(spare for spare in count() if fits(0, [], spare))
+    return next(spare for spare in count() if can_be_done(0, Counter(), spare))
 
 
 def lower_optimum(port, vessel, planned):
@@ -217,23 +274,25 @@ def lower_optimum(port, vessel, planned):
 
 
 def stay_of(port, call, planned, rotation, replanned_at):
-    """How long a past call lies at its berth. Its work stops while the terminal is closed, if that closes under it
-    before its planned departure, unless the vessel is known to have gone on.
+    """How long a past call lies there, breaks aside. Its work stops while the terminal is closed, if that closes under
+    it before its planned departure, unless the vessel is known to have gone on.
     """
     *_, before_last, last = moments = edges(port, call.terminal)
     slots = zip(pairwise([*moments[1:], 2 * last - before_last]), port.berths[call.terminal], strict=True)
     closed = {at for slot, berths in slots if not berths for at in range(*slot)}
     opened = next(at for at in count(planned.start) if at not in closed)
     stops = {at for at in closed if at > opened}
-    *_, last_step = islice((at for at in count(planned.start) if at not in stops), call.service)
+    working = (at for at in count(planned.start) if at not in stops and not in_a_break(port, call, at))
+    *_, last_step = islice(working, call.service)
     had_gone_on = any(
         each.past and planned.start < each.start <= last_step + sailing_time(port, call.terminal, each.terminal)
         for each in rotation.calls
     )
     stopped = any(at < planned.departure for at in stops) and planned.past != "recorded" and not had_gone_on
-    stay = last_step + 1 - planned.start if stopped else call.service
+    end = last_step + 1 if stopped else departs(port, call, planned.start)
     was_over = replanned_at is not None and planned.departure <= replanned_at
-    return max(stay, planned.departure - planned.start) if was_over else stay
+    end = max(end, planned.departure) if was_over else end
+    return sum(not in_a_break(port, call, at) for at in range(planned.start, end))
 
 
 def past_and_places(port, old_plan, now):
@@ -243,7 +302,7 @@ def past_and_places(port, old_plan, now):
     berths and for further vessels.
     """
     old = {rotation.name: rotation for rotation in old_plan.vessels}
-    past, lying, stopped = {vessel.name: [] for vessel in port.vessels}, [], set()
+    past, held, stopped = {vessel.name: [] for vessel in port.vessels}, Counter(), set()
     at = {vessel.name: (vessel.entry, vessel.ready) for vessel in port.vessels}
     due = [
         (each.start, vessel.name, vessel, each)
@@ -254,14 +313,16 @@ def past_and_places(port, old_plan, now):
     for start, name, vessel, each in sorted((each for each in due if each[0] < now), key=lambda each: each[:2]):
         call = next(call for call in vessel.calls if (call.id or call.terminal) == each.name)
         place, free = at[name]
-        held = sum(c.terminal == call.terminal and begun + c.service > start for c, begun in lying)
+        at_its_start = {
+            key: n for key, n in uses(port, vessel, [(call, each.slot, start)]).items() if key[2] < each.slot
+        }
         could_be = start >= max(free + sailing_time(port, place, call.terminal), call.earliest or 0)
-        could_be &= held < port.berths[call.terminal][each.slot - 1]
+        could_be &= fits(port, at_its_start, held) and not in_a_break(port, call, start)
         if name not in stopped and (could_be or old_plan.is_past(each)):
             call = call.model_copy(update={"service": stay_of(port, call, each, old[name], old_plan.now)})
             past[name].append((call, each.slot, start))
-            lying.append((call, start))
-            at[name] = call.terminal, start + call.service
+            held += uses(port, vessel, past[name][-1:])
+            at[name] = call.terminal, departs(port, call, start)
         else:
             stopped.add(name)
     for name, (place, free) in at.items():
@@ -277,10 +338,10 @@ def past_and_places(port, old_plan, now):
 
 def replan_optimum(port, old_plan, now, change_cost, freeze, objective):
     old = {rotation.name: rotation.calls for rotation in old_plan.vessels}
-    all_past, choices, states = [], [], past_and_places(port, old_plan, now)
+    held, choices, states = Counter(), [], past_and_places(port, old_plan, now)
     for vessel in port.vessels:
         past, place, free = states[vessel.name]
-        all_past += past
+        held += uses(port, vessel, past)
         done = {call.id or call.terminal for call, _, _ in past}
         calls = [
             call.model_copy(update={"after": list(set(call.after) - done)})
@@ -298,22 +359,10 @@ def replan_optimum(port, old_plan, now, change_cost, freeze, objective):
             for call, _, start in visits:
                 if (before := was.get(call.id or call.terminal, start)) != start:
                     cost += change_cost * (10 if before < now + freeze else 1)
+            cost += sum(terminal_cost(port, call, start) for call, _, start in past + visits)
             wishes = sum(call.preferences[slot - 1] for call, slot, _ in past + visits if call.preferences)
-            options.append((cost + (leaves - vessel.ready if objective == "port-time" else -wishes), visits))
+            cost += leaves - vessel.ready if objective == "port-time" else -wishes
+            options.append((cost, uses(port, vessel, visits)))
         choices.append(options)
-
-    def fits(visits):
-        for terminal in port.terminals:
-            for slot, moment in enumerate(edges(port, terminal.name)[1:]):
-                held, wanted = (
-                    sum(c.terminal == terminal.name and start <= moment < start + c.service for c, _, start in each)
-                    for each in (all_past, visits)
-                )
-                if wanted and held + wanted > port.berths[terminal.name][slot]:
-                    return False
-        return True
-
-    for choice in sorted(product(*choices), key=lambda choice: sum(cost for cost, _ in choice)):
-        if fits([visit for _, visits in choice for visit in visits]):
-            return sum(cost for cost, _ in choice) * (1 if objective == "port-time" else -1)
-    return None
+    least = best_choice(port, choices, held)
+    return least if least is None or objective == "port-time" else -least

@@ -138,15 +138,63 @@ def random_port_with_rules(seed):
     return with_rules(random_port(seed, **sizes[seed % 3]), seed)
 
 
+TERMINAL_RULES = ("quay", "cranes", "changeover", "breaks", "slot_costs", "rests")
+
+
+def with_terminal_rules(port, seed, rules=TERMINAL_RULES):
+    """Terminals get further berths, so that metres and cranes decide."""
+    rng, port = random.Random(seed), port.model_dump()
+    slots, horizon = port["slots"], port["slots"] * (port["slot_length"] or 3)
+
+    def one_or_each(*values):
+        return rng.choice([rng.choice(values[1:]), rng.choices(values, k=slots)])
+
+    def intervals(number):
+        """In any order, and some of them touch."""
+        edges = list(accumulate(rng.randint(n % 2, 2 if n % 2 else horizon // 2) for n in range(2 * number)))
+        return rng.sample(list(zip(edges[::2], edges[1::2], strict=True)), number)
+
+    drawn = {
+        "quay": lambda: one_or_each(90, 135, 200, 200, 250, 320),
+        "cranes": lambda: one_or_each(1, 2, 2, 3, 3, 4),
+        "changeover": lambda: rng.randint(1, 3),
+        "breaks": lambda: intervals(rng.randint(1, 3)),
+        "slot_costs": lambda: rng.choices([0, 0, 1, 3, 6], k=slots),
+    }
+    for terminal in (each for each in port["terminals"] if each["capacity"]):
+        terminal.update({key: draw() for key, draw in drawn.items() if key in rules and rng.random() < 0.8})
+        if (terminal["quay"] or terminal["cranes"] or terminal["changeover"]) and rng.random() < 0.7:
+            terminal["capacity"] = rng.choice([2, 3])
+    for vessel in port["vessels"]:
+        vessel["length"] = rng.choice([0, 60, 86, 110, 110, 135])
+        vessel["rests"] = intervals(rng.choice([0, 1, 1, 2])) if "rests" in rules else []
+        for call in vessel["calls"]:
+            call["cranes"] = rng.choice([0, 1, 1, 1, 2, 2])
+    return Port.model_validate(port)
+
+
+def random_port_with_terminal_rules(seed, rules=None):
+    """By default with one of the rules, or with all of them and a planner's too."""
+    sizes = [
+        {"vessels": 2, "most_calls": 2, "slots": 9},
+        {"vessels": 3, "most_calls": 2, "slots": 7, "terminals": 2},
+        {"vessels": 4, "most_calls": 1, "slots": 8, "terminals": 1},
+    ]
+    rng, port = random.Random(seed), random_port(seed, **sizes[seed % 3])
+    rules = rules or rng.choice([TERMINAL_RULES, [rng.choice(TERMINAL_RULES)]])
+    return with_terminal_rules(with_rules(port, seed) if len(rules) > 1 and seed % 2 else port, seed, rules)
+
+
 def overbooked_port(seed):
-    """With all the rules, and mostly without a plan."""
+    """With a planner's rules, one in three with the terminals' too, and mostly without a plan."""
     sizes = [
         {"vessels": 4, "most_calls": 2, "slots": 4, "terminals": 2},
         {"vessels": 2, "most_calls": 4, "slots": 5},
         {"vessels": 3, "most_calls": 3, "slots": 4, "terminals": 3},
         {"vessels": 6, "most_calls": 1, "slots": 5, "terminals": 1},
     ]
-    return with_rules(random_port(seed, **sizes[seed % 4]), seed)
+    port = with_rules(random_port(seed, **sizes[seed % 4]), seed)
+    return with_terminal_rules(port, seed) if seed % 3 == 0 else port
 
 
 def with_clashes(port, seed, pairs):
@@ -175,6 +223,7 @@ def with_clashes(port, seed, pairs):
 
 ports = st.builds(random_port, seeds)
 ports_with_rules = st.builds(random_port_with_rules, seeds)
+ports_with_terminal_rules = st.builds(random_port_with_terminal_rules, seeds)
 
 
 SHAPES = ("one vessel", "one call", "identical vessels", "one terminal", "one slot", "wide windows", "anything")

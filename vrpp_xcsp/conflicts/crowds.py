@@ -7,6 +7,9 @@ blocks under the berths. So no plan serves more calls than the shortest ones for
 Blocks of one slot compare hours of work with hours of berth. Longer ones also see what is wasted: two berths that are
 open for five hours have room for four calls of two hours, and not for five.
 
+Metres of quay and cranes are counted in the same way, in units that stand for berths: a call covers a row of blocks for
+each whole unit that it takes. A large unit sees waste again, since 320 metres hold only two vessels of 110 or more.
+
 Each call is taken by itself, so a lack that comes only from a vessel's other calls is left to `finding.py`.
 """
 
@@ -17,6 +20,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import reduce
 from itertools import accumulate
+from math import gcd
 from operator import or_
 from typing import NamedTuple
 
@@ -26,18 +30,23 @@ from native_solvers import Budget
 from native_solvers.runtime import Stop
 
 from ..port.call_index import CallIndex
+from ..port.occupancy import Hold
+from ..port.resources import Resource, capacities, resources_at
 from ..port.rules import Steps
 from ..port.slot_sets import as_flags, highest, lowest, span
 from .conflict import Conflict
 
 _MOST_BLOCK_SIZES = 8
 """The commonest lengths of a terminal's calls are tried. Each takes another pass over its periods."""
+_MOST_UNITS = 3
+"""The same for the amounts that they take."""
 
 
 class _Need(NamedTuple):
-    """What a call asks of its terminal, whichever slot it gets."""
+    """What a call asks of one resource, whichever slot it gets."""
 
     call: int
+    amount: int
     footprint: int
     holds: int
     """The fewest slots that it holds. A call that runs past the port's last slot holds fewer than its length needs."""
@@ -58,31 +67,33 @@ def crowds(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[list[Con
 
     If time runs out, those that are known by then still come.
     """
-    berths = np.array([0, *calls.port.berths[terminal]])
-    for needs in _competing(_needs(calls, terminal, budget)):
-        found: list[Conflict] = []
-        try:
-            for crowd in _ever_worse(needs, berths, budget):
-                found = [*(each for each in found if not crowd.implies(each)), crowd]
-        except Stop:
+    for resource in resources_at(calls.port, terminal):
+        capacity = np.array([0, *capacities(calls.port)[resource]])
+        for needs in _competing(_needs(calls, resource, budget)):
+            found: list[Conflict] = []
+            try:
+                for crowd in _ever_worse(needs, capacity, budget):
+                    found = [*(each for each in found if not crowd.implies(each)), crowd]
+            except Stop:
+                yield found
+                raise
             yield found
-            raise
-        yield found
 
 
-def _needs(calls: CallIndex, terminal: str, budget: Budget) -> Iterator[_Need]:
-    alike: dict[tuple[int, int], _Need] = {}
-    for call in calls.at[terminal]:
+def _needs(calls: CallIndex, resource: Resource, budget: Budget) -> Iterator[_Need]:
+    alike: dict[tuple[int, Hold], _Need] = {}
+    users = ((call, hold) for call in calls.at[resource.terminal] for hold in calls.holds[call])
+    for call, hold in (pair for pair in users if pair[1].resource == resource):
         budget.check()
-        if (key := (calls.domain[call], calls.call[call].service)) in alike:
+        if (key := (domain := calls.domain[call], hold)) in alike:
             yield alike[key]._replace(call=call)
-        elif calls.domain[call]:
-            slots = as_flags(calls.domain[call], calls.port.slots).nonzero()[0]
-            holds = calls.hold_lengths(call, slots)
+        elif domain:
+            slots = as_flags(domain, calls.port.slots).nonzero()[0]
+            holds = hold.last[slots - 1] - slots + 1
             before_last = holds[slots + holds <= calls.port.slots]
             least_before_last = int(before_last.min()) if len(before_last) else None
-            length, footprint = least_before_last or int(holds.max()), calls.footprint(call)
-            alike[key] = _Need(call, footprint, int(holds.min()), least_before_last, length, int(slots[-1]))
+            lengths = int(holds.min()), least_before_last, least_before_last or int(holds.max())
+            alike[key] = _Need(call, hold.amount, hold.footprint(domain), *lengths, int(slots[-1]))
             yield alike[key]
 
 
@@ -97,12 +108,20 @@ def _competing(needs: Iterable[_Need]) -> list[list[_Need]]:
     return [group for group in groups if len(group) > 1]
 
 
-def _ever_worse(needs: list[_Need], berths: Steps, budget: Budget) -> Iterator[Conflict]:
+def _counts(needs: list[_Need], capacity: Steps, budget: Budget) -> Iterator[_Count]:
+    amounts = Counter(each.amount for each in needs)
+    for unit in sorted({gcd(*amounts), *(amount for amount, _ in amounts.most_common(_MOST_UNITS))}):
+        in_units = [each._replace(amount=each.amount // unit) for each in needs if each.amount >= unit]
+        lengths = Counter(each.length for each in in_units)
+        for size in sorted({1, *(length for length, _ in lengths.most_common(_MOST_BLOCK_SIZES))}):
+            yield _Count([each for each in in_units if each.length >= size], capacity // unit, size, budget)
+
+
+def _ever_worse(needs: list[_Need], capacity: Steps, budget: Budget) -> Iterator[Conflict]:
     """A period counts only if it shows a greater lack than the earlier ones that it overlaps."""
-    lengths = Counter(each.length for each in needs)
     overload_by_slots: dict[int, int] = {}
-    for size in sorted({1, *(length for length, _ in lengths.most_common(_MOST_BLOCK_SIZES))}):
-        for period, crowd in _Count([each for each in needs if each.length >= size], berths, size, budget).crowds():
+    for count in _counts(needs, capacity, budget):
+        for period, crowd in count.crowds():
             slots = span(*period)
             overlapped = [each for each in overload_by_slots if each & slots]
             if crowd.overload > sum(map(overload_by_slots.__getitem__, overlapped)):
@@ -154,7 +173,7 @@ class _Count:
     def _overloads(self) -> Iterator[tuple[int, Steps]]:
         """From each first slot, and by last slot: how many blocks the calls within need more than there are."""
         berths, size = self._usable_berths(self._needs), self._size
-        blocks = np.array([each.length // size for each in self._needs])
+        blocks = np.array([each.length // size * each.amount for each in self._needs])
         packed = _packed(berths, size)
         for first in np.unique(self._firsts).tolist():
             self._budget.check()
@@ -180,17 +199,18 @@ class _Count:
         """
         berths = self._usable_berths(group)[period.first : period.last + 1]
         packed = [0, *_packed(berths, self._size).tolist()]
-        most = self._shortest_first((each.holds for each in group), packed[-1])
+        most = self._shortest_first(((each.holds, each.amount) for each in group), packed[-1])
         if period.last == self._last_of_the_port:
-            others = filter(None, (each.holds_before_last for each in group))
+            others = ((each.holds_before_last, each.amount) for each in group if each.holds_before_last)
             most = min(most, self._shortest_first(others, packed[-2]) + int(berths[-1]))
             overrun = max(0, *(each.last_start + each.length - 1 - period.last for each in group))
             blocks = _packed(np.pad(berths, (0, overrun), mode="edge"), self._size)[-1]
-            most = min(most, self._shortest_first((each.length for each in group), int(blocks)))
+            most = min(most, self._shortest_first(((each.length, each.amount) for each in group), int(blocks)))
         return most
 
-    def _shortest_first(self, holds: Iterable[int], blocks: int) -> int:
-        return bisect_right(list(accumulate(sorted(each // self._size for each in holds))), blocks)
+    def _shortest_first(self, holds: Iterable[tuple[int, int]], blocks: int) -> int:
+        """Each call is given by its slots and its amount."""
+        return bisect_right(list(accumulate(sorted(slots // self._size * amount for slots, amount in holds))), blocks)
 
     def _usable_berths(self, group: list[_Need]) -> Steps:
         """None in a slot that none of these calls could hold."""

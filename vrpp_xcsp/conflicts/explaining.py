@@ -11,29 +11,26 @@ from itertools import accumulate, islice, takewhile
 from native_solvers import Budget
 
 from ..common.errors import count
-from ..common.wording import in_a_row, rows_named
+from ..common.wording import in_a_row
 from ..port.call_index import CallIndex
 from ..port.draft_plan import DraftPlan
 from ..port.model import Call, Port, Vessel
-from ..port.resources import closures_of
-from ..port.rules import first_start, last_end, sailing_in, sailing_out
+from ..port.resources import amount_of
+from ..port.rules import demands_of, departure, first_start, last_end, sailing_in, sailing_out
 from ..port.slot_sets import highest, lowest, span
 from ..replanning.past_calls import PastCall
 from .branch_and_bound import can_all_fit, most_that_fit
 from .conflict import Conflict
+from .hindrances import Visit, hindrances, never_enough, rows_of
 
 _NODES, _MOST_CALLS_TO_SEARCH = 1000, 40
-_MOST_IN_DETAIL, _MOST_ROWS, _MOST_CLOSURES = 8, 60, 3
+_MOST_IN_DETAIL = 8
+_LACKING = {"berths": "no berth", "quay": "too little quay", "cranes": "too few cranes"}
 
 
 def _typed(owner: Call | Vessel, key: str) -> float:
     cell = owner.from_sheet.cells.get(key)
     return cell.steps if cell else getattr(owner, key)
-
-
-def _rows(calls: Iterable[Call]) -> str:
-    numbers = [each.from_sheet.row for each in calls if each.from_sheet.row]
-    return f" ({rows_named(numbers, _MOST_ROWS)})" if numbers else ""
 
 
 @dataclass
@@ -90,31 +87,32 @@ class Explainer:
         for other in own:
             slots &= calls.leaves_free(other, draft.booked[other], call)
         if not slots:
-            others = f"{in_a_row(calls.call[each].name for each in own)}{_rows(calls.call[each] for each in own)}"
+            others = f"{in_a_row(calls.call[each].name for each in own)}{rows_of(calls.call[each] for each in own)}"
             return (
                 f"{subject} finds no time for this call {self._between(call)}: in this plan the vessel is at {others}"
             )
         terminal = calls.terminal[call]
         names = in_a_row(map(self._who, rivals(terminal, calls.footprint(call, slots))), _MOST_IN_DETAIL)
         edges = self._port.edges[terminal]
-        period = (
-            f"from {self._time(edges[lowest(slots)])} to {self._time(edges[highest(slots)] + calls.call[call].service)}"
-        )
-        return f"{subject} finds no berth when it can be there, {period}: in this plan {terminal} serves {names}"
+        last = departure(self._port, calls.call[call], highest(slots))
+        period = f"from {self._time(edges[lowest(slots)])} to {self._time(last)}"
+        lacking = in_a_row(_LACKING[each] for each in draft.lacking(call, slots))
+        return f"{subject} finds {lacking} when it can be there, {period}: in this plan {terminal} serves {names}"
 
     def _who(self, call: int) -> str:
-        return self.calls.vessel[call].name + _rows([self.calls.call[call]])
+        return self.calls.vessel[call].name + rows_of([self.calls.call[call]])
 
     def _length(self, call: Call) -> str:
         clock = self.whole.clock
         return clock.duration(_typed(call, "service")) if clock.step_minutes else count(call.service, "step")
 
     def _without_a_slot(self, call: int) -> str:
-        own = self.calls.call[call]
-        return (
-            f"{self.calls.vessel[call].name} cannot be served at {own.name} even alone{_rows([own])}: "
-            f"no open period fits its call of {self._length(own)} {self._between(call)}{self._closed([call])}"
+        vessel, own = self.calls.vessel[call], self.calls.call[call]
+        cause = never_enough(self.whole, vessel, own)
+        cause = (
+            cause or f"no open period fits its call of {self._length(own)} {self._between(call)}{self._closed([call])}"
         )
+        return f"{vessel.name} cannot be served at {own.name} even alone{rows_of([own])}: {cause}"
 
     def _between(self, number: int) -> str:
         """What keeps the call from starting sooner, and from ending later."""
@@ -172,7 +170,7 @@ class Explainer:
             failure = f"fit {which} into the port's {count(self._port.slots, 'slot')} even alone"
         is_as_given = whole.ready == self._ready[whole.name]
         since = f"is ready at {self._own(whole, 'ready')}" if is_as_given else f"can go on at {self._time(whole.ready)}"
-        return f"{whole.name} cannot {failure}{_rows(own)}; it {since}" + f" from {whole.entry}" * bool(whole.entry)
+        return f"{whole.name} cannot {failure}{rows_of(own)}; it {since}" + f" from {whole.entry}" * bool(whole.entry)
 
     def _window(self, call: Call) -> str:
         ends = ("from", "earliest", call.earliest), ("until", "latest", call.latest)
@@ -215,13 +213,15 @@ class Explainer:
     def _listed(self, group: Sequence[int], name: Callable[[int], str]) -> str:
         calls = self.calls
         if len(group) > _MOST_IN_DETAIL:
-            return in_a_row(map(name, group), 3 * _MOST_IN_DETAIL) + _rows(calls.call[each] for each in group)
-        return "; ".join(f"{name(each)}{_rows([calls.call[each]])}{self._terms(each)}" for each in group)
+            return in_a_row(map(name, group), 3 * _MOST_IN_DETAIL) + rows_of(calls.call[each] for each in group)
+        return "; ".join(f"{name(each)}{rows_of([calls.call[each]])}{self._terms(each)}" for each in group)
 
     def _terms(self, number: int) -> str:
         vessel, call = self.calls.vessel[number], self.calls.call[number]
         there, rule = first_start(self._port, vessel, call)
         terms = f" for {self._length(call)}{self._window(call)}"
+        further = (each for each in demands_of(self._port, vessel, call) if each.resource.kind != "berths")
+        terms += "".join(f", {amount_of(each.resource.kind, each.amount)}" for each in further)
         if rule == "ready" and there > self._port.edges[call.terminal][0] and there != call.earliest:
             terms += f", there at {self._time(there)} at the soonest"
         return terms + (f", due at {self._own(vessel, 'due', call)}" if vessel.hard_due is not None else "")
@@ -231,8 +231,8 @@ class Explainer:
         port, vessel, call = self._port, self.calls.vessel[number], self.calls.call[number]
         edges = port.edges[call.terminal]
         if slots := self.calls.domain[number]:
-            return edges[lowest(slots)], edges[highest(slots)] + call.service
-        until, end = edges[-1] + call.service, last_end(port, vessel, call)
+            return edges[lowest(slots)], departure(port, call, highest(slots))
+        until, end = departure(port, call, port.slots), last_end(port, vessel, call)
         return first_start(port, vessel, call).time, min(until, end.time) if end else until
 
     def _period(self, group: Sequence[int]) -> str:
@@ -240,44 +240,14 @@ class Explainer:
         return f"from {self._time(min(starts))} to {self._time(max(ends))}"
 
     def _closed(self, group: Sequence[int]) -> str:
-        """What takes berths away where these calls could else be."""
-        periods = defaultdict[str, list[tuple[int, int]]](list)
+        """What takes room away where these calls could else be."""
+        visits = []
         for number in group:
             call, (since, until) = self.calls.call[number], self._bounds(number)
             since, until = min(since, call.earliest or since), max(until, call.latest or until)
             if until - since >= call.service:
-                periods[call.terminal].append((since, until))
-        texts = (text for terminal, own in periods.items() for text in self._taken(terminal, _joined(own)))
-        return "".join(f"; {text}" for text in islice(texts, _MOST_CLOSURES))
-
-    def _taken(self, terminal: str, periods: Sequence[tuple[int, int]]) -> Iterator[str]:
-        def meets(start: int, end: int) -> bool:
-            return any(start < until and since < end for since, until in periods)
-
-        time = self._time
-        for each in self.past:
-            if each.call and each.terminal == terminal and meets(each.start, each.end):
-                yield f"{each.vessel}{_rows([each.call])} lies at {terminal} until {time(each.end)}"
-        typed = self.whole.terminals[self.whole.terminal_number[terminal]].from_sheet
-        for closure in closures_of(self.whole, terminal):
-            if meets(closure.start, closure.end):
-                rows = [each.row for each in typed.closures if each.start < closure.end and closure.start < each.end]
-                source = (
-                    f" (closures, {rows_named(rows)})" if rows else f" (terminals, row {typed.row})" * bool(typed.row)
-                )
-                state = "is closed" if closure.is_whole else f"has {closure.words}"
-                yield f"{terminal} {state} from {time(closure.start)} to {time(closure.end)}{source}"
-
-
-def _joined(periods: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Periods that overlap become one."""
-    found: list[tuple[int, int]] = []
-    for since, until in sorted(periods):
-        if found and since < found[-1][1]:
-            found[-1] = found[-1][0], max(found[-1][1], until)
-        else:
-            found.append((since, until))
-    return found
+                visits.append(Visit(self.calls.vessel[number], call, since, until))
+        return "".join(f"; {text}" for text in hindrances(self.whole, self.past, visits))
 
 
 def _order(vessel: Vessel) -> str:

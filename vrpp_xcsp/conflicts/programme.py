@@ -6,8 +6,8 @@ Its linear bound sees at once that a terminal is overbooked, which a search lear
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, combinations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, combinations, product
 from math import ceil, inf, isfinite
 
 import numpy as np
@@ -16,6 +16,7 @@ from native_solvers import Budget
 
 from ..port.call_index import CallIndex
 from ..port.draft_plan import DraftPlan
+from ..port.resources import Resource, capacities
 from ..port.slot_sets import members
 from .branch_and_bound import Fit
 
@@ -25,8 +26,8 @@ _LEAST_SECONDS, _SECONDS_IF_SMALL, _SECONDS_IF_LARGE, _MOST_VARIABLES_IF_SMALL =
 """A large one that is not solved at once seldom is, and the repair makes more of the time."""
 _TOLERANCE = 1e-3
 
-Row = tuple[list[int], int]
-"""Variables, and how many of them may be 1."""
+Row = tuple[dict[int, int], int]
+"""Variables with their coefficients, and the most that they may add up to."""
 
 
 def is_small_enough(calls: CallIndex, group: Sequence[int]) -> bool:
@@ -41,7 +42,7 @@ def solve_programme(calls: CallIndex, group: Sequence[int], budget: Budget) -> F
     rows, entries = [], 0
     for row in _Rows(calls, choices).all():
         budget.check()
-        if len(row[0]) > row[1]:
+        if sum(row[0].values()) > row[1]:
             rows.append(row)
             entries += len(row[0])
         if entries > _MOST_ENTRIES:
@@ -68,7 +69,7 @@ def _maximise(weights: list[int], rows: list[Row], seconds: float) -> tuple[list
     model.row_lower_, model.row_upper_ = np.zeros(len(rows)), np.array([limit for _, limit in rows], dtype=float)
     matrix, columns = model.a_matrix_, [variable for row, _ in rows for variable in row]
     matrix.format_, matrix.start_ = highspy.MatrixFormat.kRowwise, [0, *accumulate(len(row) for row, _ in rows)]
-    matrix.index_, matrix.value_ = columns, [1.0] * len(columns)
+    matrix.index_, matrix.value_ = columns, [float(each) for row, _ in rows for each in row.values()]
 
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
@@ -83,6 +84,10 @@ def _maximise(weights: list[int], rows: list[Row], seconds: float) -> tuple[list
     return list(solution.col_value), -solver.getInfo().mip_dual_bound
 
 
+def _at_most_one(variables: Iterable[int]) -> Row:
+    return dict.fromkeys(variables, 1), 1
+
+
 class _Rows:
     def __init__(self, calls: CallIndex, choices: Sequence[tuple[int, int]]) -> None:
         self._calls = calls
@@ -92,19 +97,19 @@ class _Rows:
             self._variables[call][slot] = variable
 
     def all(self) -> Iterator[Row]:
-        yield from ((list(own.values()), 1) for own in self._variables.values())
-        yield from self._berths()
+        yield from (_at_most_one(own.values()) for own in self._variables.values())
+        yield from self._capacities()
         for rotation in dict.fromkeys(self._calls.rotation[each] for each in self._variables):
             if len(own := [each for each in rotation if each in self._variables]) > 1:
                 yield from self._vessel(own)
 
-    def _berths(self) -> Iterator[Row]:
-        calls, holders = self._calls, defaultdict(list)
+    def _capacities(self) -> Iterator[Row]:
+        calls, holders = self._calls, defaultdict[tuple[Resource, int], dict[int, int]](dict)
         for call, own in self._variables.items():
-            for slot, variable in own.items():
-                for held in range(slot, calls.last_held(call, slot) + 1):
-                    holders[calls.terminal[call], held].append(variable)
-        return ((row, calls.port.berths[terminal][slot - 1]) for (terminal, slot), row in holders.items())
+            for hold, (slot, variable) in product(calls.holds[call], own.items()):
+                for held in members(hold.holding(slot)):
+                    holders[hold.resource, held][variable] = hold.amount
+        return ((row, capacities(calls.port)[resource][slot - 1]) for (resource, slot), row in holders.items())
 
     def _vessel(self, own: list[int]) -> Iterator[Row]:
         """It is busy with one call at a time. Pairs get rows only where they exclude more than that does."""
@@ -115,9 +120,9 @@ class _Rows:
                 free_from[call, slot] = min(calls.first_after(call, slot, other) for other in own if other != call)
                 for each in range(slot, free_from[call, slot]):
                     busy[each].append(variable)
-        yield from ((row, 1) for row in busy.values())
+        yield from map(_at_most_one, busy.values())
         for call, other in combinations(own, 2):
             for slot, variable in self._variables[call].items():
                 barred = list(members(calls.domain[other] & ~calls.leaves_free(call, slot, other)))
                 if any(each >= free_from[call, slot] or slot >= free_from[other, each] for each in barred):
-                    yield [variable, *(self._variables[other][each] for each in barred)], 1
+                    yield _at_most_one([variable, *(self._variables[other][each] for each in barred)])

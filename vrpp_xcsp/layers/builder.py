@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from native_solvers import Budget, Constraint, Formula, Problem, Progress, Relation, Table, Variable
 from native_solvers.model import Term
@@ -88,6 +88,10 @@ class Builder:
         if costs.any():
             values = np.array(self.domains[variable]).reshape(-1, 1)
             self.constraints.append(Table(name, (variable,), self.counted(Relation(values, costs, 0))))
+
+    def charge(self, name: str, variable: str, costs: NDArray[np.int64]) -> None:
+        """Add a cost, which comes off an objective that is maximised."""
+        self.score(name, variable, -costs if self.maximises else costs)
 
     def require(self, constraint: Constraint, rule: str) -> None:
         self.budget.check()

@@ -64,7 +64,7 @@ def _fault(upper: UpperLayer, solution: Solution) -> str | None:
             if assignment[x] not in builder.domains[x]:
                 return (
                     f"{x} = {assignment[x]}: {vessel.name} cannot call at {call.name} in that slot, which is "
-                    f"closed, outside its window or its ready and due times, or not from 1 to {port.slots}"
+                    f"closed to it, outside its window or its ready and due times, or not from 1 to {port.slots}"
                 )
     problem = builder.problem()
     if fault := problem.fault(assignment):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..plans.model import PlannedCall, Rotation
 from ..port.model import Call, Port, Vessel
-from ..port.rules import sailing_in
+from ..port.rules import departure, sailing_in
 from ..port.translation import Model, Translation
 from .builder import Builder, Layer
 from .names import Names
@@ -24,6 +24,7 @@ class _CallVariables(NamedTuple):
     slot: int
     opens: int
     start: int
+    end: int
     arrival: str
     departure: str
 
@@ -46,13 +47,14 @@ class LowerLayer:
     def _variables_of(self, call: Call, slot: int, is_first: bool) -> _CallVariables:
         builder, vessel = self.builder, self.vessel
         opens, start = self.port.edges[call.terminal][slot - 1 : slot + 1]
+        end = departure(self.port, call, slot)
         # T(k-1) <= a <= T(k) (6), and a >= ready + t(entry,j) at the first call.
         earliest = max(opens, vessel.ready + sailing_in(self.port, vessel, call.terminal)) if is_first else opens
         waits = range(start - earliest + 1)
         utilities = [call.utility_of_waiting(steps) for steps in waits]
         a = builder.variable("a", range(earliest, start + 1), vessel, call)
         w = builder.variable("w", waits, vessel, call) if start - earliest <= _WIDEST_WINDOW_WITH_WAIT else None
-        d = builder.variable("d", (start + call.service,), vessel, call)
+        d = builder.variable("d", (end,), vessel, call)
 
         def name(prefix: str) -> str:
             return self.names.of_calls(prefix, vessel, call)
@@ -60,20 +62,20 @@ class LowerLayer:
         if w is None:
             # With w = T(k) - a put in, (7) is d's one value and (9, 10) is a function of a.
             builder.score(name("waiting"), a, utilities[::-1])
-            return _CallVariables(call, slot, opens, start, a, d)
-        # w = T(k) - a (8), and d = a + w + s (7).
+            return _CallVariables(call, slot, opens, start, end, a, d)
+        # w = T(k) - a (8), and d = a + w + s (7), where s includes the terminal's breaks.
         builder.holds(name("wait"), "waiting ends at the start", "eq(add(A,W),START)", A=a, W=w, START=start)
-        builder.holds(name("depart"), "it leaves when served", "eq(D,add(add(A,W),S))", D=d, A=a, W=w, S=call.service)
+        builder.holds(name("depart"), "it leaves when served", "eq(D,add(add(A,W),S))", D=d, A=a, W=w, S=end - start)
         # Maximise the sum of W(w) (9, 10).
         builder.score(name("waiting"), w, utilities)
-        return _CallVariables(call, slot, opens, start, a, d)
+        return _CallVariables(call, slot, opens, start, end, a, d)
 
     def _leg(self, m: _CallVariables, n: _CallVariables) -> None:
         name = self.names.of_calls("leg", self.vessel, m.call, n.call)
         rule = "it sails between its calls"
         leg: dict[str, str | int] = {"A": n.arrival, "D": m.departure, "T": self._sailing(m, n)}
         is_next_slot = n.slot == m.slot + 1
-        is_early = m.start + m.call.service + self._sailing(m, n) < n.opens
+        is_early = m.end + self._sailing(m, n) < n.opens
         if self.options.model == "sailable" and is_next_slot and is_early:
             # a = max(d + t, T(k-1)), with the larger one picked here: FRODO's max() is not to be trusted.
             self.builder.holds(name, rule, "eq(A,OPENS)", A=n.arrival, OPENS=n.opens)
@@ -86,24 +88,13 @@ class LowerLayer:
         return self.port.sailing(m.call.terminal, n.call.terminal, self.options.model)
 
     def calls(self, assignment: Mapping[str, int]) -> list[PlannedCall]:
-        return [
-            PlannedCall(
-                terminal=each.call.terminal,
-                call=each.call.id,
-                slot=each.slot,
-                arrival=assignment[each.arrival],
-                wait=each.start - assignment[each.arrival],
-                start=each.start,
-                departure=assignment[each.departure],
-            )
-            for each in self._calls
-        ]
+        return [planned_call(self.port, each.call, each.slot, assignment[each.arrival]) for each in self._calls]
 
     def unsailable_leg(self) -> str:
         """Under the paper's model, the leg that leaves this layer without a solution."""
         time = self.port.clock.time
         for m, n in pairwise(self._calls):
-            arrival = m.start + m.call.service + self._sailing(m, n)
+            arrival = m.end + self._sailing(m, n)
             if n.slot == m.slot + 1 and not n.opens <= arrival <= n.start:
                 return (
                     f"{self.vessel.name} cannot sail from {m.call.terminal} (slot {m.slot}) to {n.call.terminal} "
@@ -124,15 +115,19 @@ def just_in_time(port: Port, vessel: Vessel, slots: Sequence[int], model: Model)
             arrival = max(arrival, opens) if model == "sailable" else arrival
         if not opens <= arrival <= start:
             return None
-        calls.append(
-            PlannedCall(
-                terminal=call.terminal,
-                call=call.id,
-                slot=slot,
-                arrival=arrival,
-                wait=start - arrival,
-                start=start,
-                departure=start + call.service,
-            )
-        )
+        calls.append(planned_call(port, call, slot, arrival))
     return Rotation(name=vessel.name, calls=calls)
+
+
+def planned_call(port: Port, call: Call, slot: int, arrival: int) -> PlannedCall:
+    start, end = port.edges[call.terminal][slot], departure(port, call, slot)
+    return PlannedCall(
+        terminal=call.terminal,
+        call=call.id,
+        slot=slot,
+        arrival=arrival,
+        wait=start - arrival,
+        start=start,
+        departure=end,
+        service=None if end == start + call.service else call.service,
+    )

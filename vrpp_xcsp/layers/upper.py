@@ -14,15 +14,32 @@ from native_solvers import FORBIDDEN, AllDifferent, Budget, Relation, Table
 
 from ..port.commitments import Commitments
 from ..port.model import Call, Port, Vessel
-from ..port.rules import Leg, leaving_after, legs_of, pays_for_leaving, possible_slots
+from ..port.resources import Resource, capacities
+from ..port.rules import (
+    Demand,
+    Leg,
+    demands_of,
+    leaving_after,
+    legs_of,
+    pays_for_leaving,
+    possible_slots,
+    starts_in_a_break,
+    terminal_costs,
+)
 from ..port.translation import Objective, Translation
-from .berths import berth_constraints
 from .builder import Builder, Layer
+from .capacity import capacity_constraints
 from .names import Names
+from .pauses import by_slot
 from .spacing import Spacing, even_gap, spacing
 
 _BYTES_PER_TUPLE = 56
 """While a relation is being made."""
+_WITHIN_CAPACITY = {
+    "berths": "serves no more vessels than it has berths",
+    "quay": "holds no more metres of vessels than it has of quay",
+    "cranes": "works with no more cranes than it has",
+}
 
 
 _shared = lru_cache(maxsize=2**15)(int)
@@ -50,6 +67,7 @@ class UpperLayer:
                 self._preferences(vessel, slots)
             if pays_for_leaving(vessel, self.objective):
                 self._leaving(vessel, slots)
+            self._terminal_costs(vessel, slots)
             self._changes(vessel, slots)
             self._one_call_at_a_time(vessel, slots)
             if options.model == "sailable" or any(call.after for call in vessel.calls):
@@ -97,18 +115,25 @@ class UpperLayer:
             if length := even_gap(ends):
                 condition = "ge(LEAVE,add(mul(X,LENGTH),BASE))"
                 self.builder.holds(name, rule, condition, LEAVE=leave, X=x, LENGTH=length, BASE=int(ends[0]) - length)
+            elif self._has_breaks(call):
+                length = self.port.slot_length or 1
+                base = by_slot("X", ends - length * np.arange(1, len(ends) + 1), self._open_slots(call))
+                self.builder.holds(name, rule, f"ge(LEAVE,add(mul(X,LENGTH),{base}))", LEAVE=leave, X=x, LENGTH=length)
             else:
                 self.builder.budget.reserve(_BYTES_PER_TUPLE * int(times.searchsorted(ends).sum()))
                 self._forbid(name, rule, (x, leave), ends[:, None] > times, times)
+
+    def _terminal_costs(self, vessel: Vessel, slots: list[str]) -> None:
+        for call, x in zip(vessel.calls, slots, strict=True):
+            if (costs := terminal_costs(self.port, call)) is not None:
+                self.builder.charge(self.names.of_calls("cost", vessel, call), x, costs[self._values(x) - 1])
 
     def _changes(self, vessel: Vessel, slots: list[str]) -> None:
         """When replanning, every slot but the one in force has a cost."""
         for call, x in zip(vessel.calls, slots, strict=True):
             if anchor := self.commitments.anchors.get((vessel.name, call.name)):
                 costs = anchor.cost * (np.array(self.builder.domains[x]) != anchor.slot)
-                self.builder.score(
-                    self.names.of_calls("change", vessel, call), x, -costs if self.builder.maximises else costs
-                )
+                self.builder.charge(self.names.of_calls("change", vessel, call), x, costs)
 
     def _one_call_at_a_time(self, vessel: Vessel, slots: list[str]) -> None:
         """A vessel's slots are all different (2)."""
@@ -140,28 +165,46 @@ class UpperLayer:
             elif needed.gaps:
                 condition = "or(ge(Y,add(X,THERE)),ge(X,add(Y,BACK)))"
                 self.builder.holds(name, rule, condition, X=x, Y=y, THERE=needed.gaps[0], BACK=needed.gaps[1])
+            elif self._has_breaks(m) or self._has_breaks(n):
+                there = f"ge(Y,add(X,{self._gap(m, 'X', needed.there)}))"
+                condition = there if is_ordered else f"or({there},ge(X,add(Y,{self._gap(n, 'Y', needed.back)})))"
+                self.builder.holds(name, rule, condition, X=x, Y=y)
             else:
                 if key not in self._relations:
                     self.builder.budget.reserve(_BYTES_PER_TUPLE * needed.conflict_count)
                     self._relations[key] = self._conflicts(needed.conflicts())
                 self.builder.require(Table(name, (x, y), self._relations[key]), rule)
 
+    def _has_breaks(self, call: Call) -> bool:
+        return bool(self.port.terminal(call.terminal).breaks)
+
+    def _open_slots(self, call: Call) -> np.ndarray:
+        return ~starts_in_a_break(self.port, call.terminal)
+
+    def _gap(self, call: Call, variable: str, firsts: np.ndarray) -> str:
+        gaps = firsts - np.arange(1, len(firsts) + 1)
+        # Where no slot is left for the other call, any gap that is long enough will do.
+        gaps[firsts > len(firsts)] = gaps.max()
+        return by_slot(variable, gaps, self._open_slots(call))
+
     def _capacity(self) -> None:
-        """A terminal serves at most N(j,k) vessels at once (3)."""
-        callers: dict[str, list[tuple[str, int]]] = {terminal.name: [] for terminal in self.port.terminals}
+        """A terminal serves at most N(j,k) vessels at once (3). Its metres of quay and its cranes count likewise."""
+        users: dict[Resource, list[tuple[str, Demand]]] = {resource: [] for resource in capacities(self.port)}
         for vessel, slots in zip(self.port.vessels, self.slot_variables, strict=True):
             for call, x in zip(vessel.calls, slots, strict=True):
-                callers[call.terminal].append((x, call.service))
+                for demand in demands_of(self.port, vessel, call):
+                    users[demand.resource].append((x, demand))
         visitors = Counter(
             terminal for vessel in self.port.vessels for terminal in {call.terminal for call in vessel.calls}
         )
-        for terminal, calls in callers.items():
-            if visitors[terminal] == 1 and self.options.model == "sailable":
+        for resource, own in users.items():
+            terminal = self.port.terminal(resource.terminal)
+            if visitors[terminal.name] == 1 and self.options.model == "sailable" and not terminal.changeover:
                 # A vessel is done with one call before it starts the next.
                 continue
-            name = f"berths_{self.names.terminal[terminal]}"
-            for constraint in berth_constraints(name, self.port, terminal, calls):
-                self.builder.require(constraint, f"{terminal} serves no more vessels than it has berths")
+            name = f"{resource.kind}_{self.names.terminal[terminal.name]}"
+            for constraint in capacity_constraints(name, self.port, own):
+                self.builder.require(constraint, f"{terminal.name} {_WITHIN_CAPACITY[resource.kind]}")
 
     def _forbid(self, name: str, rule: str, scope: tuple[str, str], barred: np.ndarray, second: np.ndarray) -> None:
         rows, columns = barred.nonzero()

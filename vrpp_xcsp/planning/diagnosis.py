@@ -137,9 +137,10 @@ class _LargerConflicts:
 
 
 def _indifferent(port: Port) -> Port:
-    """Without preferences and late costs, the first plan found settles the question."""
+    """Without preferences and costs, the first plan found settles the question."""
     vessels = []
     for vessel in port.vessels:
         calls = [call.model_copy(update={"preferences": None}) for call in vessel.calls]
         vessels.append(vessel.model_copy(update={"due": vessel.hard_due, "calls": calls}))
-    return port.with_vessels(vessels)
+    terminals = [each.model_copy(update={"slot_costs": None}) for each in port.terminals]
+    return port.with_vessels(vessels).model_copy(update={"terminals": terminals})

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..port.first_come import baseline
 from ..port.model import Port, Vessel
-from ..port.rules import cost_of_lateness, lateness
+from ..port.rules import cost_of_lateness, lateness, terminal_cost_between
 from .model import Plan, PlannedCall, Rotation, Summary
 from .position import as_it_came, last_known, sailing
 from .upgrade import position_of
@@ -113,7 +113,10 @@ class _Logbook:
         return self._waits.in_words(wait, self._vessel.name, call.terminal)
 
     def _serve(self, call: PlannedCall) -> None:
-        self._handling += max(call.departure - max(call.start, self._free_at), 0)
+        begins = max(call.start, self._free_at)
+        if paused := pause_of(self._port, call, begins):
+            self._waiting[call.terminal, "break"] += paused
+        self._handling += max(call.departure - begins, 0) - paused
         self._slot = call.slot if id(call) in self._of_the_port else 0
         if call.departure >= self._free_at:
             self._place, self._free_at = call.terminal, call.departure
@@ -124,6 +127,14 @@ class _Logbook:
         if self._plan.model == "paper":
             ends += [(call.terminal, call.departure) for call in (*self._past, *self._ahead)]
         return max(departure + sailing(self._port, terminal, self._vessel.exit) for terminal, departure in ends)
+
+
+def pause_of(port: Port, call: PlannedCall, since: int) -> int:
+    """For how long breaks stop its work from then on. A real call may have worked through one."""
+    if call.terminal not in port.terminal_number:
+        return 0
+    overlaps = (min(call.departure, end) - max(since, start) for start, end in port.terminal(call.terminal).breaks)
+    return min(sum(each for each in overlaps if each > 0), max(call.departure - call.start - call.handling, 0))
 
 
 class Waiting:
@@ -145,11 +156,14 @@ def with_summary(port: Port, plan: Plan) -> Plan:
     waiting = Waiting(found)
     late = sum(each.rotation.late or 0 for each in found)
     cost = sum(int(cost_of_lateness(each.vessel, np.array(each.rotation.leaves))) for each in found)
+    calls = (call for rotation in plan.vessels for call in rotation.calls)
+    of_terminals = sum(terminal_cost_between(port, each.terminal, each.start, each.departure) for each in calls)
     summary = Summary(
         **{part: sum(getattr(each.stay, part) for each in found) for part in Stay._fields},
         first_come_time_in_port=first_come.time_in_port if first_come else None,
         late=late or None,
         cost_of_lateness=cost if late else None,
+        cost_of_terminals=of_terminals if any(each.slot_costs for each in port.terminals) else None,
         waiting_by_cause=waiting.by_cause,
         waiting_by_terminal=waiting.by_terminal,
     )

@@ -193,7 +193,7 @@ class LayerResult(_Sparse):
 class Summary(_Sparse):
     """Totals over all vessels, in steps."""
 
-    _OPTIONAL = "late", "cost_of_lateness", "waiting_by_cause", "waiting_by_terminal"
+    _OPTIONAL = "late", "cost_of_lateness", "cost_of_terminals", "waiting_by_cause", "waiting_by_terminal"
 
     time_in_port: int
     handling: int
@@ -203,6 +203,7 @@ class Summary(_Sparse):
     """None where first come, first served leaves a vessel without a plan."""
     late: int | None = None
     cost_of_lateness: int | None = None
+    cost_of_terminals: int | None = None
     waiting_by_cause: dict[str, int] | None = None
     waiting_by_terminal: dict[str, int] | None = None
     """Both have the largest first."""

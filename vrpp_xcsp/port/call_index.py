@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from .commitments import Commitments
 from .model import CallKey, Port
 from .occupancy import holds_of
-from .rules import Slots, Steps, first_slot_after, last_held, legs_of, possible_slots
-from .slot_sets import as_bits, members, span
+from .rules import Slots, Steps, first_slot_after, legs_of, possible_slots
+from .slot_sets import as_bits, span
 from .translation import Model
 
 Booked = dict[int, int]
@@ -47,29 +47,21 @@ class CallIndex:
             each.name: legs_of(port, each, "sailable" if model == "sailable" else None) for each in port.vessels
         }
         self._first_after: dict[tuple[int, int], Steps] = {}
-        self.holds = [holds_of(port, call) for call in self.call]
-        self._last_held = [last_held(port, call.terminal, call.service) for call in self.call]
+        self.holds = [holds_of(port, self.vessel[each], self.call[each]) for each in self.all]
 
     def loss(self, left_out: Iterable[int]) -> int:
         return sum(self.weight[each] for each in left_out)
 
     def last_held(self, call: int, slot: int) -> int:
-        return int(self._last_held[call].item(slot - 1))
+        """Of its berth. It holds nothing for longer."""
+        return int(self.holds[call][0].last.item(slot - 1))
 
     def holding(self, call: int, slot: int) -> int:
-        return span(slot, self.last_held(call, slot))
+        return self.holds[call][0].holding(slot)
 
     def footprint(self, call: int, slots: int | None = None) -> int:
-        """All the slots that it could hold if it starts in one of these, or else in any that it may take."""
-        slots = self.domain[call] if slots is None else slots
-        for last in members(slots & ~(slots >> 1)):
-            slots |= self.holding(call, last)
-        return slots
-
-    def hold_lengths(self, call: int, slots: Steps) -> Steps:
-        """How many slots it holds from each of these."""
-        lengths: Steps = self._last_held[call][slots - 1] - slots + 1
-        return lengths
+        """All the slots in which it could hold a berth, from one of these or else from any that it may take."""
+        return self.holds[call][0].footprint(self.domain[call] if slots is None else slots)
 
     def _firsts(self, call: int, other: int) -> Steps:
         if (found := self._first_after.get((call, other))) is None:

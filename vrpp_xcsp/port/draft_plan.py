@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import reduce
-from operator import or_
 
 from .call_index import Booked, CallIndex
 from .occupancy import Occupancy
+from .resources import Kind
 from .slot_sets import lowest
 
 
@@ -46,10 +45,21 @@ class DraftPlan:
                 slots &= self.calls.leaves_free(other, self.booked[other], call)
         return slots
 
+    def lacking(self, call: int, slots: int) -> list[Kind]:
+        """What it takes to bar a call from all of these slots. Berths count first, then metres, then cranes."""
+        found = []
+        for hold in self.calls.holds[call]:
+            if (left := self._occupancy.vacant([hold], slots)) != slots:
+                found.append(hold.resource.kind)
+            slots = left
+        return found
+
     def in_the_way(self, call: int, slot: int) -> list[int]:
         """The calls that are at its terminal when it would find too little free there."""
         calls, terminal = self.calls, self.calls.terminal[call]
-        full = reduce(or_, map(self._occupancy.short_for, calls.holds[call])) & calls.holding(call, slot)
+        full = 0
+        for hold in calls.holds[call]:
+            full |= self._occupancy.short_for(hold) & hold.holding(slot)
         there = (each for each in calls.at[terminal] if each in self.booked)
         return [each for each in there if calls.holding(each, self.booked[each]) & full] if full else []
 

@@ -16,7 +16,8 @@ from .translation import Model
 
 class Baseline(NamedTuple):
     time_in_port: int
-    with_late_costs: int
+    with_costs: int
+    """Those of lateness, and the terminals' own."""
 
 
 def book_first_come(port: Port, model: Model = "sailable") -> Slots | None:

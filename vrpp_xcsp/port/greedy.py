@@ -54,14 +54,14 @@ def book_soonest_first(draft: DraftPlan, turn: Turn, model: Model | None, pins: 
     calls, pins = draft.calls, pins or {}
     vacant = {call: draft.vacant(call) & pins.get(call, -1) for call in turn}
     is_bound = pins or any(has_window_or_order(calls.call[call]) for call in turn)
-    for booked in _rotations(calls, vacant, model, _MOST_DEAD_ENDS if is_bound else 0):
-        if _book_unless_overfull(draft, booked):
-            return True
-    return False
+    booked = next(_rotations(draft, vacant, model, _MOST_DEAD_ENDS if is_bound else 0), None)
+    draft.book_all(booked or {})
+    return booked is not None
 
 
-def _rotations(calls: CallIndex, vacant: dict[int, int], model: Model | None, dead_ends: int) -> Iterator[Booked]:
+def _rotations(draft: DraftPlan, vacant: dict[int, int], model: Model | None, dead_ends: int) -> Iterator[Booked]:
     """Depth first, until it has met more than so many dead ends."""
+    calls = draft.calls
     port, leg = calls.port, legs_of(calls.port, calls.vessel[min(vacant)], model)
 
     def next_calls(booked: Booked, reachable: dict[int, int]) -> Iterator[tuple[Booked, dict[int, int]]]:
@@ -71,7 +71,8 @@ def _rotations(calls: CallIndex, vacant: dict[int, int], model: Model | None, de
             legs = {other: leg(calls.call[call], calls.call[other]) for other in reachable if other != call}
             if all(each.is_allowed for each in legs.values()):
                 firsts = {other: first_slot_after(port, own).item(slot - 1) for other, own in legs.items()}
-                yield {**booked, call: slot}, {other: vacant[other] >> at << at for other, at in firsts.items()}
+                later = {other: vacant[other] >> at << at for other, at in firsts.items()}
+                yield (more := {**booked, call: slot}), _beside(draft, more, later)
 
     stack: list[Iterator[tuple[Booked, dict[int, int]]]] = [iter([({}, vacant)])]
     while stack and dead_ends >= 0:
@@ -86,11 +87,12 @@ def _rotations(calls: CallIndex, vacant: dict[int, int], model: Model | None, de
             yield booked
 
 
-def _book_unless_overfull(draft: DraftPlan, booked: Booked) -> bool:
-    """Where a vessel needs no time between its calls, two of them can overlap at one terminal."""
-    for call, slot in booked.items():
-        if not draft.with_capacity(call, 1 << slot):
-            draft.unbook_all(booked)
-            return False
-        draft.book(call, slot)
-    return True
+def _beside(draft: DraftPlan, own: Booked, vacant: dict[int, int]) -> dict[int, int]:
+    """A vessel can be in its own way at a terminal: by a changeover, or where it needs no time between its calls."""
+    terminal = draft.calls.terminal
+    if {terminal[call] for call in own}.isdisjoint(terminal[call] for call in vacant):
+        return vacant
+    draft.book_all(own)
+    left = {call: draft.with_capacity(call, slots) for call, slots in vacant.items()}
+    draft.unbook_all(own)
+    return left

@@ -31,6 +31,12 @@ def _moment(value: object) -> object:
         raise ValueError("should be a date and time such as 2026-03-14T06:00") from None
 
 
+def _pair(value: object) -> object:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError("should be two steps, from and until, such as [20, 28]")
+    return tuple(value)
+
+
 K = TypeVar("K")
 V = TypeVar("V")
 
@@ -41,11 +47,17 @@ Duration = Annotated[int, Field(ge=1, le=limits.LARGEST_TIME)]
 Berths = Annotated[int, Field(ge=0, le=limits.VESSELS)]
 Utility = Annotated[int, Field(ge=-limits.LARGEST_UTILITY, le=limits.LARGEST_UTILITY)]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
-LateCost = Annotated[int, Field(ge=0, le=limits.LARGEST_UTILITY)]
-Capacity = Annotated[
-    Annotated[Berths, Tag("one")] | Annotated[list[Berths], Tag("each")],
-    Discriminator(lambda value: "each" if isinstance(value, list) else "one"),
-]
+Cost = Annotated[int, Field(ge=0, le=limits.LARGEST_UTILITY)]
+Amount = Annotated[int, Field(ge=0, le=limits.LARGEST_AMOUNT)]
+_ONE_OR_EACH = Discriminator(lambda value: "each" if isinstance(value, list) else "one")
+Capacity = Annotated[Annotated[Berths, Tag("one")] | Annotated[list[Berths], Tag("each")], _ONE_OR_EACH]
+Supply = Annotated[Annotated[Amount, Tag("one")] | Annotated[list[Amount], Tag("each")], _ONE_OR_EACH]
+"""One number, or one for each slot."""
+Interval = Annotated[tuple[Time, Time], BeforeValidator(_pair)]
+"""From and until."""
+
+ANY_NUMBER = limits.VESSELS
+"""The berths of a terminal at which only the length of the quay counts."""
 
 CallKey = tuple[str, str]
 """The names of a vessel and of its call."""
@@ -75,6 +87,26 @@ class Terminal(_WithSheetRow):
     name: Name
     capacity: Capacity
     windows: list[Time] | None = None
+    quay: Supply | None = None
+    """Its metres, which the lengths of the vessels that hold a berth share."""
+    cranes: Supply | None = None
+    changeover: Time = 0
+    """For so long after a departure, the berth and its metres stay held."""
+    breaks: Annotated[list[Interval], Field(max_length=limits.SLOTS)] = Field(default=[])
+    """No call starts in one, and a call that is under way pauses."""
+    slot_costs: list[Cost] | None = None
+    """For each call in each slot that starts before it departs."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _berths_by_default(cls, data: Any) -> Any:
+        has_quay = isinstance(data, dict) and data.get("quay") is not None
+        return {"capacity": ANY_NUMBER, **data} if has_quay else data
+
+    @property
+    def counts_berths(self) -> bool:
+        """If not, its capacity only says when it is closed."""
+        return ANY_NUMBER not in (self.capacity if isinstance(self.capacity, list) else [self.capacity])
 
 
 class Call(_WithSheetRow):
@@ -89,6 +121,8 @@ class Call(_WithSheetRow):
     """Service ends no later."""
     after: list[Name] = Field(default=[])
     """The vessel's calls that come before it, not necessarily right before."""
+    cranes: Amount = 1
+    """From its start to its departure."""
     started: ActualTime | None = None
     """When service really began. It need not be a slot's edge."""
     finished: ActualTime | None = None
@@ -139,8 +173,12 @@ class Vessel(_WithSheetRow):
     """Where it is at `ready`."""
     exit: Name | None = None
     """Where it must end."""
-    late_cost: LateCost | None = None
+    late_cost: Cost | None = None
     """For each step by which it leaves after `due`, which is then no hard rule."""
+    length: Amount | None = None
+    """In metres. Without one it takes none of a quay."""
+    rests: Annotated[list[Interval], Field(max_length=limits.SLOTS)] = Field(default=[])
+    """None of its calls overlaps one."""
     calls: Annotated[list[Call], Field(min_length=1, max_length=limits.TERMINALS)]
 
     @property
@@ -188,6 +226,13 @@ class Port(Schema):
     def terminal_number(self) -> dict[str, int]:
         return {terminal.name: number for number, terminal in enumerate(self.terminals)}
 
+    def terminal(self, name: str) -> Terminal:
+        return self.terminals[self.terminal_number[name]]
+
+    def by_slot(self, supply: int | list[int]) -> list[int]:
+        """For the slots 1 to P, at positions 0 to P-1."""
+        return supply if isinstance(supply, list) else [supply] * self.slots
+
     @cached_property
     def edges(self) -> dict[str, Sequence[int]]:
         """By terminal, its P+1 window edges. Service in slot k starts at edge k."""
@@ -202,16 +247,13 @@ class Port(Schema):
 
     @cached_property
     def closed_so_far(self) -> dict[str, NDArray[np.int64]]:
-        """By terminal, at position k: how many of the slots 1 to k are closed."""
+        """By terminal, at position k: how many of the slots 1 to k are closed. It is a part of the released API."""
         return _Cache((name, np.cumsum([0, *(each == 0 for each in berths)])) for name, berths in self.berths.items())
 
     @cached_property
     def berths(self) -> dict[str, list[int]]:
         """By terminal, its capacity in slots 1 to P, at positions 0 to P-1."""
-        return {
-            each.name: each.capacity if isinstance(each.capacity, list) else [each.capacity] * self.slots
-            for each in self.terminals
-        }
+        return {each.name: self.by_slot(each.capacity) for each in self.terminals}
 
     @cached_property
     def quickest_travel(self) -> list[list[int]]:
@@ -251,7 +293,8 @@ class Port(Schema):
         unused = {"vessels": {"__all__": {"calls": {"__all__": {"waiting_utility", *FOR_HANDOUTS}}}}}
         content = self.model_dump_json(include={"vessels", "travel"}, exclude=unused, exclude_defaults=True)
         layout = repr([(name, list(edges), self.berths[name]) for name, edges in self.edges.items()])
-        return digest(content + layout)
+        rules = (each.model_dump(exclude={"capacity", "windows"}, exclude_defaults=True) for each in self.terminals)
+        return digest(content + layout + "".join(repr(each) for each in rules if each.keys() != {"name"}))
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Without what was derived, which an update would make untrue."""
@@ -309,7 +352,10 @@ class Port(Schema):
                     for v in self.vessels
                 ]
                 actual = [time or 0 for v in self.vessels for c in v.calls for time in (c.started, c.finished)]
-                self.clock.time(max(max(last_edge, *actual) + longest, *named))
+                named += [until for vessel in self.vessels for _, until in vessel.rests]
+                last_break = max((until for each in self.terminals for _, until in each.breaks), default=0)
+                longest += max(each.changeover for each in self.terminals)
+                self.clock.time(max(max(last_edge, last_break, *actual) + longest, *named))
                 self.clock.time(min(actual))
             except ValueError as error:
                 yield f"start, timezone: {error}"
@@ -320,8 +366,13 @@ class Port(Schema):
         yield from _repeats("terminals", [terminal.name for terminal in self.terminals], "has two entries")
         for number, terminal in enumerate(self.terminals):
             place = f"terminals[{number}] ({quoted(terminal.name)})"
-            if isinstance(terminal.capacity, list) and len(terminal.capacity) != self.slots:
-                yield f"{place}.capacity: has {count(len(terminal.capacity), 'value')} for {self.slots} slots"
+            for key in "capacity", "quay", "cranes", "slot_costs":
+                if isinstance(values := getattr(terminal, key), list) and len(values) != self.slots:
+                    yield f"{place}.{key}: has {count(len(values), 'value')} for {self.slots} slots"
+            yield from _interval_faults(f"{place}.breaks", terminal.breaks)
+            for earlier, later in pairwise(sorted(terminal.breaks)):
+                if later[0] < earlier[1]:
+                    yield f"{place}.breaks: {list(earlier)} and {list(later)} overlap"
             if terminal.windows is None:
                 if self.slot_length is None:
                     yield f"{place}: has no windows, so slot_length is needed"
@@ -350,6 +401,7 @@ class Port(Schema):
             for key, name in ("entry", vessel.entry), ("exit", vessel.exit):
                 if name is not None and name not in self.terminal_number:
                     yield f"{place}.{key}: unknown terminal {quoted(name)}{nearest(name, self.terminal_number)}"
+            yield from _interval_faults(f"{place}.rests", vessel.rests)
             yield from _order_faults(f"{place}.calls", vessel)
             for position, call in enumerate(vessel.calls):
                 at = f"{place}.calls[{position}]"
@@ -362,6 +414,12 @@ class Port(Schema):
                     yield f"{at}.preferences: has {count(len(call.preferences), 'value')} for {self.slots} slots"
                 if any(later > earlier for earlier, later in pairwise(call.waiting_utility or [])):
                     yield f"{at}.waiting_utility: must never increase"
+
+
+def _interval_faults(place: str, intervals: list[tuple[int, int]]) -> Iterator[str]:
+    for position, (since, until) in enumerate(intervals):
+        if until <= since:
+            yield f"{place}[{position}]: must end after it starts, but is from {since} until {until}"
 
 
 def _order_faults(place: str, vessel: Vessel) -> Iterator[str]:

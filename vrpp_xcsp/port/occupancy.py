@@ -14,10 +14,10 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from .model import Call, Port
+from .model import Call, Port, Vessel
 from .resources import Period, Resource, capacities, periods_of
 from .rules import Demand, demands_of, last_held, slot_at
-from .slot_sets import as_bits, span
+from .slot_sets import as_bits, members, span
 
 Holder = TypeVar("Holder", bound=Hashable)
 _STARTS, _ENDS = 0, 1
@@ -28,12 +28,21 @@ class Hold:
 
     def __init__(self, port: Port, demand: Demand) -> None:
         self.resource, self.amount = demand.resource, demand.amount
-        self.last = last = last_held(port, demand.resource.terminal, demand.steps)
+        self.last = last = last_held(port, demand)
         slots = np.arange(1, port.slots + 1)
         lengths = last - slots + 1
         # A call that holds the port's last slot may as well be longer. With even windows, one length then remains.
         lengths[last == port.slots] = lengths.max()
         self._starts_by_length = [(each, as_bits(slots[lengths == each])) for each in np.unique(lengths).tolist()]
+
+    def holding(self, slot: int) -> int:
+        return span(slot, self.last.item(slot - 1))
+
+    def footprint(self, slots: int) -> int:
+        """All the slots that it could hold if it starts in one of these."""
+        for last in members(slots & ~(slots >> 1)):
+            slots |= self.holding(last)
+        return slots
 
     def running_into(self, slots: int) -> int:
         """The slots from which it would hold one of these."""
@@ -52,8 +61,8 @@ def hold_for(port: Port, demand: Demand) -> Hold:
     return port.remember(("hold", demand), lambda: Hold(port, demand))
 
 
-def holds_of(port: Port, call: Call) -> list[Hold]:
-    return [hold_for(port, demand) for demand in demands_of(call)]
+def holds_of(port: Port, vessel: Vessel, call: Call) -> list[Hold]:
+    return [hold_for(port, demand) for demand in demands_of(port, vessel, call)]
 
 
 class Occupancy:
@@ -92,11 +101,11 @@ class Occupancy:
         for hold in holds:
             self._change(hold.resource, slot, hold.last.item(slot - 1), hold.amount)
 
-    def take_between(self, call: Call, since: int, until: int) -> None:
-        """For a call that is under way. If it starts between two edges, it takes the earlier slot too."""
-        first = max(slot_at(self._port, call.terminal, since), 1)
-        last = int(self._port.starts[call.terminal].searchsorted(until))
-        for demand in demands_of(call) if first <= last else ():
+    def take_between(self, demand: Demand, since: int, departure: int) -> None:
+        """For a call that has begun. If it starts between two edges, it takes the earlier slot too."""
+        terminal, until = demand.resource.terminal, departure + demand.changeover
+        first, last = max(slot_at(self._port, terminal, since), 1), int(self._port.starts[terminal].searchsorted(until))
+        if since < until and first <= last:
             self._change(demand.resource, first, last, -demand.amount)
 
     def _change(self, resource: Resource, first: int, last: int, by: int) -> None:

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
+from ..common.errors import count
 from .model import Port
+
+Kind = Literal["berths", "quay", "cranes"]
+KIND_WORDS = {"berths": "berths", "quay": "metres of quay", "cranes": "cranes"}
 
 
 class Resource(NamedTuple):
     terminal: str
-    kind: str
+    kind: Kind
 
 
 class Period(NamedTuple):
@@ -38,13 +42,34 @@ class Closure(NamedTuple):
         return "closed" if self.is_whole else f"{self.closed} of {self.berths} berths closed"
 
 
+def amount_of(kind: Kind, amount: int) -> str:
+    return f"{amount:,} m" if kind == "quay" else count(amount, kind.removesuffix("s"))
+
+
 def berths_at(terminal: str) -> Resource:
     return Resource(terminal, "berths")
 
 
 def capacities(port: Port) -> dict[Resource, Sequence[int]]:
-    """Each resource's capacity in the slots 1 to P, at positions 0 to P-1."""
-    return port.remember("capacities", lambda: {berths_at(name): each for name, each in port.berths.items()})
+    """Each resource's capacity in the slots 1 to P, at positions 0 to P-1. One without a limit is not among them."""
+    return port.remember("capacities", lambda: _capacities(port))
+
+
+def _capacities(port: Port) -> dict[Resource, Sequence[int]]:
+    found: dict[Resource, Sequence[int]] = {}
+    for each in port.terminals:
+        supplies: dict[Kind, int | list[int] | None] = {
+            "berths": each.capacity,
+            "quay": each.quay,
+            "cranes": each.cranes,
+        }
+        found |= {Resource(each.name, kind): port.by_slot(own) for kind, own in supplies.items() if own is not None}
+    return found
+
+
+def resources_at(port: Port, terminal: str) -> list[Resource]:
+    """Its berths come first."""
+    return [each for kind in get_args(Kind) if (each := Resource(terminal, kind)) in capacities(port)]
 
 
 def periods_of(port: Port, resource: Resource) -> list[Period]:

@@ -8,17 +8,20 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .model import Call, OpenCall, Port, Vessel
-from .resources import Resource, berths_at
+from .resources import Resource, berths_at, capacities
 from .translation import Model, Objective
 
 Steps = NDArray[np.int64]
 """A time or a slot for each of the slots 1 to P, at positions 0 to P-1."""
+Flags = NDArray[np.bool]
+"""A truth value for each of those slots."""
+Moment = TypeVar("Moment", int, Steps)
 Slots = list[list[int]]
 """For each vessel, the slot of each of its calls."""
 
@@ -33,22 +36,127 @@ def slot_starting_at(port: Port, terminal: str, moment: int) -> int | None:
     return slot if slot and port.edges[terminal][slot] == moment else None
 
 
+def work_ends(port: Port, terminal: str, start: Moment, service: int) -> Moment:
+    """Work pauses in the terminal's breaks. If it ends just as one starts, it is not delayed."""
+    if not port.terminal(terminal).breaks:
+        return start + service
+    since, until = _breaks(port, terminal)
+    paused = np.append(0, (until - since).cumsum())
+    # On a clock that stands still during the breaks, the work takes just its service time.
+    work_since, over = since - paused[:-1], until.searchsorted(start, side="right")
+    begins = np.minimum(start - paused[over], np.append(work_since, np.iinfo(np.int64).max)[over])
+    ends: Steps = begins + service + paused[work_since.searchsorted(begins + service)]
+    return int(ends) if isinstance(start, int) else ends
+
+
+def work_starts(port: Port, terminal: str, end: int, service: int) -> int:
+    """The latest start from which the work ends by then."""
+    start = end - service
+    for since, until in sorted(port.terminal(terminal).breaks, reverse=True):
+        if since < end and start < until:
+            start -= min(until, end) - since
+    return start
+
+
+def is_in_a_break(port: Port, terminal: str, moment: int) -> bool:
+    return any(since <= moment < until for since, until in port.terminal(terminal).breaks)
+
+
+def _breaks(port: Port, terminal: str) -> NDArray[np.int64]:
+    """Their starts and their ends, in the order of time."""
+    return port.remember(("breaks", terminal), lambda: np.array(sorted(port.terminal(terminal).breaks)).T)
+
+
+def departures(port: Port, terminal: str, service: int) -> Steps:
+    """When a call departs. That never falls from one slot to the next."""
+    key = "departures", terminal, service
+    return port.remember(key, lambda: work_ends(port, terminal, port.starts[terminal], service))
+
+
+def departure(port: Port, call: Call, slot: int) -> int:
+    return int(departures(port, call.terminal, call.service)[slot - 1])
+
+
 class Demand(NamedTuple):
-    """A call takes an amount of a resource, for so many steps from its start."""
+    """A call takes an amount of a resource from its start until it departs, and for the changeover after that."""
 
     resource: Resource
     amount: int
-    steps: int
+    service: int
+    changeover: int = 0
 
 
-def demands_of(call: Call) -> tuple[Demand, ...]:
-    return (Demand(berths_at(call.terminal), 1, call.service),)
+def demands_of(port: Port, vessel: Vessel, call: Call) -> list[Demand]:
+    """The first is for its berth, and it holds nothing for longer than that."""
+    terminal = port.terminal(call.terminal)
+    demands = [Demand(berths_at(call.terminal), 1, call.service, terminal.changeover)]
+    if terminal.quay is not None and vessel.length:
+        demands.append(Demand(Resource(call.terminal, "quay"), vessel.length, call.service, terminal.changeover))
+    if terminal.cranes is not None and call.cranes:
+        demands.append(Demand(Resource(call.terminal, "cranes"), call.cranes, call.service))
+    return demands
 
 
-def last_held(port: Port, terminal: str, service: int) -> Steps:
-    """A call holds a berth from its own slot up to the last one that starts before its service ends."""
+def last_held(port: Port, demand: Demand) -> Steps:
+    """A call holds a resource from its own slot up to the last one that starts before it is free again."""
+    terminal, service, changeover = demand.resource.terminal, demand.service, demand.changeover
+    key = "last held", terminal, service, changeover
+    return port.remember(
+        key, lambda: port.starts[terminal].searchsorted(departures(port, terminal, service) + changeover)
+    )
+
+
+def has_enough(port: Port, demand: Demand) -> Flags:
+    """Whether the empty terminal has enough for it, in every slot that it would hold."""
+
+    def derive() -> Flags:
+        short_so_far = np.append(0, (np.array(capacities(port)[demand.resource]) < demand.amount).cumsum())
+        enough: Flags = short_so_far[last_held(port, demand)] == short_so_far[:-1]
+        return enough
+
+    return port.remember(("has enough", demand), derive)
+
+
+def starts_in_a_break(port: Port, terminal: str) -> Flags:
     starts = port.starts[terminal]
-    return port.remember(("last held", terminal, service), lambda: starts.searchsorted(starts + service))
+    return port.remember(
+        ("in a break", terminal), lambda: _overlaps(port.terminal(terminal).breaks, starts, starts + 1)
+    )
+
+
+def overlaps_a_rest(port: Port, vessel: Vessel, call: Call) -> Flags:
+    return _overlaps(vessel.rests, port.starts[call.terminal], departures(port, call.terminal, call.service))
+
+
+def _overlaps(intervals: Sequence[tuple[int, int]], starts: Steps, ends: Steps) -> Flags:
+    found = np.zeros(len(starts), dtype=bool)
+    for since, until in intervals:
+        found[ends.searchsorted(since, side="right") : starts.searchsorted(until)] = True
+    return found
+
+
+def terminal_costs(port: Port, call: Call) -> Steps | None:
+    """What the call costs its terminal. None if the terminal has no costs."""
+    if not port.terminal(call.terminal).slot_costs:
+        return None
+    so_far, ends = _costs_so_far(port, call.terminal), departures(port, call.terminal, call.service)
+    costs: Steps = so_far[port.starts[call.terminal].searchsorted(ends)] - so_far[:-1]
+    return costs
+
+
+def terminal_cost_between(port: Port, terminal: str, start: int, end: int) -> int:
+    """The same for a call that has its times. If it starts between two edges, it pays for the earlier slot too."""
+    if not port.terminal(terminal).slot_costs or end <= start:
+        return 0
+    so_far, first = _costs_so_far(port, terminal), max(slot_at(port, terminal, start), 1)
+    return int(so_far[port.starts[terminal].searchsorted(end)] - so_far[first - 1])
+
+
+def _costs_so_far(port: Port, terminal: str) -> Steps:
+    """At position k, those of the slots 1 to k."""
+    return port.remember(
+        ("costs so far", terminal), lambda: np.cumsum([0, *(port.terminal(terminal).slot_costs or [])])
+    )
 
 
 def sailing_in(port: Port, vessel: Vessel, terminal: str) -> int:
@@ -90,14 +198,17 @@ def has_window_or_order(call: Call) -> bool:
 
 
 def possible_slots(port: Port, vessel: Vessel, call: Call) -> Steps:
-    """Those that run into no closed slot, and lie between the call's first start and its last end."""
-    closed, starts = port.closed_so_far[call.terminal], port.starts[call.terminal]
-    possible = closed[last_held(port, call.terminal, call.service)] == closed[:-1]
-    possible &= starts >= first_start(port, vessel, call).time
+    """Those that the call could take if it were alone in the port."""
+    starts = port.starts[call.terminal]
+    possible = (starts >= first_start(port, vessel, call).time) & ~starts_in_a_break(port, call.terminal)
+    for demand in demands_of(port, vessel, call):
+        possible &= has_enough(port, demand)
+    if vessel.rests:
+        possible &= ~overlaps_a_rest(port, vessel, call)
     if isinstance(call, OpenCall):
         possible &= (starts >= call.soonest) | (starts == call.booked)
     if end := last_end(port, vessel, call):
-        possible &= starts + call.service <= end.time
+        possible &= departures(port, call.terminal, call.service) <= end.time
     slots: Steps = possible.nonzero()[0] + 1
     return slots
 
@@ -107,8 +218,10 @@ class Leg(NamedTuple):
 
     origin: str
     destination: str
-    duration: int | None
-    """From the start of the one to the arrival for the other. None if any later slot will do."""
+    service: int
+    """At the origin."""
+    sailing: int | None
+    """None if any later slot will do."""
     is_allowed: bool
 
 
@@ -117,8 +230,8 @@ def legs_of(port: Port, vessel: Vessel, model: Model | None) -> Callable[[Call, 
     before = vessel.predecessors()
 
     def leg(m: Call, n: Call) -> Leg:
-        duration = m.service + port.sailing(m.terminal, n.terminal, model) if model else None
-        return Leg(m.terminal, n.terminal, duration, n.name not in before[m.name])
+        service, sailing = (m.service, port.sailing(m.terminal, n.terminal, model)) if model else (0, None)
+        return Leg(m.terminal, n.terminal, service, sailing, n.name not in before[m.name])
 
     return leg
 
@@ -132,14 +245,15 @@ def _first_slot_after(port: Port, leg: Leg) -> Steps:
     if not leg.is_allowed:
         return np.full(port.slots, port.slots + 1)
     first = np.arange(2, port.slots + 2)
-    if leg.duration is None:
+    if leg.sailing is None:
         return first
-    return np.maximum(port.starts[leg.destination].searchsorted(port.starts[leg.origin] + leg.duration) + 1, first)
+    arrivals = departures(port, leg.origin, leg.service) + leg.sailing
+    return np.maximum(port.starts[leg.destination].searchsorted(arrivals) + 1, first)
 
 
 def leaving_after(port: Port, vessel: Vessel, call: Call) -> Steps:
     """When the vessel leaves the port, if this is its last call."""
-    return port.starts[call.terminal] + (call.service + sailing_out(port, vessel, call.terminal))
+    return departures(port, call.terminal, call.service) + sailing_out(port, vessel, call.terminal)
 
 
 def lateness(vessel: Vessel, leaves: Steps) -> Steps:
@@ -170,13 +284,22 @@ def time_in_port(port: Port, slots: Slots) -> int:
     return sum(leaves_at(port, vessel, own) - vessel.ready for vessel, own in zip(port.vessels, slots, strict=True))
 
 
+def cost_of_terminals(port: Port, slots: Slots) -> int:
+    return sum(
+        int(costs[slot - 1])
+        for vessel, own in zip(port.vessels, slots, strict=True)
+        for call, slot in zip(vessel.calls, own, strict=True)
+        if (costs := terminal_costs(port, call)) is not None
+    )
+
+
 def objective_of(
     port: Port,
     slots: Slots,
     objective: Objective,
     worth: Callable[[Vessel, Steps, Objective], Steps] = worth_of_leaving,
 ) -> int:
-    total = 0
+    total = cost_of_terminals(port, slots) * (1 if objective == "port-time" else -1)
     for vessel, own in zip(port.vessels, slots, strict=True):
         total += int(worth(vessel, np.array(leaves_at(port, vessel, own)), objective))
         if objective == "preference":

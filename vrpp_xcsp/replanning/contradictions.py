@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from ..common.errors import count
 from ..common.like_warnings import warn_about
 from ..common.notices import NoticeKind
 from ..plans.position import sailing
 from ..port.model import Call, Port, Vessel
+from ..port.resources import Resource, capacities, periods_of
 from .facts import actual_end
 from .history import History
-from .past_calls import Quays
+from .past_calls import PastCall, Quays
 
 
 def warn_of_contradictions(port: Port, histories: list[History], quays: Quays, now: int | None) -> None:
@@ -18,6 +20,8 @@ def warn_of_contradictions(port: Port, histories: list[History], quays: Quays, n
         for call in history.match.vessel.calls:
             _of_a_call(port, history.match.vessel, call, now)
         _of_a_vessel(port, history)
+        for past_call in history.past:
+            _of_its_cranes(port, past_call, now)
     started = (each for history in histories for each in history.past if each.has_actual_start)
     for terminal, moment in dict.fromkeys((each.terminal, each.start) for each in started):
         if quays[terminal].held(moment) > (berths := quays[terminal].full_capacity):
@@ -42,6 +46,24 @@ def _of_a_call(port: Port, vessel: Vessel, call: Call, now: int | None) -> None:
     if vessel.ready and times[0] < vessel.ready:
         order = f"its actual time of {time(times[0])} lies before the ready time, {time(vessel.ready)}"
         warn_about(NoticeKind.SUSPECT, place, "%s: %s, so the time in port counts from the first call", place, order)
+
+
+def _of_its_cranes(port: Port, past_call: PastCall, now: int | None) -> None:
+    """How much longer a call takes with fewer cranes is not known."""
+    call, cranes = past_call.call, Resource(past_call.terminal, "cranes")
+    if call is None or call.finished is not None or cranes not in capacities(port):
+        return
+    since = past_call.start if now is None else max(past_call.start, now)
+    periods = (each for each in periods_of(port, cranes) if max(each.start, since) < min(each.end, past_call.end))
+    if short := next((each for each in periods if each.capacity < call.cranes), None):
+        place, time = f"{past_call.vessel} at {call.name}", port.clock.time
+        warn_about(
+            NoticeKind.ASSUMED,
+            place,
+            "%s is taken to end at %s, although the terminal has only %d of its %s from %s. "
+            "If it takes longer, give it a longer handling time",
+            *(place, time(past_call.end), short.capacity, count(call.cranes, "crane"), time(short.start)),
+        )
 
 
 def _of_a_vessel(port: Port, history: History) -> None:

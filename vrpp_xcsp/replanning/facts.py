@@ -10,6 +10,7 @@ from ..common.wording import in_a_row
 from ..plans.model import Basis, PlannedCall
 from ..plans.position import sailing
 from ..port.model import Call
+from ..port.rules import work_starts
 from .bookings import Booking
 from .history import History
 from .past_calls import PastCall, Quays
@@ -27,7 +28,7 @@ def take_dated(history: History, quays: Quays, now: int | None) -> None:
     bookings = history.booked
     for call in history.in_turn([each for each in history.match.vessel.calls if each.has_facts]):
         booking = bookings.get(call.name)
-        if times := _times(call, booking, now):
+        if times := _times(history, call, booking, now):
             history.add(PastCall(history.name, call.terminal, *times, _basis(call), call, booking))
     for each in history.past:
         _end_in_time(history, each)
@@ -44,23 +45,23 @@ def _basis(call: Call) -> Basis:
     return "done" if call.started is None and call.finished is None else "actual"
 
 
-def _times(call: Call, booking: Booking | None, now: int | None) -> tuple[int, int] | None:
+def _times(history: History, call: Call, booking: Booking | None, now: int | None) -> tuple[int, int] | None:
     planned, end = booking.planned if booking else None, actual_end(call)
     recorded = planned if booking and booking.is_recorded and booking.planned.handling == call.service else None
     if call.started is not None:
-        return call.started, _likely_end(call, call.started, recorded, now) if end is None else end
+        return call.started, _likely_end(history, call, call.started, recorded, now) if end is None else end
     if end is None:
         is_settled = recorded and recorded.past == "done" and now is not None and recorded.departure <= now
         return (recorded.start, recorded.departure) if recorded and is_settled else None
     if planned and planned.past == "actual" and planned.departure == end:
         return planned.start, end
-    return None if planned and planned.start < end else (end - call.service, end)
+    return None if planned and planned.start < end else (history.work_starts(call, end), end)
 
 
-def _likely_end(call: Call, started: int, recorded: PlannedCall | None, now: int | None) -> int:
+def _likely_end(history: History, call: Call, started: int, recorded: PlannedCall | None, now: int | None) -> int:
     if not call.done or now is None:
-        return started + call.service
-    end = recorded.departure if recorded and recorded.start == started else started + call.service
+        return history.work_ends(call, started)
+    end = recorded.departure if recorded and recorded.start == started else history.work_ends(call, started)
     return min(end, max(now, started))
 
 
@@ -77,9 +78,8 @@ def _end_in_time(history: History, past_call: PastCall) -> None:
     ]
     if elsewhere and not (history.model == "paper" and past_call.is_as_planned):
         moment, is_an_end, terminal, service = min(elsewhere)
-        past_call.end = max(
-            moment - service * is_an_end - sailing(history.port, own.terminal, terminal), past_call.start
-        )
+        there = work_starts(history.port, terminal, moment, service) if is_an_end else moment
+        past_call.end = max(there - sailing(history.port, own.terminal, terminal), past_call.start)
         place, cause = f"{history.name} at {own.name}", f"since it was at {terminal} at {time(moment)}"
         warn_about(NoticeKind.ASSUMED, place, "%s is taken to have ended at %s, %s", place, time(past_call.end), cause)
 
@@ -104,7 +104,7 @@ def fit_in_turn(history: History, quays: Quays, booking: Booking, call: Call, no
     start = max(start, history.reaches(booking, before)) if before else start
     free = quays[call.terminal].first_free(start, call.service if finished is None else inf, over_by)
     start = min(start if free is None else free, over_by)
-    end = min(start + call.service, now) if finished is None else finished
+    end = min(history.work_ends(call, start), now) if finished is None else finished
     if finished is not None or all(end <= each.start for each in after):
         history.add(past_call := PastCall(history.name, call.terminal, start, end, _basis(call), call, booking))
         quays.add(past_call)
@@ -129,7 +129,7 @@ def fit_undated(history: History, now: int | None) -> None:
         limit, bound_for = (min(past[at].start, over_by), past[at].terminal) if at < len(past) else (over_by, None)
         free = min(max((each.end for each in past[:at]), default=vessel.ready), limit)
         end = max(limit - sailing(history.port, call.terminal, bound_for), free)
-        start = max(end - call.service, free)
+        start = max(history.work_starts(call, end), free)
         past.insert(at, PastCall(history.name, call.terminal, start, end, "done", call, bookings.get(call.name)))
         later.append(past[at])
     history.sort()

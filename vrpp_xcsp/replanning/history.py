@@ -11,6 +11,7 @@ from ..common.notices import NoticeKind
 from ..plans.model import Position
 from ..plans.position import sailed_on, sailing
 from ..port.model import Call, CallKey, Port, Vessel
+from ..port.rules import work_ends, work_starts
 from ..port.translation import Model
 from .bookings import Booking
 from .matching import Match
@@ -63,6 +64,12 @@ class History:
     def open_calls(self) -> list[Call]:
         made = {each.call.name for each in self.past if each.call}
         return [call for call in self.match.vessel.calls if call.name not in made]
+
+    def work_ends(self, call: Call, start: int) -> int:
+        return work_ends(self.port, call.terminal, start, call.service)
+
+    def work_starts(self, call: Call, end: int) -> int:
+        return work_starts(self.port, call.terminal, end, call.service)
 
     def was_meant(self, booking: Booking) -> bool:
         """A call that is gone, and that the vessel now comes too late for, was skipped and not waited for."""

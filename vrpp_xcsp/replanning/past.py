@@ -6,7 +6,8 @@ from ..common.like_warnings import warn_about
 from ..common.notices import NoticeKind
 from ..plans.position import sailing
 from ..port.model import Call, Port
-from ..port.rules import slot_at
+from ..port.resources import KIND_WORDS
+from ..port.rules import is_in_a_break, slot_at
 from ..port.translation import Model
 from .bookings import Booking
 from .contradictions import warn_of_contradictions
@@ -62,7 +63,7 @@ class _BelievedCall:
         elif self._was_over() and planned.handling == call.service:
             end = planned.departure
         else:
-            end = planned.start + call.service
+            end = history.work_ends(call, planned.start)
         self._own = PastCall(
             history.name, planned.terminal, planned.start, end, "planned" if call else "done", call, booking
         )
@@ -75,7 +76,7 @@ class _BelievedCall:
 
     def weigh(self) -> None:
         denial = self._denied_by_times() or self._denied_by_facts()
-        doubt = denial or self._vessel_elsewhere(self._before) or self._no_berth()
+        doubt = denial or self._vessel_elsewhere(self._before) or self._no_berth() or self._no_means()
         if doubt and (denial or not self._booking.is_recorded):
             self._history.reopened[self._booking] = doubt
             return
@@ -91,7 +92,7 @@ class _BelievedCall:
         own, slot = self._own, slot_at(self._port, self._own.terminal, self._own.start)
         is_on_an_edge = not slot or self._port.edges[own.terminal][slot] == own.start
         is_settled = self._was_over() and self._booking.planned.past not in (None, "planned")
-        ends = own.start + call.service if is_settled else self._end_after_closures(call)
+        ends = self._history.work_ends(call, own.start) if is_settled else self._end_after_closures(call)
         own.end = own.end if is_settled or ends is None else max(own.end, ends)
         if is_doubted or not is_on_an_edge or own.end != ends:
             own.basis = "recorded"
@@ -110,7 +111,7 @@ class _BelievedCall:
             return whole.work_ends
         if pause := whole or work.pause():
             work.warn_of_overlooked(pause)
-        return None if whole else self._own.start + call.service
+        return None if whole else self._history.work_ends(call, self._own.start)
 
     def _keep_despite(self, doubt: str) -> None:
         """What an earlier replanning recorded stays past. The vessel's call before it was then over."""
@@ -197,3 +198,15 @@ class _BelievedCall:
             return f"{own.terminal} was closed at {time(own.start)}"
         stays = (f"{each.vessel} lies there from {time(each.start)} to {time(each.end)}" for each in holders)
         return f"no berth was free: {', '.join(list(stays)[:_MOST_HOLDERS_NAMED])}"
+
+    def _no_means(self) -> str | None:
+        """A berth is not all that it needed."""
+        own, time = self._own, self._time
+        if own.call and is_in_a_break(self._port, own.terminal, own.start):
+            return f"{own.terminal} had a break at {time(own.start)}"
+        if (shortage := self._quays.shortage(own)) is None:
+            return None
+        stays = [f"{each.vessel} lies there until {time(each.end)}" for each in shortage.holders[:_MOST_HOLDERS_NAMED]]
+        if shortage.kind == "berths":
+            return f"no berth was free, with the changeover: {', '.join(stays)}"
+        return f"too few {KIND_WORDS[shortage.kind]} were free" + f": {', '.join(stays)}" * bool(stays)

@@ -5,11 +5,13 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right, insort
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 from ..plans.model import Basis
 from ..port.model import Call, Port
 from ..port.occupancy import Timeline
-from ..port.resources import berths_at
+from ..port.resources import Kind, berths_at, capacities
+from ..port.rules import Demand, demands_of
 from .bookings import Booking
 
 
@@ -58,18 +60,41 @@ class Quay(Timeline[PastCall]):
         return next((at for at in moments if self.held(at) >= max(at_first, self.capacity(at))), None)
 
 
+class Shortage(NamedTuple):
+    kind: Kind
+    holders: list[PastCall]
+
+
 class Quays(dict[str, Quay]):
     """By terminal."""
 
     def __init__(self, port: Port) -> None:
         super().__init__((name, Quay(port, name)) for name in port.terminal_number)
+        self._port, self._vessels = port, {vessel.name: vessel for vessel in port.vessels}
+        self._in_use = {resource: Timeline[PastCall](port, resource) for resource in capacities(port)}
+        """Unlike a `Quay`, these count changeovers too."""
 
     def add(self, past_call: PastCall) -> None:
         """One that the port no longer has is over, and is in nobody's way."""
         if past_call.call:
             self[past_call.terminal].enter(past_call)
+        for resource, amount, _, changeover in self.demands(past_call):
+            self._in_use[resource].add(past_call, past_call.start, past_call.end + changeover, amount)
 
     def move_end(self, past_call: PastCall, end: int) -> None:
         if past_call.call and past_call in (quay := self[past_call.terminal]):
             quay.move_end(past_call, end)
+            for demand in self.demands(past_call):
+                self._in_use[demand.resource].move_end(past_call, end + demand.changeover)
         past_call.end = end
+
+    def demands(self, past_call: PastCall) -> list[Demand]:
+        return demands_of(self._port, self._vessels[past_call.vessel], past_call.call) if past_call.call else []
+
+    def shortage(self, past_call: PastCall) -> Shortage | None:
+        """What a further call would have lacked when it started."""
+        for demand in self.demands(past_call):
+            in_use, start = self._in_use[demand.resource], past_call.start
+            if in_use.held(start) + demand.amount > in_use.capacity(start):
+                return Shortage(demand.resource.kind, in_use.holders(start))
+        return None

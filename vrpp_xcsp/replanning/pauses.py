@@ -10,7 +10,7 @@ from ..common.like_warnings import warn_about
 from ..common.notices import NoticeKind
 from ..plans.position import sailing
 from ..port.model import Call
-from ..port.rules import slot_at
+from ..port.rules import is_in_a_break, slot_at, work_ends
 from .history import History
 from .past_calls import PastCall, Quays
 
@@ -24,7 +24,7 @@ def pause_actual_calls(histories: list[History], quays: Quays) -> None:
     """In the order of their starts, since of two vessels that are left one berth, the first to start keeps it."""
     at_work = [(each, each.call, history) for history in histories for each in history.past if each.call]
     for past_call, call, history in sorted(at_work, key=lambda each: _turn(each[0])):
-        is_over = call.finished is not None or call.done or past_call.end != past_call.start + call.service
+        is_over = call.finished is not None or call.done or past_call.end != history.work_ends(call, past_call.start)
         if past_call.has_actual_start and not is_over:
             work = Work(history, quays, past_call, call)
             work.warn_if_it_began_in_a_closure()
@@ -44,7 +44,7 @@ class Work:
         self._history, self._quay, self._own, self._call = history, quays[call.terminal], past_call, call
         self._port, self._terminal = history.port, past_call.terminal
         self._place, self._time = f"{past_call.vessel} at {call.name}", history.port.clock.time
-        self._unbroken_end = past_call.start + call.service
+        self._unbroken_end = history.work_ends(call, past_call.start)
 
     def pause(self, *, only_if_all_closed: bool = False) -> Pause | None:
         if self._history.model == "paper" or not self._meets_a_closure():
@@ -98,18 +98,21 @@ class Work:
             most = max(most, open_berths)
             if open_berths < most and open_berths <= (0 if only_if_all_closed else self._vessels_ahead(moment)):
                 stopped = moment if stopped is None else stopped
-            elif left <= until - moment:
-                break
-            else:
+            elif not is_in_a_break(self._port, self._terminal, moment):
+                if left <= until - moment:
+                    break
                 left -= until - moment
             moment = until
-        return None if stopped is None else Pause(stopped, moment + left)
+        return None if stopped is None else Pause(stopped, work_ends(self._port, self._terminal, moment, left))
 
     def _changes(self) -> list[int]:
-        """Each moment at which a berth may open, close or come free. Nothing is known past the last slot."""
+        """Each moment at which a berth may open, close or come free, or a break begins or ends.
+
+        Nothing is known past the last slot.
+        """
         edges, start = self._port.edges[self._terminal], self._own.start
         horizon = 2 * edges[-1] - edges[-2]
-        others = self._quay.changes()
+        others = self._quay.changes().union(*self._port.terminal(self._terminal).breaks)
         return sorted(at for at in {*edges[bisect_right(edges, start) :], horizon, *others} if start < at <= horizon)
 
     def _vessels_ahead(self, moment: int) -> int:
@@ -125,7 +128,7 @@ class Work:
     def _typed_closure_from(self, moment: int) -> float | None:
         """A closure in a sheet takes the whole slot in which it starts."""
         edges, slot = self._port.edges[self._terminal], slot_at(self._port, self._terminal, moment)
-        rows = self._port.terminals[self._port.terminal_number[self._terminal]].from_sheet.closures
+        rows = self._port.terminal(self._terminal).from_sheet.closures
         until = edges[slot + 1] if slot + 1 < len(edges) else inf
         return min((row.start for row in rows if moment < row.end and row.start < until), default=None)
 
@@ -136,8 +139,9 @@ class Work:
         return self._quay.capacity(self._own.start)
 
     def _was_over_in_real_minutes(self, stopped: int) -> bool:
-        """Its start and its handling were rounded up, and the closure's start down."""
+        """Its start and its handling were rounded up, and the closure's start down. Breaks come on top."""
         ended = self._typed("started", self._own.start) + self._typed("service", self._call.service)
+        ended += self._unbroken_end - self._own.start - self._call.service
         return round(ended - max(self._typed_closure_from(stopped) or stopped, stopped), 6) <= 0
 
     def _is_denied_by_facts(self, end: int) -> bool:

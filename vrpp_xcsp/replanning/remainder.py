@@ -21,8 +21,8 @@ from ..port.commitments import Anchor, Commitments
 from ..port.given_times import HowLong, When, steps_in
 from ..port.model import CallKey, Port, Terminal, Vessel
 from ..port.occupancy import Occupancy
-from ..port.resources import berths_at
-from ..port.rules import slot_at, slot_starting_at, worth_of_leaving
+from ..port.resources import resources_at
+from ..port.rules import demands_of, slot_at, slot_starting_at, terminal_cost_between, worth_of_leaving
 from ..port.translation import Objective, Translation
 from .bookings import Booking
 from .clocks import PlanClock
@@ -69,7 +69,7 @@ class Remainder:
         rests = filter(None, (rest_of(history, self.now) for history in self._histories))
         # In an order of their own, so that the order of a sheet's rows settles no tie.
         left = port.with_vessels(sorted(rests, key=lambda v: (v.ready, v.name)))
-        self.port = left.model_copy(update={"terminals": self._berths_left()})
+        self.port = left.model_copy(update={"terminals": self._terminals_left()})
         anchors = {
             (each.name, name): self._anchor(booking)
             for each in self._histories
@@ -114,15 +114,22 @@ class Remainder:
             history.warn_of_lost_order(left_out)
         return histories
 
-    def _berths_left(self) -> list[Terminal]:
-        """To the open calls, a berth that a past one still holds is closed."""
+    def _terminals_left(self) -> list[Terminal]:
+        """To the open calls, what a past one still holds is closed."""
         occupancy = Occupancy(self.whole)
-        for each in self.past:
-            since = each.start if self.now is None else max(each.start, self.now)
-            if each.call and since < each.end:
-                occupancy.take_between(each.call, since, each.end)
-        terminals = self.whole.terminals
-        return [each.model_copy(update={"capacity": occupancy.free(berths_at(each.name))}) for each in terminals]
+        for history in self._histories:
+            for each in history.past:
+                since = each.start if self.now is None else max(each.start, self.now)
+                for demand in demands_of(self.whole, history.vessel, each.call) if each.call else ():
+                    occupancy.take_between(demand, since, each.end)
+
+        def left_of(terminal: Terminal) -> Terminal:
+            free: dict[str, list[int]] = {
+                each.kind: occupancy.free(each) for each in resources_at(self.whole, terminal.name)
+            }
+            return terminal.model_copy(update={"capacity": free.pop("berths"), **free})
+
+        return list(map(left_of, self.whole.terminals))
 
     def _anchor(self, booking: Booking) -> Anchor:
         planned = booking.planned
@@ -135,12 +142,14 @@ class Remainder:
         return sum(self._settled(each, rests.get(each.name)) for each in self._histories)
 
     def _settled(self, history: History, rest: Vessel | None) -> int:
-        vessel, total = history.vessel, 0
+        vessel = history.vessel
         if not (rest or any(each.call for each in history.past)):
             return 0
+        made = (each for each in history.past if each.call)
+        total = sum(terminal_cost_between(self.whole, each.terminal, each.start, each.end) for each in made)
         if self.objective == "preference":
             slots = ((each.call, slot_at(self.whole, each.terminal, each.start)) for each in history.past if each.call)
-            total += sum(call.preference(slot) for call, slot in slots if slot)
+            total = sum(call.preference(slot) for call, slot in slots if slot) - total
         if rest:
             return total + (rest.ready - vessel.ready) * (self.objective == "port-time")
         return total + int(worth_of_leaving(vessel, np.array(history.leaves), self.objective))

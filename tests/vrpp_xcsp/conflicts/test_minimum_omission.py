@@ -2,12 +2,13 @@
 
 import os
 import random
+from collections import Counter
 from math import inf
 
 import pytest
 
 from native_solvers import Budget
-from tests.oracles import fewest_left_out, fits_berths, rotations, without
+from tests.oracles import fewest_left_out, fits, rotations, uses, without
 from tests.strategies import overbooked_port, with_clashes
 from vrpp_xcsp import generate
 from vrpp_xcsp.conflicts.branch_and_bound import most_that_fit
@@ -18,16 +19,16 @@ from vrpp_xcsp.conflicts.ruin_and_recreate import RuinAndRecreate, first_draft
 from vrpp_xcsp.port.call_index import CallIndex
 from vrpp_xcsp.port.draft_plan import DraftPlan
 
-SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 60)))
+SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 90)))
 
 
 def assert_is_valid(calls, booked):
-    port, visits = without(calls.port, {calls.key[each] for each in calls.all if each not in booked}), []
+    port, used = without(calls.port, {calls.key[each] for each in calls.all if each not in booked}), Counter()
     for vessel in port.vessels:
         wanted = {call.name: booked[calls.key.index((vessel.name, call.name))] for call in vessel.calls}
         (own,) = (each for each in rotations(port, vessel, calls.model) if {c.name: k for c, k, _ in each} == wanted)
-        visits += own
-    assert fits_berths(port, visits)
+        used += uses(port, vessel, own)
+    assert fits(port, used)
 
 
 @pytest.mark.parametrize("model", ["sailable", "paper"])

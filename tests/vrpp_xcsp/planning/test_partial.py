@@ -5,12 +5,23 @@ import json
 import os
 import random
 import signal
+from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
-from tests.oracles import fewest_left_out, fits_berths, keeps_its_rules, only, sailing_time, upper_optimum, without
+from tests.oracles import (
+    departs,
+    fewest_left_out,
+    fits,
+    keeps_its_rules,
+    only,
+    sailing_time,
+    upper_optimum,
+    uses,
+    without,
+)
 from tests.samples import changed
 from tests.strategies import overbooked_port
 from vrpp_xcsp import Plan, Settings, Translation, check, generate, plan, read_plan, replan
@@ -63,14 +74,14 @@ def could_be_put_back(port, result, missing):
     }
     vessel = vessels[missing.vessel]
     call = next(each for each in vessel.calls if each.name == missing.name)
-    there = [visit for own in visits.values() for visit in own if visit[0].terminal == call.terminal]
+    held = sum((uses(port, vessels[name], own) for name, own in visits.items()), Counter())
     for slot, start in list(enumerate(port.edges[call.terminal]))[1:]:
         own = sorted([*visits.get(vessel.name, []), (call, slot, start)], key=lambda visit: visit[1])
         legs = pairwise(own)
         if (
-            all(a + m.service + sailing_time(port, m.terminal, n.terminal) <= b for (m, _, a), (n, _, b) in legs)
+            all(departs(port, m, a) + sailing_time(port, m.terminal, n.terminal) <= b for (m, _, a), (n, _, b) in legs)
             and keeps_its_rules(port, only(vessel, [each for each, _, _ in own]), own)
-            and fits_berths(port, [*there, (call, slot, start)])
+            and fits(port, uses(port, vessel, [(call, slot, start)]), held)
         ):
             return True
     return False

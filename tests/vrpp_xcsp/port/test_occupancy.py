@@ -5,26 +5,23 @@ import random
 import pytest
 
 from vrpp_xcsp import Port
-from vrpp_xcsp.port import occupancy, resources
 from vrpp_xcsp.port.occupancy import Occupancy, Timeline, hold_for
 from vrpp_xcsp.port.resources import Resource, berths_at
 from vrpp_xcsp.port.rules import Demand
 from vrpp_xcsp.port.slot_sets import members, span
 
 SLOTS = range(1, 13)
-BERTHS, METRES = berths_at("A"), Resource("A", "metres")
+BERTHS, METRES = berths_at("A"), Resource("A", "quay")
 
 
 @pytest.fixture(params=range(40))
-def drawn(request, monkeypatch):
+def drawn(request):
     """A terminal with berths and metres of quay, and with even windows for every other seed."""
     rng, edges = random.Random(request.param), [0]
     for _ in SLOTS:
         edges.append(edges[-1] + (2 if request.param % 2 else rng.randint(1, 4)))
     capacity = {BERTHS: rng.choices([0, 2, 3, 3, 3], k=12), METRES: rng.choices([100, 250, 250], k=12)}
-    for module in occupancy, resources:
-        monkeypatch.setattr(module, "capacities", lambda _: capacity)
-    terminals = [{"name": "A", "capacity": capacity[BERTHS], "windows": edges}]
+    terminals = [{"name": "A", "capacity": capacity[BERTHS], "quay": capacity[METRES], "windows": edges}]
     vessels = [{"name": "Alk", "calls": [{"terminal": "A", "service": 1}]}]
     return rng, Port(slots=12, terminals=terminals, travel=[[0]], vessels=vessels), edges, capacity
 
@@ -36,7 +33,10 @@ def test_a_slot_is_vacant_just_if_every_resource_has_the_amount_for_as_long_as_i
     def fits(calls):
         return all(
             sum(
-                d.amount for own, at in calls for d in own if d.resource == each and 0 <= edges[k] - edges[at] < d.steps
+                d.amount
+                for own, at in calls
+                for d in own
+                if d.resource == each and 0 <= edges[k] - edges[at] < d.service
             )
             <= by_slot[k - 1]
             for each, by_slot in capacity.items()

@@ -8,14 +8,15 @@ import pytest
 
 from tests.oracles import sailing_time
 from tests.samples import changed
-from tests.strategies import random_port, with_rules
+from tests.strategies import random_port, with_rules, with_terminal_rules
 from vrpp_xcsp import InputError, Plan, Translation, check, plan, replan
 
-SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 24)))
+SEEDS = range(int(os.environ.get("VRPP_RANDOM_PORTS", 36)))
 
 
 def planned_port(seed, model):
     port = with_rules(random_port(seed, vessels=2 + seed % 2, most_calls=3 - seed % 2, slots=9), seed)
+    port = with_terminal_rules(port, seed) if seed % 3 == 0 else port
     options = Translation(model=model, objective=("port-time", "preference")[seed // 2 % 2])
     return port, options, plan(port, options=options)
 

@@ -7,6 +7,7 @@ from ...port.translation import Model
 from ..model import Plan
 from .case import Case
 from .claims import false_claims
+from .holdings import loads_of
 from .past import false_past
 from .recount import recount
 from .rules import broken_rules
@@ -23,7 +24,8 @@ def check(port: Port, plan: Plan, model: Model | None = None) -> list[str]:
     case = Case(port.with_late_cost(plan.late_cost), plan, model or plan.model)
     lacking = list(case.coverage())
     totals, misstated = recount(case)
-    faults = [*lacking, *false_past(case), *broken_rules(case), *misstated]
+    loads = list(loads_of(case))
+    faults = [*lacking, *false_past(case, loads), *broken_rules(case, loads), *misstated]
     # The totals of other calls than the port's mean nothing.
     return faults if lacking else [*faults, *false_claims(case.port, case.plan, totals, case.model)]
 

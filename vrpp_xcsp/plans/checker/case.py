@@ -71,12 +71,28 @@ class Case:
         times = self.port.travel if is_leg and self.model == "paper" else self.quickest
         return times[self.number[origin]][self.number[destination]]
 
-    def slot_and_room(self, terminal: Terminal, moment: int) -> tuple[int, int]:
-        """Before the first slot nothing is known of closures."""
-        slot = max(bisect_right(self.windows[terminal.name], moment) - 1, 0)
-        if isinstance(terminal.capacity, int):
-            return slot, terminal.capacity if slot else max(terminal.capacity, 1)
-        return slot, terminal.capacity[slot - 1] if slot else max(*terminal.capacity, 1)
+    def slot_and_room(self, terminal: Terminal, moment: int, key: str = "capacity") -> tuple[int, int]:
+        """Of its berths, or of what another key gives. Before the first slot nothing is known of closures."""
+        slot, room = max(bisect_right(self.windows[terminal.name], moment) - 1, 0), getattr(terminal, key)
+        if isinstance(room, int):
+            return slot, room if slot else max(room, 1)
+        return slot, room[slot - 1] if slot else max(*room, 1)
+
+    def terminal_of(self, call: Call | PlannedCall) -> Terminal:
+        return self.port.terminals[self.number[call.terminal]]
+
+    def breaks(self, call: Call | PlannedCall) -> list[tuple[int, int]]:
+        return sorted(self.terminal_of(call).breaks) if call.terminal in self.number else []
+
+    def service_ends(self, call: Call, start: int) -> int:
+        end = start + call.service
+        for since, until in self.breaks(call):
+            if start < until and since < end:
+                end += until - max(since, start)
+        return end
+
+    def time_in_breaks(self, planned: PlannedCall, since: int) -> int:
+        return sum(max(min(planned.departure, end) - max(since, start), 0) for start, end in self.breaks(planned))
 
     def leaves(self, stay: VesselCase) -> int:
         ends = [*stay.ahead, *(stay.past if self.model == "paper" else [])]

@@ -21,6 +21,7 @@ class Totals:
     late: int = 0
     cost_of_lateness: int = 0
     cost_of_changes: int = 0
+    cost_of_terminals: int = 0
     preference: int = 0
     waiting_utility: int = 0
     is_split_known: bool = True
@@ -31,7 +32,7 @@ class Totals:
         return self.time_in_port - self.handling - self.sailing
 
     def objective(self, name: str) -> int:
-        costs = self.cost_of_lateness + self.cost_of_changes
+        costs = self.cost_of_lateness + self.cost_of_changes + self.cost_of_terminals
         return self.time_in_port + costs if name == "port-time" else self.preference - costs
 
 
@@ -45,7 +46,7 @@ def false_claims(port: Port, plan: Plan, totals: Totals, model: Model) -> Iterat
         values = [totals.objective(each) for each in ("preference", "port-time") if plan.objective in (None, each)]
         yield from _misstated("upper objective", plan.upper.objective, values, show)
         if plan.objective:
-            rivals = {"first come, first served": first_come.with_late_costs} if minimises and first_come else {}
+            rivals = {"first come, first served": first_come.with_costs} if minimises and first_come else {}
             yield from _false_bound("upper", plan.upper, values[0], rivals, minimises, show)
     if plan.lower:
         yield from _misstated("lower objective", plan.lower.objective, [totals.waiting_utility], str)
@@ -95,6 +96,7 @@ def _false_summary(
             yield from _misstated(f"waiting by {label}", sum(parts.values()), [summary.waiting], show)
     yield from _misstated("lateness", summary.late, [totals.late], show)
     yield from _misstated("cost of lateness", summary.cost_of_lateness, [totals.cost_of_lateness], str)
+    yield from _misstated("cost of the terminals", summary.cost_of_terminals, [totals.cost_of_terminals], str)
     if is_own_model and "first_come_time_in_port" in summary.model_fields_set:
         times = summary.first_come_time_in_port, first_come.time_in_port if first_come else None
         given, real = ("no plan" if each is None else show(each) for each in times)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ...port.model import Call, Terminal
 from ..model import PlannedCall
 from .case import Case, VesselCase
+from .holdings import UNITS, Load
 
 
 class _Berthed(NamedTuple):
@@ -20,7 +21,7 @@ class _Berthed(NamedTuple):
     is_actual: bool
 
 
-def false_past(case: Case) -> Iterator[str]:
+def false_past(case: Case, loads: list[Load]) -> Iterator[str]:
     berthed: dict[str, list[_Berthed]] = defaultdict(list)
     for stay in case.stays:
         name = stay.vessel.name
@@ -33,6 +34,8 @@ def false_past(case: Case) -> Iterator[str]:
         yield from (f"{name}: {fault}" for fault in (*_position(case, stay), *_slots(case, stay)))
     for terminal in case.port.terminals:
         yield from _berths(case, terminal, berthed[terminal.name])
+    for load in (each for each in loads if each.key != "capacity" or each.terminal.changeover):
+        yield from _shortages(case, load, berthed[load.terminal.name])
 
 
 def _call(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Iterator[str]:
@@ -46,7 +49,7 @@ def _call(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Ite
 
 
 def _against_facts(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Iterator[str]:
-    time, now, ends = case.time, case.plan.now, planned.start + call.service
+    time, now, ends = case.time, case.plan.now, case.service_ends(call, planned.start)
     if call.started not in (None, planned.start):
         yield f"starts at {time(planned.start)}, but really started at {time(call.started or 0)}"
     elif call.finished is not None and call.finished >= (call.finished if call.started is None else call.started):
@@ -63,11 +66,11 @@ def _took_its_time(case: Case, planned: PlannedCall, ends: int) -> bool:
     """Its handling time, and at most as much more as berths were closed while it lay there."""
     if planned.departure <= ends:
         return planned.departure == ends
-    terminal, edges = case.port.terminals[case.number[planned.terminal]], case.windows[planned.terminal]
+    terminal, edges = case.terminal_of(planned), case.windows[planned.terminal]
     bounds = [planned.start, *(edge for edge in edges if planned.start < edge < planned.departure), planned.departure]
     berths = case.slot_and_room(terminal, edges[0] - 1)[1]
     closed = sum(until - since for since, until in pairwise(bounds) if case.slot_and_room(terminal, since)[1] < berths)
-    return planned.departure - ends <= closed
+    return planned.departure - ends <= closed + case.time_in_breaks(planned, ends) * bool(closed)
 
 
 def _is_cut_short(stay: VesselCase, planned: PlannedCall, ends: int) -> bool:
@@ -77,13 +80,15 @@ def _is_cut_short(stay: VesselCase, planned: PlannedCall, ends: int) -> bool:
 
 def _against_belief(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Iterator[str]:
     time, start = case.time, planned.start
-    is_recorded, ends = planned.past == "recorded", start + call.service
+    is_recorded, ends = planned.past == "recorded", case.service_ends(call, start)
     if case.plan.now is None or start >= case.plan.now:
         yield "is given as past, but the port does not say so"
     if not _took_its_time(case, planned, ends) and not (is_recorded and planned.handling == call.service):
         yield f"departs at {time(planned.departure)}, but its service ends at {time(ends)}"
     if not is_recorded and planned.slot and start != (edge := case.windows[call.terminal][planned.slot]):
         yield f"starts at {time(start)}, but slot {planned.slot} starts at {time(edge)}"
+    if not is_recorded and any(since <= start < until for since, until in case.breaks(call)):
+        yield f"cannot have started at {time(start)}, in a break"
     if call.earliest and start < call.earliest:
         yield f"cannot have started at {time(start)}, before its earliest start at {time(call.earliest)}"
     yield from _against_neighbours(case, stay, planned)
@@ -154,3 +159,15 @@ def _berths(case: Case, terminal: Terminal, berthed: list[_Berthed]) -> Iterator
                 cause = f"{', '.join(others)} lay there" if room else "the terminal was closed"
                 yield f"{vessel} at {call.name}: cannot have had a berth at {case.time(moment)}: {cause}"
                 break
+
+
+def _shortages(case: Case, load: Load, berthed: list[_Berthed]) -> Iterator[str]:
+    """When a believed call started, those before it left it its metres and cranes, and had cleared a berth."""
+    is_believed = {id(each.planned): each.is_believed for each in berthed}
+    for own in (each for each in load.holdings if is_believed.get(id(each.planned))):
+        start = own.planned.start
+        if load.at(start) > (room := case.slot_and_room(load.terminal, start, load.key)[1]):
+            before = (each for each in load.holders(start) if each.planned.start < start)
+            if own.amount + sum(each.amount for each in before if id(each.planned) in is_believed) > room:
+                place, lacking = f"{own.vessel} at {own.planned.name}", f"too few {UNITS[load.key]}s were free"
+                yield f"{place}: cannot have started at {case.time(start)}: {lacking}"

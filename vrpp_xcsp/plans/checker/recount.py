@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 
 from ..model import FROZEN_FACTOR, PlannedCall
@@ -33,6 +34,7 @@ def _add(case: Case, stay: VesselCase, totals: Totals) -> Iterator[str]:
     totals.cost_of_lateness += late * (vessel.late_cost or 0)
     for call, planned in stay.known:
         totals.preference += call.preferences[planned.slot - 1] if call.preferences and planned.slot else 0
+        totals.cost_of_terminals += _cost_of_terminal(case, planned)
         if not case.plan.is_past(planned):
             wait = max(planned.wait, 0)
             totals.waiting_utility += call.waiting_utility[: wait + 1][-1] if call.waiting_utility else -wait
@@ -46,13 +48,23 @@ def _add(case: Case, stay: VesselCase, totals: Totals) -> Iterator[str]:
     yield from _differs("waiting", rotation.waiting, waiting, case.duration)
 
 
+def _cost_of_terminal(case: Case, planned: PlannedCall) -> int:
+    """For its own slot, and for each later one that starts before it departs."""
+    costs, starts = case.terminal_of(planned).slot_costs, case.windows[planned.terminal][1:]
+    if not costs or planned.departure <= planned.start:
+        return 0
+    return sum(costs[max(planned.slot - 1, 0) : bisect_left(starts, planned.departure)])
+
+
 def _add_split(case: Case, stay: VesselCase, leaves: int, totals: Totals) -> Iterator[str]:
     vessel, rotation = stay.vessel, stay.rotation
     place, free, own = vessel.entry, vessel.ready, {id(call) for call in rotation.calls}
     for number, call in enumerate([*stay.past, *stay.ahead]):
         leg, reachable = _way_to(case, stay, call, case.sailing(place, call.terminal, is_leg=number > 0), free)
         totals.sailing += max(min(leg, call.start - free), 0)
-        totals.handling += max(call.departure - max(call.start, free), 0)
+        begins = max(call.start, free)
+        paused = min(case.time_in_breaks(call, begins), max(call.departure - call.start - call.handling, 0))
+        totals.handling += max(call.departure - begins, 0) - paused
         if totals.is_split_known and id(call) in own:
             yield from _differs(f"reaching {call.name}", call.reachable, reachable, case.time)
             yield from _differs(f"idle time at {call.name}", call.idle, call.start - reachable, case.duration)

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ...port.model import Call, Terminal
+from ...common.errors import count
+from ...port.model import Call
 from ..identity import is_numbered
 from ..model import PlannedCall
 from .case import Case, VesselCase
+from .holdings import UNITS, Load
 
 
-def broken_rules(case: Case) -> Iterator[str]:
-    served: dict[str, list[tuple[str, PlannedCall]]] = {name: [] for name in case.windows}
+def broken_rules(case: Case, loads: list[Load]) -> Iterator[str]:
     for stay in case.stays:
         yield from _rotation(case, stay)
-    for rotation in case.plan.vessels:
-        for call in rotation.calls:
-            served.get(call.terminal, []).append((rotation.name, call))
-    for terminal in case.port.terminals:
-        yield from _berths(case, terminal, served[terminal.name])
+    for load in loads:
+        yield from _overloads(case, load)
     yield from _changes(case)
 
 
@@ -65,8 +62,11 @@ def _times(case: Case, call: Call, planned: PlannedCall) -> Iterator[str]:
     if planned.wait != planned.start - planned.arrival:
         times = f"arrives at {time(planned.arrival)} and starts at {time(planned.start)}"
         yield f"waits {case.duration(planned.wait)}, but {times}"
-    if planned.departure != planned.start + call.service:
-        yield f"departs at {time(planned.departure)}, but its service ends at {time(planned.start + call.service)}"
+    if planned.departure != (ends := case.service_ends(call, planned.start)):
+        yield f"departs at {time(planned.departure)}, but its service ends at {time(ends)}"
+    for since, until in case.breaks(call):
+        if since <= planned.start < until:
+            yield f"starts at {time(planned.start)}, in the break from {time(since)} to {time(until)}"
 
 
 def _window(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> Iterator[str]:
@@ -77,6 +77,9 @@ def _window(case: Case, stay: VesselCase, call: Call, planned: PlannedCall) -> I
         yield f"starts at {time(planned.start)}, before its earliest start at {time(call.earliest)}"
     if call.latest is not None and planned.departure > call.latest:
         yield f"ends at {time(planned.departure)}, after its latest end at {time(call.latest)}"
+    for since, until in stay.vessel.rests:
+        if since < planned.departure and planned.start < until:
+            yield f"overlaps the vessel's rest from {time(since)} to {time(until)}"
 
 
 def _leg(case: Case, a: PlannedCall, b: PlannedCall) -> Iterator[str]:
@@ -91,18 +94,23 @@ def _leg(case: Case, a: PlannedCall, b: PlannedCall) -> Iterator[str]:
             yield f"arrives at {time(b.arrival)}, but in the very next slot it must arrive at {time(expected)}"
 
 
-def _berths(case: Case, terminal: Terminal, visits: list[tuple[str, PlannedCall]]) -> Iterator[str]:
+def _overloads(case: Case, load: Load) -> Iterator[str]:
     """At the start of each slot, and of each call: an actual one may start between two."""
-    starts, ends = sorted(c.start for _, c in visits), sorted(c.departure for _, c in visits)
-    for moment in sorted({*case.windows[terminal.name][1:], *starts}):
-        if not (held := bisect_right(starts, moment) - bisect_right(ends, moment)):
+    terminal = load.terminal
+    for moment in sorted({*case.windows[terminal.name][1:], *(each.planned.start for each in load.holdings)}):
+        if not (held := load.at(moment)):
             continue
-        slot, room = case.slot_and_room(terminal, moment)
-        if held > room:
-            calls = [(name, call) for name, call in visits if call.start <= moment < call.departure]
-            if not all(case.plan.is_past(call) for _, call in calls):
-                when = f"at {case.time(moment)}" if case.port.start else f"in slot {slot}"
-                yield f"{terminal.name} {when}: has room for {room}, but serves {', '.join(name for name, _ in calls)}"
+        slot, room = case.slot_and_room(terminal, moment, load.key)
+        if held <= room or all(case.plan.is_past(each.planned) for each in load.holders(moment)):
+            continue
+        when = f"at {case.time(moment)}" if case.port.start else f"in slot {slot}"
+        names = ", ".join(
+            each.vessel + " (changeover)" * (each.planned.departure <= moment) for each in load.holders(moment)
+        )
+        if load.key == "capacity":
+            yield f"{terminal.name} {when}: has room for {room}, but serves {names}"
+        else:
+            yield f"{terminal.name} {when}: has {count(room, UNITS[load.key])}, but needs {held:,} for {names}"
 
 
 def _changes(case: Case) -> Iterator[str]:
