@@ -77,7 +77,7 @@ class Expression:
                 defined = defined & (operands[1] != 0)
             elif name == "pow":
                 defined = defined & ((operands[0] != 0) | (operands[1] >= 0))
-            return _MEANING[name](*operands)
+            return MEANING[name](*operands)
 
         value = self.fold(arguments, int, apply)
         return value, defined
@@ -100,7 +100,7 @@ def _as_integer(test: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *operands: test(*operands) * 1
 
 
-_MEANING: Mapping[str, Callable[..., Any]] = {
+MEANING: Mapping[str, Callable[..., Any]] = {
     "neg": operator.neg,
     "abs": abs,
     "add": operator.add,
@@ -141,7 +141,7 @@ def interval_of(name: str, *operands: tuple[int, int]) -> tuple[int, int]:
         largest = max(size, 1) ** min(max(-last[0], last[1]), 64)
         corners = [0 if first[0] >= 0 else -largest, largest]
     else:
-        corners = [_MEANING[name](a, b) for a in first for b in last]
+        corners = [MEANING[name](a, b) for a in first for b in last]
     low, high = min(corners), max(corners)
     if max(-low, high) > LARGEST_VALUE:
         raise OverflowError(f"{name}() could give a value beyond 2^62")

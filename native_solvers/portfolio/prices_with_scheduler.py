@@ -8,13 +8,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from time import perf_counter
 
-from ..central.scheduler.shop import pays_for_finishing
+from ..central.scheduler.shop import NotAShop, pays_for_finishing
 from ..central.scheduler.solver import Scheduler
 from ..distributed.prices.solver import PricesAlgorithm
 from ..model.constraints import FORBIDDEN
 from ..model.problem import Assignment
 from ..runtime.result import Progress
-from ..structure.resources import NotAShop
 from .cores import Work
 from .side_by_side import Portfolio, Proved, Waiting
 

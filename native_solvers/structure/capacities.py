@@ -7,12 +7,11 @@ starts in slot 3 and lasts for two uses one unit of the cells for slots 3 and 4.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from itertools import groupby
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..model.constraints import Constraint, Costs, Integers
 from ..model.global_constraints import AllDifferent, Cumulative, Task, WeightedSum
@@ -21,6 +20,7 @@ from ..runtime.budget import Declined
 from ..runtime.result import Status
 from .footprint import LONGEST_LISTED_RUN, Footprint, Use, footprint_of
 from .prepared import Prepared, union
+from .resources import Resource, Usage, is_fixed_capacity, moving_tasks, resources_of
 
 _MOST_CELLS = 2_000_000
 _CAPACITY_OF_NO_CELL = 1e30
@@ -59,21 +59,6 @@ def is_capacity(constraint: Constraint) -> bool:
     return isinstance(constraint, AllDifferent)
 
 
-def is_fixed_capacity(constraint: Cumulative) -> bool:
-    """Whether it only limits the load from above, and its limit, durations and heights are constants."""
-    sizes = [constraint.limit, *(size for task in constraint.tasks for size in task[1:])]
-    return constraint.comparison == "le" and all(isinstance(size, int) for size in sizes)
-
-
-def free_capacity(tasks: Iterable[Task], limit: float, instants: Integers) -> NDArray[Any]:
-    """At each instant, what the tasks with a constant start leave of the limit. Integers if the limit is one."""
-    free = np.full(len(instants), limit)
-    for start, duration, height in tasks:
-        if isinstance(start, int):
-            free[slice(*instants.searchsorted([start, start + int(duration)]))] -= int(height)
-    return free
-
-
 class Capacities:
     def __init__(self, prepared: Prepared, shared: list[Constraint]) -> None:
         self._prepared = prepared
@@ -84,17 +69,18 @@ class Capacities:
         self._uses: dict[str, list[Callable[[int], Use]]] = defaultdict(list)
         """By variable: for each of its constraints, a function that gives the use of its first so many values."""
         self.groups: list[slice] = []
-        """The cells of each constraint."""
-        for constraint in shared:
-            prepared.budget.check()
-            first = self._count
-            if isinstance(constraint, WeightedSum):
-                self._add_sum(constraint)
-            elif isinstance(constraint, Cumulative):
-                self._add_tasks(constraint.name, constraint.tasks, int(constraint.limit))
-            elif isinstance(constraint, AllDifferent):
-                self._add_tasks(constraint.name, tuple(Task(item, 1, 1) for item in constraint.items), 1)
-            self.groups.append(slice(first, self._count))
+        """The cells of each resource, and of each sum."""
+        for is_sum, run in groupby(shared, lambda each: isinstance(each, WeightedSum)):
+            for each in (
+                run if is_sum else resources_of(map(_as_cumulative, run), self._possible_starts, prepared.budget)
+            ):
+                prepared.budget.check()
+                first = self._count
+                if isinstance(each, WeightedSum):
+                    self._add_sum(each)
+                elif isinstance(each, Resource):
+                    self._add_resource(each)
+                self.groups.append(slice(first, self._count))
         self.capacity = np.concatenate(self._capacity)
 
     def shared(self, variables: list[int]) -> list[int]:
@@ -115,32 +101,26 @@ class Capacities:
     def _domain(self, name: str) -> Integers:
         return self._prepared.domains[self._prepared.number[name]]
 
-    def _add_tasks(self, name: str, tasks: tuple[Task, ...], limit: int) -> None:
-        """Add a cell for each instant at which the tasks could overload the constraint."""
-        moving = [task for task in tasks if _is_moving(task)]
-        heights = [int(task.height) for task in moving]
-        instants = self._possible_starts(name, tasks)
-        capacity = free_capacity(tasks, float(limit), instants)
-        binding = capacity < sum(heights)
-        instants, unit = instants[binding], _unit(max(heights, default=1))
-        cells, with_cell = self._new_cells(capacity[binding] / unit), set(instants.tolist())
-        for task, height in zip(moving, heights, strict=True):
+    def _add_resource(self, resource: Resource) -> None:
+        """Add a cell for each instant at which the tasks could overload it."""
+        instants, unit = resource.instants, _unit(max((each.height for each in resource.usages), default=1))
+        cells, with_cell = self._new_cells(resource.capacity / unit), set(instants.tolist())
+        for usage in resource.usages:
             self._prepared.budget.check()
-            variable, duration = str(task.start), int(task.duration)
-            domain = self._domain(variable)
-            self.is_plain &= height == unit and duration <= LONGEST_LISTED_RUN
-            use = partial(_use_of_task, cells, height / unit, instants, domain, duration)
+            domain = self._domain(usage.variable)
+            self.is_plain &= usage.height == unit and usage.longest <= LONGEST_LISTED_RUN
+            use = partial(_use_of_task, cells, usage.height / unit, instants, domain, usage)
             # A task counts only if some value uses a cell. Most often its first value does, which is quick to see.
             if int(domain[0]) in with_cell or use(len(domain)).longest:
-                self._uses[variable].append(use)
+                self._uses[usage.variable].append(use)
 
-    def _possible_starts(self, name: str, tasks: tuple[Task, ...]) -> Integers:
+    def _possible_starts(self, constraints: Sequence[Cumulative]) -> Integers:
         """The load can only peak where a task starts, so no other instant needs a cell."""
-        domains = [self._domain(str(task.start)) for task in tasks if _is_moving(task)]
-        constants = [task.start for task in tasks if isinstance(task.start, int)]
+        domains = [self._domain(str(task.start)) for task in moving_tasks(constraints[0])]
+        constants = [task.start for each in constraints for task in each.tasks if isinstance(task.start, int)]
         instants = union([*domains, np.array([0, *constants])], self._prepared.budget)
         if len(instants) > _MOST_CELLS:
-            raise NotACapacityProblem(f"{name} has more than {_MOST_CELLS:,} instants")
+            raise NotACapacityProblem(f"{constraints[0].name} has more than {_MOST_CELLS:,} instants")
         return instants
 
     def _add_sum(self, constraint: WeightedSum) -> None:
@@ -167,15 +147,15 @@ class Capacities:
                 self._uses[variable].append(partial(_use_of_sum, cell, (amount - amount.min()) / unit))
 
 
-def _is_moving(task: Task) -> bool:
-    """Whether a variable decides when it starts, and it uses any capacity."""
-    return isinstance(task.start, str) and bool(task.duration and task.height)
+def _as_cumulative(constraint: Constraint) -> Cumulative:
+    if isinstance(constraint, AllDifferent):
+        return Cumulative(constraint.name, tuple(Task(item, 1, 1) for item in constraint.items), 1)
+    assert isinstance(constraint, Cumulative)
+    return constraint
 
 
-def _use_of_task(
-    cells: Integers, height: float, instants: Integers, domain: Integers, duration: int, reach: int
-) -> Use:
-    first, stop = instants.searchsorted(domain[:reach]), instants.searchsorted(domain[:reach] + duration)
+def _use_of_task(cells: Integers, height: float, instants: Integers, domain: Integers, usage: Usage, reach: int) -> Use:
+    first, stop = instants.searchsorted(domain[:reach]), usage.stops(instants, domain[:reach])
     cells = cells[first[0] : stop[-1] + 1]
     return Use(cells, np.full(len(cells), height), first - first[0], stop - first[0])
 

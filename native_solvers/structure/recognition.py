@@ -6,14 +6,15 @@ A schedule has three parts. For a vessel they are its calls, its sailing times, 
 - gaps, which are hard constraints that say how soon one job can follow another;
 - at most one finish: a private variable that the jobs push up, and whose cost never falls as it rises.
 
-A linear constraint is read from its formula. Any other is tabulated, which takes the square of the number of slots.
+A constraint that gives one variable a least value is read from its formula. Any other is tabulated, which takes the
+square of the number of slots.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ from ..model.constraints import FORBIDDEN, Constraint, Costs, Formula, Integers,
 from ..model.global_constraints import AllDifferent
 from ..model.half_planes import Linear, half_planes
 from ..model.problem import EXACT_IN_FLOAT64
+from ..model.thresholds import thresholds
 from .horizon import Horizon, Need
 from .prepared import BLOCK_CELLS, Factor, Prepared, union
 from .schedule import BYTES_PER_CELL
@@ -35,6 +37,18 @@ Reading = TypeVar("Reading")
 
 class _NotASchedule(Exception):
     pass
+
+
+class _Threshold(NamedTuple):
+    """By slot. It is lowered so that it never falls, which does no harm at slots that the job cannot take."""
+
+    least: Integers
+    is_lowered: NDArray[np.bool]
+
+    @classmethod
+    def of(cls, stated: Integers) -> _Threshold:
+        least = np.minimum.accumulate(stated[::-1])[::-1]
+        return cls(least, least < stated)
 
 
 class Recogniser:
@@ -143,7 +157,8 @@ class Recogniser:
     def _gaps(self, factor: Factor) -> tuple[Integers, Integers]:
         """For each slot of one job, the first slot in which the other can follow it; and the same the other way."""
         key = "gaps", factor.constraint.pattern
-        if (both_ways := self._once(key, lambda: self._gaps_in_formula(factor) or self._gaps_in_table(factor))) is None:
+        both_ways = self._once(key, lambda: self._gaps_in_formula(factor)) or self._gaps_in_thresholds(factor)
+        if (both_ways := both_ways or self._once((key, "table"), lambda: self._gaps_in_table(factor))) is None:
             raise _NotASchedule
         return both_ways
 
@@ -158,16 +173,40 @@ class Recogniser:
         slots = self._slots
         return slots.searchsorted(slots + there), slots.searchsorted(slots + back)
 
+    def _gaps_in_thresholds(self, factor: Factor) -> tuple[Integers, Integers] | None:
+        """Reads y >= f(x), x >= g(y), or the choice of the two, where f and g lead to a later slot."""
+        slots, (of_x, of_y), found = self._slots, self._thresholds(factor), []
+        for threshold, first in zip((of_y, of_x), factor.variables, strict=True):
+            if threshold and not (self._holds_for(threshold, first) and (threshold.least > slots).all()):
+                return None
+            found.append(slots.searchsorted(threshold.least) if threshold else np.full(len(slots), len(slots)))
+        return (found[0], found[1]) if of_x or of_y else None
+
+    def _thresholds(self, factor: Factor) -> list[_Threshold | None]:
+        """One for each of the two variables, if the constraint gives it a least value by the other's slot."""
+
+        def read() -> list[_Threshold | None]:
+            formula = factor.constraint
+            found = (thresholds(formula, self._slots) if isinstance(formula, Formula) else None) or {}
+            return [_Threshold.of(found[name]) if name in found else None for name in formula.scope]
+
+        return self._once(("thresholds", factor.constraint.pattern), read)
+
+    def _holds_for(self, threshold: _Threshold, job: int) -> bool:
+        return not threshold.is_lowered[self._slots.searchsorted(self._prepared.domains[job])].any()
+
     def _gaps_in_table(self, factor: Factor) -> tuple[Integers, Integers] | None:
         if (allowed := self._allowed(factor, [self._slots, self._slots])) is None:
             return None
-        there, back = _thresholds(np.triu(allowed, 1)), _thresholds(np.triu(allowed.T, 1))
+        there, back = _first_allowed(np.triu(allowed, 1)), _first_allowed(np.triu(allowed.T, 1))
         return None if there is None or back is None else (there, back)
 
     def _need(self, factor: Factor, finish: int) -> Need:
         finish_is_first = factor.variables[0] == finish
         key = "need", factor.constraint.pattern, finish_is_first
         need = self._once(key, lambda: self._need_in_formula(factor, finish_is_first))
+        if need is None:
+            need = self._need_in_thresholds(factor, finish_is_first)
         if need is None:
             values = self._other_values if isinstance(factor.constraint, Formula) else self._prepared.domains[finish]
             need = self._once((key, id(values)), lambda: self._need_in_table(factor, finish_is_first, values))
@@ -187,9 +226,15 @@ class Recogniser:
             return None
         return -of_slot * self._slots - constant
 
+    def _need_in_thresholds(self, factor: Factor, finish_is_first: bool) -> Need | None:
+        """Reads finish >= f(slot)."""
+        of_finish, of_job = self._thresholds(factor)[:: 1 if finish_is_first else -1]
+        is_need = of_finish and not of_job and self._holds_for(of_finish, factor.variables[finish_is_first])
+        return of_finish.least if of_finish and is_need else None
+
     def _need_in_table(self, factor: Factor, finish_is_first: bool, values: Integers) -> Need | None:
         allowed = self._allowed(factor, [values, self._slots] if finish_is_first else [self._slots, values])
-        first = None if allowed is None else _thresholds(allowed.T if finish_is_first else allowed)
+        first = None if allowed is None else _first_allowed(allowed.T if finish_is_first else allowed)
         return None if first is None else np.append(values, values[-1] + 1)[first]
 
 
@@ -223,7 +268,7 @@ def _has_only_variables(factor: Factor) -> bool:
     return isinstance(factor.constraint, AllDifferent) and factor.constraint.items == factor.constraint.scope
 
 
-def _thresholds(allowed: NDArray[np.bool]) -> Integers | None:
+def _first_allowed(allowed: NDArray[np.bool]) -> Integers | None:
     """Each row's first allowed column. None unless all later columns are allowed too, and the result never falls."""
     first: Integers = allowed.shape[1] - allowed.sum(axis=1)
     is_suffix = (allowed == (np.arange(allowed.shape[1]) >= first[:, None])).all()

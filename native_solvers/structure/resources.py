@@ -1,100 +1,108 @@
-"""Reads `cumulative` constraints as the scheduler's resources, each with a capacity for every slot.
+"""Reads `cumulative` constraints as resources, each with a capacity at every instant, and the tasks that use it.
 
-This is narrower than `capacities.py`: each variable is one task of height 1, on one resource.
+A task has one duration in a `cumulative`, but a call that pauses for a break lasts longer from some slots than from
+others. Its terminal is then written in parts: constraints on the same tasks with other durations, each of which binds
+at instants of its own. Such parts are joined here, so that a solver sees one resource and not dozens.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..model.constraints import Integers
+from ..model.constraints import Costs, Integers
 from ..model.global_constraints import Cumulative, Task
-from ..runtime.budget import Budget, Declined
-from ..runtime.result import Status
-from .capacities import free_capacity, is_fixed_capacity
-from .prepared import Prepared
+from ..runtime.budget import Budget
 
 
-class NotAShop(Declined):
-    def __init__(self, reason: str) -> None:
-        super().__init__(Status.ERROR, f"scheduler needs a problem of a port's kind, but {reason}")
+class Usage(NamedTuple):
+    variable: str
+    """It gives the task's start."""
+    height: int
+    longest: int
+    """Of its durations."""
+    held_from: Integers | None
+    """For each of the resource's instants, the first start from which the task still runs then. That never falls. None
+    if the task has only one duration. Equal arrays are one object."""
+
+    def stops(self, instants: Integers, starts: Integers) -> Integers:
+        """From each start, how many of the resource's instants have gone by when the task is over."""
+        if self.held_from is None:
+            return instants.searchsorted(starts + self.longest)
+        return self.held_from.searchsorted(starts, side="right")
 
 
-class ShopResource(NamedTuple):
-    capacity: Integers
-    """By slot. It is never above the largest capacity of a slot in which a task can start."""
-    holds: dict[int, Integers]
-    """By variable and start slot, for how many slots the task holds the resource. Equal rows are one object."""
+class Resource(NamedTuple):
+    instants: Integers
+    """Those at which the tasks could overload it."""
+    capacity: Costs
+    """At each of them, what the tasks with a constant start leave of the limit."""
+    usages: list[Usage]
 
 
-def resources_of(prepared: Prepared, constraints: list[Cumulative], instants: Integers) -> Iterator[ShopResource]:
-    """Constraints on the same variables are parts of one resource. A terminal with uneven slots is written so."""
-    parts: dict[tuple[str, ...], list[Cumulative]] = defaultdict(list)
-    for constraint in constraints:
-        _check_tasks(constraint)
-        parts[constraint.scope].append(constraint)
-    taken: set[str] = set()
-    for scope, own in parts.items():
-        if twice := taken.intersection(scope):
-            raise NotAShop(f"{min(twice)} needs two resources")
-        taken.update(scope)
-        yield _resource(prepared, own, instants)
+class _Part(NamedTuple):
+    moving: list[Task]
+    free: Costs
+    binds: NDArray[np.bool]
 
 
-def _moving_tasks(constraint: Cumulative) -> list[Task]:
-    return [task for task in constraint.tasks if isinstance(task.start, str)]
+def is_fixed_capacity(constraint: Cumulative) -> bool:
+    """Whether it only limits the load from above, and its limit, durations and heights are constants."""
+    sizes = [constraint.limit, *(size for task in constraint.tasks for size in task[1:])]
+    return constraint.comparison == "le" and all(isinstance(size, int) for size in sizes)
 
 
-def _check_tasks(constraint: Cumulative) -> None:
-    if not is_fixed_capacity(constraint):
-        raise NotAShop(f"{constraint.name} is no fixed capacity")
-    moving = _moving_tasks(constraint)
-    if len(moving) != len(constraint.scope) or not all(task.height == 1 and task.duration for task in moving):
-        raise NotAShop(f"{constraint.name} does not give each variable one task of height 1")
+def moving_tasks(constraint: Cumulative) -> list[Task]:
+    """Those that use any capacity, and whose start a variable decides."""
+    return [task for task in constraint.tasks if isinstance(task.start, str) and task.duration and task.height]
 
 
-def _resource(prepared: Prepared, parts: list[Cumulative], instants: Integers) -> ShopResource:
-    variables = [prepared.number[name] for name in parts[0].scope]
-    capacity, part_at = _joint_capacity(parts, instants, prepared.budget)
-    binding = (capacity < len(variables)).nonzero()[0]
-    by_part = [[int(task.duration) for task in _moving_tasks(part)] for part in parts]
-    durations = list(zip(*by_part, strict=True))
-    rows = {each: _holds(parts[0].name, each, binding, part_at) for each in set(durations)}
-    holds = {variable: rows[each] for variable, each in zip(variables, durations, strict=True)}
-    # The load peaks where a task starts, so no slot can use more capacity than the largest of those slots has.
-    largest = max(int(capacity[prepared.domains[each] - instants[0]].max()) for each in variables)
-    return ShopResource(np.minimum(capacity, max(largest, 1)), holds)
+def resources_of(
+    constraints: Iterable[Cumulative], instants_for: Callable[[Sequence[Cumulative]], Integers], budget: Budget
+) -> Iterator[Resource]:
+    """The constraints are fixed capacities, and parts are found where they follow each other.
 
-
-def _joint_capacity(parts: list[Cumulative], instants: Integers, budget: Budget) -> tuple[Integers, Integers]:
-    """For each slot: its capacity, and the number of the one part that binds there, or else 0."""
-    tasks = len(parts[0].scope)
-    capacity, part_at = np.full(len(instants), tasks), np.zeros(len(instants), dtype=np.int64)
-    for number, part in enumerate(parts):
-        budget.check()
-        free = free_capacity(part.tasks, int(part.limit), instants)
-        binds = free < tasks
-        if free.min() < 0 or (capacity[binds] < tasks).any():
-            raise NotAShop(f"{part.name} is overloaded by its fixed tasks, or binds where another constraint does")
-        capacity[binds], part_at[binds] = free[binds], number
-    return capacity, part_at
-
-
-def _holds(name: str, durations: tuple[int, ...], binding: Integers, part_at: Integers) -> Integers:
-    """For each start, how many slots a task holds, given its duration in each part.
-
-    It holds a binding slot if it is still running there, by its duration in the part that binds in that slot.
+    `instants_for` gives the instants that matter to some constraints on the same tasks.
     """
-    slots = np.arange(len(part_at))
-    if len(set(durations)) == 1 or not len(binding):
-        return np.full(len(slots), min(durations[0], len(slots)))
-    held_from = np.maximum(binding - np.array(durations)[part_at[binding]] + 1, 0)
-    if (np.diff(held_from) < 0).any():
-        raise NotAShop(f"a task of {name} would hold it twice")
-    ends = np.append(0, binding + 1)[held_from.searchsorted(slots, side="right")]
-    holds: Integers = np.maximum(ends - slots, 1)
-    return holds
+    for _, run in groupby(constraints, lambda each: [(task.start, task.height) for task in moving_tasks(each)]):
+        instants, parts = instants_for(alike := list(run)), list[_Part]()
+        is_bound = np.zeros(len(instants), dtype=bool)
+        for constraint in alike:
+            budget.check()
+            part = _part(constraint, instants)
+            if (is_bound & part.binds).any():
+                yield from _joined(parts, instants)
+                parts, is_bound = [], np.zeros_like(is_bound)
+            parts.append(part)
+            is_bound |= part.binds
+        yield from _joined(parts, instants)
+
+
+def _part(constraint: Cumulative, instants: Integers) -> _Part:
+    moving, free = moving_tasks(constraint), np.full(len(instants), float(constraint.limit))
+    for start, duration, height in constraint.tasks:
+        if isinstance(start, int):
+            free[slice(*instants.searchsorted([start, start + int(duration)]))] -= int(height)
+    return _Part(moving, free, free < sum(int(task.height) for task in moving))
+
+
+def _joined(parts: list[_Part], instants: Integers) -> Iterator[Resource]:
+    """Of parts that never bind at the same instant. They stay apart if a task would let go and then hold it again."""
+    binds = np.array([part.binds for part in parts])
+    at = np.flatnonzero(binds.any(axis=0))
+    part_at, binding = binds.argmax(axis=0)[at], instants[at]
+    durations = list(zip(*([int(task.duration) for task in part.moving] for part in parts), strict=True))
+    held_from = {own: binding - np.array(own)[part_at] + 1 for own in set(durations) if min(own) < max(own)}
+    if any((np.diff(each) < 0).any() for each in held_from.values()):
+        for part in parts:
+            yield from _joined([part], instants)
+        return
+    usages = [
+        Usage(str(task.start), int(task.height), max(own), held_from.get(own))
+        for task, own in zip(parts[0].moving, durations, strict=True)
+    ]
+    yield Resource(binding, np.array([part.free for part in parts])[part_at, at], usages)

@@ -12,13 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.constraints import Costs
+from ...runtime.budget import Declined
+from ...runtime.result import Status
 
 Records = Any
 """A structured array, whose fields the kernels read as attributes."""
 Slots = NDArray[np.int32]
 Bits = NDArray[np.uint64]
 Timeline = Bits
-"""By word of 64 slots, and lane. Lane i of a resource has a bit for each slot that can take at most i more tasks."""
+"""By word of 64 slots, and lane. Lane i of a resource has a bit for each slot that can take at most i more tasks.
+
+A resource that takes demands is a counter instead: its lane i has binary digit i of what is free, inverted. Adding a
+height to that number carries out of the last lane in just those slots in which less is free.
+"""
 
 NEVER = 0
 NO_TASK = -1
@@ -30,9 +36,11 @@ SPARE_WORDS = 2
 TASK = np.dtype(
     [
         ("route", "u4"),
-        ("lane", "u4"),  # The first of its resource.
+        ("lane", "u4"),  # The first of its resource. Tasks that compete for anything have the same.
         ("lanes", "i4"),
-        ("hold", "i4"),  # The step for which it holds the resource.
+        ("hold", "i4"),  # The step for which it holds the resource. None of its demands lasts longer.
+        ("demand", "u4"),  # The first of its own in `Shop.demands`.
+        ("demands", "u4"),
         ("first", "i4"),
         ("last", "i4"),
         ("favourite", "i4"),  # Its first cheapest slot.
@@ -45,6 +53,8 @@ TASK = np.dtype(
     ],
     align=True,
 )
+DEMAND = np.dtype([("lane", "u4"), ("lanes", "u4"), ("height", "u8"), ("hold", "i4")], align=True)
+"""What a task takes of a further resource."""
 ROUTE = np.dtype(
     [
         ("first", "i4"),  # Its tasks' numbers.
@@ -55,6 +65,11 @@ ROUTE = np.dtype(
     ],
     align=True,
 )
+
+
+class NotAShop(Declined):
+    def __init__(self, reason: str) -> None:
+        super().__init__(Status.ERROR, f"scheduler needs a problem of a port's kind, but {reason}")
 
 
 class Shop(NamedTuple):
@@ -72,6 +87,7 @@ class Shop(NamedTuple):
     finish_costs: Costs
     """By route and column."""
     empty: Timeline
+    demands: Records
 
 
 def pays_for_finishing(shop: Shop) -> bool:
@@ -88,4 +104,9 @@ def no_shop() -> Shop:
     """Has the types of any other."""
     table, bits = np.zeros((0, 0), np.int32), np.zeros((0, 0), np.uint64)
     costs = np.zeros((0, 0))
-    return Shop(np.zeros(0, TASK), np.zeros(0, ROUTE), np.zeros(0, np.int32), table, bits, costs, table, costs, bits)
+    tasks, routes, demands = (np.zeros(0, each) for each in (TASK, ROUTE, DEMAND))
+    return Shop(tasks, routes, np.zeros(0, np.int32), table, bits, costs, table, costs, bits, demands)
+
+
+def packed(bits: NDArray[np.bool]) -> Bits:
+    return np.packbits(bits, bitorder="little").view("<u8").astype(np.uint64)

@@ -15,9 +15,9 @@ from ...model.graph import connected
 from ...structure.horizon import Horizon
 from ...structure.prepared import Factor, Prepared, union
 from ...structure.recognition import Recogniser, variables_under
-from ...structure.resources import NotAShop, ShopResource, resources_of
+from .lanes import Lanes
 from .routes import describe_routes
-from .shop import MOST_TASKS_IN_A_SET, NEVER, ROUTE, SPARE_WORDS, TASK, Bits, Shop, Slots, Timeline
+from .shop import MOST_TASKS_IN_A_SET, NEVER, ROUTE, SPARE_WORDS, TASK, NotAShop, Shop, Slots, packed
 
 _MOST_SLOTS = 100_000
 _BYTES_PER_CELL = 24
@@ -64,7 +64,7 @@ class ShopReading:
             routes[number] = first, first + len(horizon.jobs), first, self._add_route(number, first, horizon), False
             first += len(horizon.jobs)
         instants = self._origin + np.arange(64 * self._words)
-        empty = self._add_resources(list(resources_of(prepared, cumulatives, instants)))
+        empty, demands = Lanes(prepared, self._variables, instants, self._step).lay_out(cumulatives, self._tasks)
         self.shop = Shop(
             self._tasks,
             routes,
@@ -75,6 +75,7 @@ class ShopReading:
             self._finishes.table(),
             np.array([self._finish_costs(horizon) for horizon in horizons]),
             empty,
+            demands,
         )
         self.shop.finish_costs[0] += sum(costs.min() for costs in unary.values())
         describe_routes(self.shop, prepared.budget)
@@ -146,7 +147,7 @@ class ShopReading:
             is_barred = np.zeros(64 * self._words, dtype=bool)
             is_barred[first:last] = True
             is_barred[domain - self._origin] = False
-            task["barred"] = self._barred.number(_packed(is_barred))
+            task["barred"] = self._barred.number(packed(is_barred))
         task["favourite"] = first
         if (own := prepared.unary.get(variable)) is not None and own.any():
             costs = np.full(self._width, own.max())
@@ -169,21 +170,6 @@ class ShopReading:
             return np.zeros(len(self._finish_values))
         positions = self._prepared.domains[horizon.finish].searchsorted(self._finish_values)
         return horizon.finish_costs.take(positions, mode="clip")
-
-    def _add_resources(self, resources: list[ShopResource]) -> Timeline:
-        """Lane 0 stays empty, for the tasks that need no resource."""
-        number = {variable: task for task, variable in enumerate(self._variables)}
-        lanes = [np.zeros(self._words, np.uint64)]
-        for capacity, holds in resources:
-            self._prepared.budget.check()
-            steps = {key: self._step(row) for key, row in {id(row): row for row in holds.values()}.items()}
-            tasks, count = [number[variable] for variable in holds], max(int(capacity.max()), 1)
-            self._tasks["lane"][tasks], self._tasks["lanes"][tasks] = len(lanes), count
-            self._tasks["hold"][tasks] = [steps[id(row)] for row in holds.values()]
-            lanes += [_packed(capacity <= free) for free in range(count)]
-        empty = np.column_stack(lanes)
-        empty[-SPARE_WORDS:] = 0
-        return empty
 
 
 def _lasts(task: Any) -> bool:
@@ -213,10 +199,6 @@ def _horizons(prepared: Prepared) -> list[Horizon]:
     if not horizons:
         raise NotAShop("it has no variables")
     return horizons
-
-
-def _packed(bits: NDArray[np.bool]) -> Bits:
-    return np.packbits(bits, bitorder="little").view("<u8").astype(np.uint64)
 
 
 class _DistinctRows:

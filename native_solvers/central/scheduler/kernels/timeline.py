@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from ...compiled.kernels import inlined, kernel
 from ..shop import SPARE_WORDS, Records, Shop, Timeline
 
-_ALL = np.uint64(2**64 - 1)
+_ALL, _ONE = np.uint64(2**64 - 1), np.uint64(1)
 
 
 @inlined
@@ -57,9 +57,44 @@ def first_fit(shop: Shop, timeline: Timeline, task: Records, slot: int) -> int:
         stop = min(later(shop, task.hold, slot), end)
         full = _first_set(timeline, task.lane, slot, stop)
         if full >= stop:
-            break
+            full = _past_shortage(shop, timeline, task, slot) if task.demands else slot
+            if full == slot:
+                break
         slot = full
     return slot
+
+
+@kernel
+def _past_shortage(shop: Shop, timeline: Timeline, task: Records, start: int) -> int:
+    """The slot after one in which a demand finds too little, or else the start. No start up to there would do."""
+    for number in range(task.demand, task.demand + task.demands):
+        demand, slot = shop.demands[number], start
+        stop = min(later(shop, demand.hold, start), end_of(timeline))
+        while slot < stop:
+            word, carry = np.uint64(slot >> 6), np.uint64(0)
+            for digit in range(np.uint64(demand.lanes)):
+                bits, added = timeline[word, demand.lane + digit], _ALL * (demand.height >> digit & _ONE)
+                carry = bits & added | carry & (bits | added)
+            carry &= _mask(slot, stop)
+            if carry:
+                return (slot | 63) + 1 - np.int64(leading_zeros(carry))  # type: ignore[return-value]
+            slot = (slot | 63) + 1
+    return start
+
+
+@kernel
+def _count_demands(shop: Shop, timeline: Timeline, task: Records, start: int, times: int) -> None:
+    """Add the task's heights to their counters, or take them off with `times` of -1."""
+    for number in range(task.demand, task.demand + task.demands):
+        demand, slot = shop.demands[number], start
+        stop, height = min(later(shop, demand.hold, start), end_of(timeline)), demand.height * np.uint64(times)
+        while slot < stop:
+            word, mask, carry = np.uint64(slot >> 6), _mask(slot, stop), np.uint64(0)
+            for digit in range(np.uint64(demand.lanes)):
+                bits, added = timeline[word, demand.lane + digit], mask * (height >> digit & _ONE)
+                timeline[word, demand.lane + digit] = bits ^ added ^ carry
+                carry = bits & added | carry & (bits | added)
+            slot = (slot | 63) + 1
 
 
 @inlined
@@ -71,6 +106,8 @@ def _mask(slot: int, stop: int) -> np.uint64:
 @inlined
 def book(shop: Shop, timeline: Timeline, task: Records, slot: int) -> int:
     """Returns the slot in which the task has left."""
+    if task.demands:
+        _count_demands(shop, timeline, task, slot, 1)
     leaves = later(shop, task.hold, slot)
     stop = min(leaves, end_of(timeline))
     while slot < stop and task.lanes:
@@ -85,6 +122,8 @@ def book(shop: Shop, timeline: Timeline, task: Records, slot: int) -> int:
 
 @kernel
 def unbook(shop: Shop, timeline: Timeline, task: Records, slot: int) -> None:
+    if task.demands:
+        _count_demands(shop, timeline, task, slot, -1)
     stop = min(later(shop, task.hold, slot), end_of(timeline))
     while slot < stop and task.lanes:
         word, mask = slot >> 6, _mask(slot, stop)

@@ -1,6 +1,7 @@
 """The central search, against brute force and CP-SAT. Work is counted, and not timed."""
 
 import math
+import random
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 
 pytest.importorskip("numba")
 
-from native_solvers import Budget, Metrics, solve
+from native_solvers import Budget, Cumulative, Metrics, Problem, Relation, Table, Task, Variable, solve
 from native_solvers.central.scheduler.first_plan import book_in_turn
 from native_solvers.central.scheduler.kernels.booking import cost_of
 from native_solvers.central.scheduler.kernels.reordering import reorder
@@ -21,22 +22,24 @@ from native_solvers.central.scheduler.state import new_state, start_from
 from native_solvers.central.scheduler.to_shop import ShopReading
 from tests.native_solvers.distributed.prices.test_odd_shapes import upper_layer
 from tests.native_solvers.distributed.prices.test_prices import models, objectives, upper_problem
-from tests.oracles import total_cost, upper_optimum
-from tests.samples import examples, prepare, sample_port
+from tests.oracles import optimum, total_cost, upper_optimum
+from tests.samples import answer_of, examples, prepare, sample_port
 from tests.strategies import (
     ODD_SHAPES,
     clique,
     port_of_any_shape,
     ports,
     ports_with_rules,
+    ports_with_terminal_rules,
     random_port,
     seeds,
     with_rules,
+    with_terminal_rules,
 )
 from vrpp_xcsp import Port, Settings, Translation, generate, plan
 
 COOLING = np.geomspace(8, 0.2, 12)
-any_port = ports | ports_with_rules | st.builds(port_of_any_shape, seeds)
+any_port = ports | ports_with_rules | ports_with_terminal_rules | st.builds(port_of_any_shape, seeds)
 
 
 @settings(max_examples=100)
@@ -108,22 +111,42 @@ def test_the_annealing_and_the_branch_and_bound_each_find_the_optimum_alone(port
 @pytest.mark.parametrize("shape", ODD_SHAPES)
 def test_each_kind_of_move_keeps_count_of_the_true_cost_and_nears_cpsats_optimum(shape, moves):
     for seed, objective in enumerate(["port-time", "port-time", "preference"]):
-        problem, optimum = upper_layer(shape, seed, objective=objective)
+        problem, least = upper_layer(shape, seed, objective=objective)
         read = Read(problem)
         found = list(read.annealed(seed, moves))
         assert [each.cost for each in found] == pytest.approx([read.cost(each.slots) for each in found])
-        assert 0 <= round(found[-1].cost) + read.prepared.constant - optimum <= 4
+        assert 0 <= round(found[-1].cost) + read.prepared.constant - least <= 4
 
 
-@examples(10, 20)
-@given(seeds, models, objectives, st.sampled_from([40, 70, 140]))
-def test_the_count_stays_true_on_longer_horizons_with_all_rules(seed, model, objective, slots):
+@examples(20, 40)
+@given(seeds, models, objectives, st.sampled_from([40, 70, 140]), st.booleans())
+def test_the_count_stays_true_on_longer_horizons_with_all_rules(seed, model, objective, slots, has_terminal_rules):
     port = with_rules(random_port(seed, vessels=7, most_calls=4, slots=slots), seed)
+    port = with_terminal_rules(port, seed) if has_terminal_rules else port
     problem = upper_problem(port, model=model, objective=objective)
     if not prepare(problem).has_empty_domain:
         read = Read(problem)
         found = list(read.annealed(seed, temperatures=COOLING[::3]))
         assert [each.cost for each in found] == pytest.approx([read.cost(each.slots) for each in found], abs=1e-6)
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_it_proves_the_optimum_under_any_overlapping_resources(seed):
+    rng = random.Random(seed)
+    calls = tuple(Variable(f"x{n}", range(rng.randint(0, 2), rng.randint(4, 6)), f"a{n}") for n in range(4))
+    constraints = [
+        Table(f"u{x.name}", (x.name,), Relation.of({(v,): rng.randint(0, 5) for v in x.domain}, 1)) for x in calls
+    ]
+    for number in range(rng.randint(1, 3)):
+        unit = rng.choice([1, 2, 1000])
+        tasks = [
+            Task(x.name, rng.randint(0, 3), unit * rng.randint(0, 3)) for x in rng.sample(calls, rng.randint(2, 4))
+        ]
+        tasks.append(Task(rng.randint(0, 5), 2, rng.randint(0, 2 * unit)))
+        constraints.append(Cumulative(f"c{number}", tuple(tasks), rng.randint(2 * unit, 5 * unit)))
+    problem = Problem(calls, tuple(constraints))
+    assert answer_of(solve(problem, "scheduler")) == optimum(problem)
 
 
 def test_a_vessel_that_can_be_in_its_own_way_never_takes_one_berth_twice():
