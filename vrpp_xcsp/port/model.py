@@ -55,6 +55,8 @@ Supply = Annotated[Annotated[Amount, Tag("one")] | Annotated[list[Amount], Tag("
 """One number, or one for each slot."""
 Interval = Annotated[tuple[Time, Time], BeforeValidator(_pair)]
 """From and until."""
+Note = Annotated[tuple[Time, Time, str], BeforeValidator(lambda value: tuple(value) if type(value) is list else value)]
+"""From, until and a text."""
 
 ANY_NUMBER = limits.VESSELS
 """The berths of a terminal at which only the length of the quay counts."""
@@ -96,6 +98,8 @@ class Terminal(_WithSheetRow):
     """No call starts in one, and a call that is under way pauses."""
     slot_costs: list[Cost] | None = None
     """For each call in each slot that starts before it departs."""
+    notes: list[Note] = Field(default=[])
+    """The handouts show these, such as why it is closed."""
 
     @model_validator(mode="before")
     @classmethod
@@ -293,7 +297,9 @@ class Port(Schema):
         unused = {"vessels": {"__all__": {"calls": {"__all__": {"waiting_utility", *FOR_HANDOUTS}}}}}
         content = self.model_dump_json(include={"vessels", "travel"}, exclude=unused, exclude_defaults=True)
         layout = repr([(name, list(edges), self.berths[name]) for name, edges in self.edges.items()])
-        rules = (each.model_dump(exclude={"capacity", "windows"}, exclude_defaults=True) for each in self.terminals)
+        rules = (
+            each.model_dump(exclude={"capacity", "windows", "notes"}, exclude_defaults=True) for each in self.terminals
+        )
         return digest(content + layout + "".join(repr(each) for each in rules if each.keys() != {"name"}))
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
@@ -353,6 +359,7 @@ class Port(Schema):
                 ]
                 actual = [time or 0 for v in self.vessels for c in v.calls for time in (c.started, c.finished)]
                 named += [until for vessel in self.vessels for _, until in vessel.rests]
+                named += [max(note[:2]) for terminal in self.terminals for note in terminal.notes]
                 last_break = max((until for each in self.terminals for _, until in each.breaks), default=0)
                 longest += max(each.changeover for each in self.terminals)
                 self.clock.time(max(max(last_edge, last_break, *actual) + longest, *named))

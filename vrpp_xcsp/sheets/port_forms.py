@@ -9,6 +9,7 @@ from ..common.errors import InputError, quoted
 from ..common.file_kinds import WORKBOOK_SUFFIXES
 from ..common.files import PathLike, read_text, write_text
 from ..common.notices import NoticeKind, notify
+from ..common.wording import listed
 from ..plans.files import as_plan
 from ..plans.model import Plan
 from ..port.files import format_port, parse_port
@@ -57,6 +58,7 @@ def read_and_explain(
     else:
         port = parse_port(read_text(path), str(path), partial or late_cost is not None)
     _warn_of_shortcuts(port, path)
+    _warn_of_missing_lengths(port, path)
     return port.with_late_cost(late_cost), reading
 
 
@@ -74,6 +76,14 @@ def _warn_of_shortcuts(port: Port, path: Path) -> None:
         times = f"{port.clock.duration(direct)} directly but {port.clock.duration(quickest)} by way of other terminals"
         text = f"{path}: {leg} takes {times}{others}; the sailable model uses the quicker time"
         notify(NoticeKind.SUSPECT, path, text)
+
+
+def _warn_of_missing_lengths(port: Port, path: Path) -> None:
+    quays = {each.name for each in port.terminals if each.quay is not None}
+    lacking = [v.name for v in port.vessels if v.length is None and any(call.terminal in quays for call in v.calls)]
+    if lacking:
+        text = f"{path}: no length is given for {listed(map(quoted, lacking))}, so no metres of a quay are taken"
+        notify(NoticeKind.ASSUMED, path, text)
 
 
 def write_port(port: Port, path: PathLike) -> None:

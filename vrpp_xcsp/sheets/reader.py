@@ -17,10 +17,11 @@ from .port.from_draft import PortMaker
 from .port.places import warn_of_closed_places
 from .port.sailing import read_legs, square_as_legs
 from .port.settings import SettingsTable
+from .port.shifts import read_shifts
 from .port.terminals import read_closures, read_terminals
 from .report import ReadingReport
 from .tables.header import find_header
-from .tables.layout import CALLS, CLOSURES, SAILING, SETTINGS, TERMINALS, TableLayout
+from .tables.layout import CALLS, CLOSURES, SAILING, SETTINGS, SHIFTS, TERMINALS, TableLayout
 from .tables.mappings import Mappings
 from .tables.row import Row
 from .tables.table import SheetTable
@@ -55,11 +56,12 @@ class _SheetsReader:
     def read(self, in_force: InForce | None) -> PortDraft:
         settings = SettingsTable(self._rows(SETTINGS, is_needed=False), self._mappings)
         terminals, calls, closures = self._rows(TERMINALS), self._rows(CALLS), self._rows(CLOSURES, is_needed=False)
-        port = settings.empty_port(self._path.resolve().stem, {CALLS: calls, CLOSURES: closures})
+        port = settings.empty_port(self._path.resolve().stem, {CALLS: calls, CLOSURES: closures, TERMINALS: terminals})
         port.knows_terminals, port.in_force = TERMINALS in self._tables, in_force
         if in_force:
             port.dating = Dating(in_force.times, in_force.now(port.calendar.zone))
         read_terminals(terminals, port)
+        read_shifts(self._rows(SHIFTS, is_needed=False), port)
         read_closures(closures, port)
         if calls:
             read_calls(self._tables[CALLS].all_rows, port)
@@ -90,6 +92,10 @@ class _SheetsReader:
             if not is_needed and header.lacking(layout) and (note := grid.only_text()):
                 text = f"{grid.place} holds no table, so it is not used: {quoted(note)}"
                 notify(NoticeKind.IGNORED, grid.place, text)
+                return []
+            if layout is SHIFTS and (lacking := header.lacking(layout)):
+                # It may as well be a crew's roster.
+                notify(NoticeKind.IGNORED, grid.place, f"{grid.place} has no column {lacking[0]!r}, so it is not used")
                 return []
             table = SheetTable(grid, layout, header, self._mappings, self.report)
             if table.is_readable:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -16,14 +16,16 @@ from ..common.time_zones import comes_twice
 from ..common.typed.words import name_key
 from ..common.workbooks import new_workbook, put, save_workbook
 from ..port.clock import Clock
-from ..port.model import Call, Port, Vessel
-from ..port.resources import closures_of
+from ..port.model import ANY_NUMBER, Call, Port, Terminal, Vessel
+from ..port.resources import capacities, periods_of, resources_at
 from .grid import is_filled
 from .tables.layout import CALLS, CLOSURES, MOVE_COLUMNS, SAILING, SETTINGS, TERMINALS
 
 _EXAMPLE_START = datetime(2026, 1, 5)
 _EXAMPLE_STEP_MINUTES = 30
 _LONGEST_EXCEL_TEXT = 32_767
+_TAKEN = {"berths": "berths", "quay": "metres", "cranes": "cranes"}
+"""The columns of the closures."""
 
 Rows = list[list[Any]]
 
@@ -67,10 +69,10 @@ class _PortTables:
 
     def all(self) -> dict[str, Rows]:
         port = self._port
-        terminals = [[each.name, max(port.berths[each.name]), None, _listed(each.windows)] for each in port.terminals]
+        terminals = list(map(self._terminal, port.terminals))
         calls = [self._call(vessel, call) for vessel in port.vessels for call in vessel.calls]
         # Without the column `after`, two calls at one terminal would be read as in the order of their rows.
-        kept = {*list(calls[0])[:6], *["after"] * any(call["call id"] for call in calls)}
+        kept = [*list(calls[0])[:6], *["after"] * any(call["call id"] for call in calls)]
         sailing = [
             [origin.name, destination.name, self._length(port.travel[a][b])]
             for a, origin in enumerate(port.terminals)
@@ -87,13 +89,26 @@ class _PortTables:
             ["slots", port.slots],
         ]
         return {
-            CALLS.name: _without_empty_columns([list(calls[0]), *(list(call.values()) for call in calls)], kept),
-            TERMINALS.name: _without_empty_columns(
-                [["terminal", "berths", "opening hours", "windows"], *terminals], {"opening hours"}
-            ),
-            CLOSURES.name: [[*CLOSURES.required, "berths"], *self._closures()],
+            CALLS.name: _without_empty_columns(calls, kept),
+            TERMINALS.name: _without_empty_columns(terminals, ["berths", "opening hours"]),
+            CLOSURES.name: _without_empty_columns(self._closures(), [*CLOSURES.required, "berths"]),
             SAILING.name: [list(SAILING.columns), *sailing],
             SETTINGS.name: [list(SETTINGS.columns), *settings],
+        }
+
+    def _terminal(self, terminal: Terminal) -> dict[str, Any]:
+        most = {each.kind: max(capacities(self._port)[each]) for each in resources_at(self._port, terminal.name)}
+        is_by_quay_alone = "quay" in most and {0, *self._port.berths[terminal.name]} == {0, ANY_NUMBER}
+        return {
+            "terminal": terminal.name,
+            "berths": None if is_by_quay_alone else most["berths"],
+            "opening hours": None,
+            "quay length": most.get("quay"),
+            "cranes": most.get("cranes"),
+            "changeover": self._length(terminal.changeover) or None,
+            "breaks": self._periods(terminal.breaks),
+            "slot costs": _listed(terminal.slot_costs),
+            "windows": _listed(terminal.windows),
         }
 
     def _call(self, vessel: Vessel, call: Call) -> dict[str, Any]:
@@ -117,6 +132,9 @@ class _PortTables:
             "entry": once(vessel.entry),
             "exit": once(vessel.exit),
             "late cost": once(vessel.late_cost),
+            "length": once(vessel.length),
+            "rest": once(self._periods(vessel.rests)),
+            "cranes": None if call.cranes == 1 else call.cranes,
             "preferences": _listed(call.preferences),
             "waiting utility": _listed(call.waiting_utility),
             **{key: getattr(call, key) for key in ("voyage", *MOVE_COLUMNS)},
@@ -133,11 +151,29 @@ class _PortTables:
             return moment.isoformat(" ")
         return moment and moment.replace(tzinfo=None)
 
-    def _closures(self) -> Iterator[list[Any]]:
-        for name in self._port.terminal_number:
-            for each in closures_of(self._port, name):
-                if each.closed:
-                    yield [name, self._moment(each.start), self._moment(each.end), each.closed]
+    def _periods(self, intervals: Sequence[tuple[int, int]]) -> str | None:
+        return "; ".join(" - ".join(_as_text(self._moment(end)) for end in each) for each in intervals) or None
+
+    def _closures(self) -> list[dict[str, Any]]:
+        """Each period in which a terminal has less than at its best. A note gets a row unless one has its times."""
+        found = []
+        for terminal in self._port.terminals:
+            rows: list[tuple[int, int, dict[str, Any]]] = []
+            for resource in resources_at(self._port, terminal.name):
+                most, column = max(capacities(self._port)[resource]), _TAKEN[resource.kind]
+                for start, end, capacity in periods_of(self._port, resource):
+                    is_whole = resource.kind == "berths" and most - capacity == ANY_NUMBER
+                    rows += [(start, end, {} if is_whole else {column: most - capacity})] * (capacity < most)
+            for start, end, text in terminal.notes:
+                if not (same := [row for row in rows if row[:2] == (start, end) and "remarks" not in row[2]]):
+                    rows += (same := [(start, end, {"berths": 0})])
+                same[0][2]["remarks"] = text
+            found += [
+                {"terminal": terminal.name, "from": self._moment(start), "until": self._moment(end)}
+                | {key: cells.get(key) for key in (*_TAKEN.values(), "remarks")}
+                for start, end, cells in rows
+            ]
+        return found
 
 
 def _listed(numbers: Sequence[int] | None) -> str | None:
@@ -150,13 +186,10 @@ def _joined(names: list[str]) -> str | None:
     return text.getvalue() or None
 
 
-def _without_empty_columns(rows: Rows, kept: set[str]) -> Rows:
-    columns = [
-        (heading, *cells)
-        for heading, *cells in zip(*rows, strict=True)
-        if heading in kept or any(cell is not None for cell in cells)
-    ]
-    return [list(row) for row in zip(*columns, strict=True)]
+def _without_empty_columns(rows: list[dict[str, Any]], kept: Sequence[str]) -> Rows:
+    """With the headings as the first row."""
+    headings = [key for key in (rows[0] if rows else kept) if key in kept or any(row[key] is not None for row in rows)]
+    return [[*headings], *([row[key] for key in headings] for row in rows)]
 
 
 def _as_text(cell: Any) -> Any:

@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given, settings
 
 from tests.samples import PORTS, ROOT, changed, examples, sample_port
-from tests.strategies import ports, ports_with_rules, seeds
+from tests.strategies import ports, ports_with_rules, ports_with_terminal_rules, seeds
 from tests.vrpp_xcsp.sheets.samples import CLEAN, calls_with
 from vrpp_xcsp import InputError, Settings, check, plan, read_port, write_port
+from vrpp_xcsp.port.resources import capacities
 
 
 def test_times_are_rounded_to_the_safe_side(read):
@@ -223,15 +224,19 @@ def test_a_plan_in_steps_can_be_sailed_in_real_minutes(tmp_path_factory, seed):
     assert len(busy["A"]) == 3
 
 
-@examples(30, 50)
-@given(ports | ports_with_rules, seeds)
+@examples(45, 90)
+@given(ports | ports_with_rules | ports_with_terminal_rules, seeds)
 def test_any_port_survives_the_round_trip_through_sheets(tmp_path_factory, port, seed):
     path = tmp_path_factory.mktemp("port") / ("port.xlsx" if seed % 2 else "port")
     autumn = {"start": datetime(2026, 10, 24, 22, tzinfo=UTC), "step_minutes": 20, "timezone": "Europe/Amsterdam"}
     port = changed(port, lambda data: data.update(autumn if seed % 3 else {}))
     write_port(port, path)
     back = read_port(path)
-    assert (back.vessels, back.travel, back.berths, back.edges) == (port.vessels, port.travel, port.berths, port.edges)
+    assert (back.vessels, back.travel, back.edges) == (port.vessels, port.travel, port.edges)
+    assert capacities(back) == capacities(port)
+    for read, given_as in zip(back.terminals, port.terminals, strict=True):
+        assert (read.changeover, read.slot_costs) == (given_as.changeover, given_as.slot_costs)
+        assert read.breaks == sorted(given_as.breaks)
 
 
 @pytest.mark.parametrize("name", ["awkward-1", "case2-1"])

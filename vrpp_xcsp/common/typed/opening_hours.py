@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from datetime import timedelta
+from itertools import pairwise
 from typing import Any
 
 from ..errors import quoted
@@ -39,6 +40,14 @@ def _from_to(first: str, last: str) -> list[int]:
 def _days(text: str) -> frozenset[int]:
     ranges = re.findall(rf"({_ONE_DAY})(?:\.? ?- ?({_ONE_DAY}))?", text)
     return frozenset(day for first, last in ranges for day in _from_to(first, last or first))
+
+
+def days_in(cell: Any) -> frozenset[int]:
+    """Such as `Mon-Fri` or `Sat, Sun`."""
+    text = _in_english(str(cell))
+    if not _DAYS.fullmatch(text.strip(" .")):
+        raise ValueError(f"{quoted(cell)} is not days of the week, such as Mon-Fri")
+    return _days(text)
 
 
 def take_days(heading: str) -> tuple[str, frozenset[int]]:
@@ -81,6 +90,17 @@ def open_share(week: Week | None) -> float:
     return sum((((closes - opens) % DAY or DAY) for day in week for opens, closes in day), timedelta(0)) / (
         len(week) * DAY
     )
+
+
+def overlap_in(weeks: Iterable[Week]) -> bool:
+    """Whether any two of all their periods overlap, also from Sunday into Monday."""
+    periods = sorted(
+        (start := day * DAY + since, start + ((until - since) % DAY or DAY))
+        for week in weeks
+        for day, own in enumerate([*week, *week[:1]])
+        for since, until in own
+    )
+    return any(later[0] < earlier[1] for earlier, later in pairwise(periods))
 
 
 def week_of(rules: Iterable[Rule]) -> Week:

@@ -15,6 +15,7 @@ MINUTE, HOUR, DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
 _UNITS = {"days": DAY, "hours": HOUR, "minutes": MINUTE, "seconds": timedelta(seconds=1)}
 _NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _AMOUNT = re.compile(rf"{_NUMBER} ?(?:([^\W\d_]+)\.? ?|$)")
+_CURRENCY = r"(?:[\u20ac$\u00a3]|eur|euro|usd|gbp|chf)"
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?([^\W\d_]+)\.?)?")
 _TIME_OF_DAY = re.compile(r"(\d{1,2})(?:[:.hu]([0-5]\d)(?::00)?)? ?(?:([ap])\.?m\.?|h|u|uur|uhr)?")
 
@@ -70,6 +71,35 @@ def rate(cell: Any) -> float:
     return number
 
 
+def is_metres(word: str) -> bool:
+    return word == "m" or words.meaning("foreign", word) == "metres"
+
+
+def metres(cell: Any) -> float:
+    amount = _AMOUNT.fullmatch(_without_exponent(cell))
+    if not amount or (amount[2] and not is_metres(amount[2])):
+        raise ValueError(f"{quoted(cell)} is not a length in metres, such as 110 or 85,9 m")
+    return _decimal(amount[1], cell)
+
+
+def cost(cell: Any) -> float:
+    """A currency is passed over, since all costs are in the same."""
+    if not (amount := re.fullmatch(rf"(?:{_CURRENCY} ?)?{_NUMBER}(?:-? ?{_CURRENCY}|-)?", _without_exponent(cell))):
+        raise ValueError(f"{quoted(cell)} is not a cost such as 1,5 or 120")
+    return _decimal(amount[1], cell)
+
+
+def _decimal(number: str, cell: Any) -> float:
+    if isinstance(cell, str):
+        _refuse_doubtful_mark(number, cell)
+    return float(number.replace(",", "."))
+
+
+def _refuse_doubtful_mark(number: str, text: str) -> None:
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", number):
+        raise ValueError(f"{quoted(text)} could have a decimal mark or a thousands mark; write it without either")
+
+
 def is_bare_number(cell: Any) -> bool:
     return bool(re.fullmatch(_NUMBER, plain(cell)))
 
@@ -114,8 +144,8 @@ def _typed_duration(text: str, unit: str) -> timedelta:
             raise ValueError(f"{quoted(text)} is in {own}, which is no time")
         if own not in left:
             break
-        if own in ("minutes", "seconds") and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", number):
-            raise ValueError(f"{quoted(text)} could have a decimal mark or a thousands mark; write it without either")
+        if own in ("minutes", "seconds"):
+            _refuse_doubtful_mark(number, text)
         total += float(number.replace(",", ".")) * _UNITS[own]
         left = left[left.index(own) + 1 :]
         if position == len(amounts) - 1:

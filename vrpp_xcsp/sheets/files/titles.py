@@ -12,7 +12,7 @@ from ...common.notices import NoticeKind, notify
 from ...common.typed import words
 from ..grid import CellGrid
 from ..tables.header import find_header
-from ..tables.layout import CALLS, LAYOUTS, TableLayout
+from ..tables.layout import CALLS, LAYOUTS, SHIFTS, TableLayout
 from ..tables.mappings import Mappings
 
 
@@ -42,8 +42,11 @@ def may_hold_table(title: str, is_first: bool) -> bool:
 
 
 def title_by_headings(grid: CellGrid, title: str) -> str:
-    """For a table in a web page, whose own title is often none, or that of the whole page."""
-    for layout in filter(None, (layout_named(title), CALLS, *LAYOUTS)):
+    """For a table in a web page, whose own title is often none, or that of the whole page.
+
+    Shifts need their title, since terminals with opening hours have the same headings.
+    """
+    for layout in filter(None, (layout_named(title), CALLS, *(each for each in LAYOUTS if each is not SHIFTS))):
         if not find_header(grid, layout, Mappings()).lacking(layout):
             return layout.name
     return title

@@ -16,8 +16,9 @@ from .facts import read_facts
 from .finished import leave_out_distant
 from .missed_deadlines import has_gate_cut_offs
 from .order import name_calls, order_calls
-from .plausibility import doubt_handling, doubt_vessels
+from .plausibility import doubt_handling, doubt_vessels, warn_of_small_calls
 from .remarks import read_labels
+from .terminals import cranes
 from .visits import read_visits, tell_apart
 from .windows import read_window
 
@@ -37,6 +38,7 @@ def read_calls(all_rows: list[Row], port: PortDraft) -> None:
     port.vessels = [vessel for vessel in port.vessels if vessel.calls or not vessel.is_finished]
     leave_out_distant(port)
     doubt_handling(port.vessels)
+    warn_of_small_calls(port)
 
 
 def _call(row: Row, vessel: VesselDraft, port: PortDraft) -> CallDraft | None:
@@ -58,12 +60,25 @@ def _call(row: Row, vessel: VesselDraft, port: PortDraft) -> CallDraft | None:
         window = window._replace(earliest=max(arrived, window.earliest or arrived))
     accept_date(row, calendar, filter(None, [ready, arrived, window.opens, preferred, facts.started, facts.finished]))
     own_id, sequence = row.optional("call id", values.name), row.optional("sequence", values.count)
+    needed = (row.optional if port.limits("cranes", terminal) else row.if_readable)("cranes", cranes)
     if not (terminal and handling):
         return None
     voyage = vessel.voyage_of(row)
     labels, due = read_labels(row, voyage), vessel.voyage_dues.get(voyage)
     return CallDraft(
-        row, terminal, handling, preferred, lists[0], lists[1], window, own_id, sequence, facts, labels, due
+        row,
+        terminal,
+        handling,
+        preferred,
+        lists[0],
+        lists[1],
+        window,
+        own_id,
+        sequence,
+        facts,
+        labels,
+        due,
+        1 if needed is None else needed,
     )
 
 

@@ -158,10 +158,10 @@ def time_between(start: Any, end: Any) -> timedelta:
 
 
 def holds_a_period(row: Row, name: str) -> bool:
-    return bool(_ends(row.cell(row.columns[name][-1])))
+    return bool(ends_of(row.cell(row.columns[name][-1])))
 
 
-def _ends(cell: Any) -> list[str]:
+def ends_of(cell: Any) -> list[str]:
     splits = (re.split(pattern, values.plain(cell)) for pattern in _BETWEEN)
     return next((each for each in splits if len(each) == 2), [])
 
@@ -173,7 +173,7 @@ def period(
     column, zone = row.columns[name][-1], row.heading(name).zone
 
     def parse(cell: Any) -> tuple[datetime, datetime]:
-        ends = _ends(cell)
+        ends = ends_of(cell)
         own = row.read(row.columns[name][0], calendar.day) if len(row.columns[name]) > 1 else None
         on = own or (values.is_time_of_day(ends[0]) and _date_beside(row, column, calendar)) or day
         if own or not values.is_time_of_day(ends[0]):

@@ -10,12 +10,15 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from ...common.errors import nearest, quoted
 from ...common.typed import values
 from ...common.typed.dates import Calendar
-from ...common.typed.opening_hours import Week
+from ...common.typed.opening_hours import Week, open_share
 from ...common.typed.words import name_key
+from ...port.resources import Kind
 from ..tables.row import Row
 from .dating import Dating, RecalledTime, Subject
 
 T = TypeVar("T")
+Supplies = dict[Kind, int]
+"""Those of berths, metres and cranes that a row gives."""
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,29 @@ class WindowDraft(NamedTuple):
 class ClosureDraft(NamedTuple):
     start: datetime
     end: datetime
-    berths: int
-    """That it takes."""
+    takes: Supplies
     row: int
+    remark: str
+
+
+class Pauses(NamedTuple):
+    """Breaks or rests."""
+
+    weekly: Week | None
+    dated: tuple[tuple[datetime, datetime], ...]
+
+    @property
+    def share(self) -> float:
+        """Of all the time."""
+        return open_share(self.weekly) if self.weekly else 0
+
+
+class ShiftDraft(NamedTuple):
+    row: Row
+    week: Week
+    supplies: Supplies
+    cost: float | None
+    """Per hour of each call."""
 
 
 class GridSpacing(NamedTuple):
@@ -92,6 +115,7 @@ class CallDraft:
     """For the handouts, by their keys in a port."""
     due: datetime | None
     """Of its voyage, if that is sooner than the vessel's."""
+    cranes: int
     after: list[str] = field(default_factory=list)
 
     @property
@@ -135,6 +159,8 @@ class VesselDraft:
     entry: Given[str] | None = None
     exit: Given[str] | None = None
     late_cost: Given[int] | None = None
+    length: int | None = None
+    rests: list[Pauses] = field(default_factory=list)
     calls: list[CallDraft] = field(default_factory=list)
 
     @property
@@ -168,11 +194,35 @@ class VesselDraft:
 class TerminalDraft:
     name: str
     row: Row
-    berths: int
+    supplies: Supplies
+    """It always has the berths."""
     opening_hours: Week | None = None
     windows: list[int] | None = None
     moves_per_hour: float | None = None
+    changeover: timedelta = timedelta(0)
+    breaks: Pauses | None = None
+    cost: float | None = None
+    """Per hour of each call."""
+    slot_costs: list[int] | None = None
+    smallest_call: int | None = None
+    """In moves."""
     closures: list[ClosureDraft] = field(default_factory=list)
+    shifts: list[ShiftDraft] = field(default_factory=list)
+
+    @property
+    def hours(self) -> Week | None:
+        """When it is open: as given, or else in its shifts. None if always."""
+        if self.opening_hours or not self.shifts:
+            return self.opening_hours
+        return [[period for shift in self.shifts for period in shift.week[day]] for day in range(7)]
+
+    def amounts(self, kind: Kind) -> list[int]:
+        """As its own row and its shifts give them."""
+        return [own[kind] for own in (self.supplies, *(each.supplies for each in self.shifts)) if kind in own]
+
+    def most(self, kind: Kind) -> int | None:
+        """None if it sets no limit."""
+        return max(self.amounts(kind), default=None)
 
 
 @dataclass(kw_only=True)
@@ -189,6 +239,8 @@ class PortDraft:
     """Whether the settings give the step or the slot length."""
     slots: int | None
     moves_per_hour: float | None
+    vessel_cost: float | None
+    """Per hour, in the unit of the terminals' costs."""
     in_force: InForce | None = None
     dating: Dating = field(default_factory=Dating)
     terminals: dict[str, TerminalDraft] = field(default_factory=dict)
@@ -213,6 +265,11 @@ class PortDraft:
             hint = nearest(name, [each.name for each in self.terminals.values()])
             raise ValueError(f"unknown terminal {quoted(name)}{hint}")
         return name
+
+    def limits(self, kind: Kind, terminal: Any) -> bool:
+        """Whether the terminal that a cell names has only so many metres, or cranes."""
+        draft = self.terminals.get(name_key(values.name(terminal)))
+        return draft is not None and draft.most(kind) is not None
 
     def gates(self) -> set[str]:
         """The keys of the entries and exits."""

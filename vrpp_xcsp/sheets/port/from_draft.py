@@ -86,7 +86,11 @@ def _keep_the_rows(port: Port, draft: PortDraft) -> None:
         return -((start - moment) // draft.step) if moment and start and moment <= start else None
 
     for terminal, own in zip(port.terminals, draft.terminals.values(), strict=True):
-        closures = [ClosureRow(steps(each.start), steps(each.end), each.row) for each in own.closures]
+        closures = [
+            ClosureRow(steps(each.start), steps(each.end), each.row)
+            for each in own.closures
+            if each.takes.get("berths")
+        ]
         terminal.keep(FromSheet(row=own.row.number if own.opening_hours else None, closures=closures))
     for vessel, drafted in zip(port.vessels, draft.vessels, strict=True):
         given = {"ready": drafted.ready, "due": drafted.due}

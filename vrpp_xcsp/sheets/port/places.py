@@ -32,10 +32,11 @@ def warn_of_closed_places(port: PortDraft) -> None:
     """A terminal that has berths, and that no vessel enters or leaves by, may just have no calls today."""
     called, gates = {call.terminal for call in port.calls}, port.gates()
     for place in port.terminals.values():
-        if place.name in called or (place.berths and name_key(place.name) not in gates):
+        if place.name in called or (place.most("berths") and name_key(place.name) not in gates):
             continue
         unused = [f"closures ({all_rows_named(each.row for each in place.closures)})"] * bool(place.closures)
         unused += ["opening hours"] * (open_share(place.opening_hours) < 1)
+        unused += ["shifts"] * bool(place.shifts)
         if unused:
             row, what = place.row, f"{quoted(place.name)} has no calls, so its {' and '.join(unused)} hold no vessel up"
             notify(NoticeKind.IGNORED, row.place, f"{row.place}, row {row.number}: {what}. {_HOW_TO_STATE_A_LOCK}")

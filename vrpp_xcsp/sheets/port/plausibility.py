@@ -13,11 +13,12 @@ from ...common.notices import NoticeKind, notify
 from ...common.typed import values, words
 from ...common.wording import all_rows_named, listed
 from ..tables.row import Row
-from .draft import VesselDraft
+from .draft import CallDraft, PortDraft, VesselDraft
 
 _SHORTEST_HANDLING = timedelta(minutes=5)
 _LONGEST_HANDLING = timedelta(hours=24)
 _LONGEST_SAILING = timedelta(hours=12)
+_LONGEST_CHANGEOVER = timedelta(hours=6)
 _SHORTEST_NAME_WITH_A_SLIP = 5
 _SERIAL_MARK = re.compile(r"\d+|\b(?:[ivx]+|[a-z])$")
 """What tells sister ships apart: a number, a Roman numeral or a last letter."""
@@ -59,6 +60,33 @@ def doubt_sailing(rows: list[Row]) -> None:
         lengths = [(row, values.duration(row.peek("time"), row.heading("time").unit)) for row in rows]
         doubted = [(row, length) for row, length in lengths if _is_too_long(row, "time", length, _LONGEST_SAILING)]
         _doubt("sailing", "time", doubted)
+
+
+def doubt_changeover(row: Row, length: timedelta) -> None:
+    _doubt("a changeover", "changeover", [(row, length)] * _is_too_long(row, "changeover", length, _LONGEST_CHANGEOVER))
+
+
+def warn_of_small_calls(port: PortDraft) -> None:
+    """Only a call that gives its moves can be held against its terminal's smallest."""
+    open_calls = [(vessel, call) for vessel in port.vessels for call in vessel.calls if not call.row.is_finished]
+    for terminal in (each for each in port.terminals.values() if each.smallest_call):
+        small = [
+            f"{quoted(vessel.name)} with {moves} (row {call.row.number})"
+            for vessel, call in open_calls
+            if call.terminal == terminal.name and (moves := _moves(call)) and moves < (terminal.smallest_call or 0)
+        ]
+        if small:
+            place = open_calls[0][1].row.place
+            what = f"{quoted(terminal.name)} takes no call of fewer than {terminal.smallest_call} moves"
+            notify(
+                NoticeKind.SUSPECT, place, f"{place}: {what}, but these are planned all the same: {', '.join(small)}"
+            )
+
+
+def _moves(call: CallDraft) -> int | None:
+    labels = call.labels
+    counts = [labels["moves"]] if "moves" in labels else [labels[key] for key in ("discharge", "load") if key in labels]
+    return sum(map(int, counts)) if all(map(str.isdecimal, counts)) else None
 
 
 def doubt_vessels(vessels: list[VesselDraft]) -> None:

@@ -13,12 +13,12 @@ from ..tables.row import Row
 
 def read_labels(row: Row, voyage: str) -> dict[str, str]:
     """By their keys in a port."""
-    labels = {"voyage": voyage, "note": _remarks(row), **{name: _count(row, name) for name in MOVE_COLUMNS}}
+    labels = {"voyage": voyage, "note": remarks_of(row), **{name: _count(row, name) for name in MOVE_COLUMNS}}
     labels["moves"] = labels["moves"] or _count(row, "handling")
     return {key: text for key, text in labels.items() if text}
 
 
-def _remarks(row: Row) -> str:
+def remarks_of(row: Row) -> str:
     columns = [each for each in row.columns.get("remarks", []) if _is_text(row.cell(each))]
     row.used.update(each.position for each in columns)
     return "; ".join(dict.fromkeys(_as_text(row.cell(each)) for each in columns))

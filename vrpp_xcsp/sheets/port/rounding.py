@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import datetime, time, timedelta
+from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import Any
 
@@ -13,17 +13,21 @@ from ...common import limits
 from ...common.errors import quoted
 from ...common.like_warnings import warn_about
 from ...common.notices import NoticeKind
-from ...common.time_zones import instant
 from ...common.typed.opening_hours import open_share
 from ...common.typed.values import DAY, MINUTE
 from ...port.model import quickest
+from ...port.resources import Kind
 from ..report import Faults
-from .draft import CallDraft, Given, PortDraft, TerminalDraft, VesselDraft
+from .draft import CallDraft, Given, Pauses, PortDraft, TerminalDraft, VesselDraft
 from .missed_deadlines import MissedDeadlines
+from .slotwise import Slotwise
 from .steps import Steps
 from .time_grid import named_times
 
 _NO_ROUTE = limits.LARGEST_TIME
+_NEEDS_A_START = "so ready times or a start in settings are needed"
+_LEAST_SHARE = 0.05
+"""Of the time that pauses are taken to leave, where the number of slots is estimated."""
 
 
 def in_steps(port: PortDraft, source: str, faults: Faults, is_due_soft: bool, is_partial: bool) -> dict[str, Any]:
@@ -43,6 +47,11 @@ def in_steps(port: PortDraft, source: str, faults: Faults, is_due_soft: bool, is
         for call, call_draft in zip(vessel["calls"], draft.calls, strict=True):
             call["preferences"] = rounder.preferences(call_draft, edges[call_draft.terminal])
     longest_call = max(call["service"] for vessel in vessels for call in vessel["calls"])
+    slotwise = {name: Slotwise(port, rounder.steps, own, longest_call) for name, own in edges.items()}
+    terminals = [slotwise[each.name].terminal(each) for each in port.terminals.values()]
+    longest = slotwise[max(edges, key=lambda name: edges[name][-1])]
+    for vessel, draft in zip(vessels, port.vessels, strict=True):
+        vessel["rests"] = list(dict.fromkeys(each for rests in draft.rests for each in longest.intervals(rests)))
     start = rounder.start and (
         rounder.start.astimezone(port.calendar.zone) if port.calendar.zone else port.calendar.local(rounder.start)
     )
@@ -54,14 +63,7 @@ def in_steps(port: PortDraft, source: str, faults: Faults, is_due_soft: bool, is
         "timezone": port.timezone if start else None,
         "slots": slots,
         "slot_length": rounder.slot_length,
-        "terminals": [
-            {
-                "name": each.name,
-                "capacity": rounder.capacity(each, edges[each.name], longest_call),
-                "windows": each.windows,
-            }
-            for each in port.terminals.values()
-        ],
+        "terminals": terminals,
         "travel": travel,
         "vessels": vessels,
     }
@@ -74,15 +76,15 @@ class _Rounder:
         self._is_due_soft = is_due_soft
         self.slot_length = port.slot_length // port.step
         self._calls = port.calls
-        self._steps = Steps(port)
-        self.start = self._steps.start
-        self.deadlines = MissedDeadlines(port, self._steps, is_partial)
+        self.steps = Steps(port)
+        self.start = self.steps.start
+        self.deadlines = MissedDeadlines(port, self.steps, is_partial)
         if self.start is None and not faults:
             for terminal in port.terminals.values():
-                if terminal.opening_hours or terminal.closures:
-                    terminal.row.fault(
-                        "terminal", "is not always open, so ready times or a start in settings are needed"
-                    )
+                if terminal.hours or terminal.closures or terminal.breaks:
+                    terminal.row.fault("terminal", f"is not always open, {_NEEDS_A_START}")
+            for vessel in (each for each in port.vessels if each.rests):
+                vessel.row.fault("rest", f"is given by the clock, {_NEEDS_A_START}")
 
     def travel(self, vessels: list[dict[str, Any]]) -> list[list[int]]:
         """Rounded up. A leg that is given one way holds both ways, and one that is not given goes by way of others."""
@@ -93,8 +95,7 @@ class _Rounder:
             return []
         given = {(b, a): time for (a, b), time in port.sailing.items()} | port.sailing
         direct = [
-            [self._steps.lasting(given[a, b]) if (a, b) in given else _NO_ROUTE * (a != b) for b in names]
-            for a in names
+            [self.steps.lasting(given[a, b]) if (a, b) in given else _NO_ROUTE * (a != b) for b in names] for a in names
         ]
         times = np.where(np.array(direct) == _NO_ROUTE, quickest(direct), direct).tolist() if names else []
         self._refuse_missing_legs(vessels, names, times)
@@ -112,7 +113,7 @@ class _Rounder:
 
     def vessel(self, vessel: VesselDraft) -> dict[str, Any]:
         """Ready and handling go up, due goes down."""
-        ready = self._steps.ready(vessel)
+        ready = self.steps.ready(vessel)
         if ready < 0 and not (vessel.recalled_ready or vessel.is_finished):
             name, message = quoted(vessel.name), "%s is ready before the start, so its time in port counts from there"
             warn_about(NoticeKind.ASSUMED, name, message, name, place=vessel.row.place)
@@ -124,6 +125,7 @@ class _Rounder:
             "entry": self._gate("entry", vessel.entry),
             "exit": self._gate("exit", vessel.exit),
             "late_cost": vessel.late_cost and vessel.late_cost.value,
+            "length": vessel.length,
             "calls": [self._call(call, is_soft) for call in vessel.calls],
         }
 
@@ -140,19 +142,20 @@ class _Rounder:
         if any(later > earlier for earlier, later in pairwise(call.waiting_utility or [])):
             call.row.fault("waiting utility", "must never increase")
             call.waiting_utility = None
-        earliest, latest = self._steps.earliest(call), self._steps.latest(call)
+        earliest, latest = self.steps.earliest(call), self.steps.latest(call)
         if call.due and not is_due_soft:
-            latest = self._steps.down(call.due) if latest is None else min(latest, self._steps.down(call.due))
+            latest = self.steps.down(call.due) if latest is None else min(latest, self.steps.down(call.due))
         return {
             "terminal": call.terminal,
-            "service": self._steps.lasting(call.handling),
+            "service": self.steps.lasting(call.handling),
             "waiting_utility": call.waiting_utility,
             "id": call.id,
             "earliest": earliest,
             "latest": None if latest is None else max(latest, earliest or 0),
             "after": call.after,
-            "started": call.facts.started and self._steps.up(call.facts.started),
-            "finished": call.facts.finished and self._steps.up(call.facts.finished),
+            "cranes": call.cranes,
+            "started": call.facts.started and self.steps.up(call.facts.started),
+            "finished": call.facts.finished and self.steps.up(call.facts.finished),
             "done": call.facts.done,
             **call.labels,
         }
@@ -162,13 +165,16 @@ class _Rounder:
         port = self._port
         if (given := self._given_slot_count()) is not None:
             return given
-        rotation = self._longest_rotation(vessels, travel)
+        resting = max((sum(each.share for each in vessel.rests) for vessel in port.vessels), default=0)
+        rotation = self._longest_rotation(vessels, travel) / max(1 - 2 * resting, _LEAST_SHARE)
         busiest = max(map(self._steps_to_serve_all, port.terminals.values()), default=0)
-        last = max(map(self._steps.up, named_times(port)), default=0)
+        last = max(map(self.steps.up, named_times(port)), default=0)
         if not self._is_due_soft and all(each["due"] is not None and each["late_cost"] is None for each in vessels):
             return last // self.slot_length + 1
+        rests = (end for vessel in port.vessels for each in vessel.rests for _, end in each.dated)
+        last = max([last, *map(self.steps.up, rests)])
         if port.in_force:
-            last = max(last, self._steps.up(port.in_force.ends))
+            last = max(last, self.steps.up(port.in_force.ends))
         wanted = int(last + rotation + 2 * busiest) // self.slot_length
         return min(wanted, max(limits.SLOTS, last // self.slot_length))
 
@@ -178,7 +184,7 @@ class _Rounder:
         if port.slots is not None:
             return port.slots
         if port.end and self.start:
-            return self._steps.since_start(port.end) // port.slot_length
+            return self.steps.since_start(port.end) // port.slot_length
         return next((len(call.preferences) for call in self._calls if call.preferences), None)
 
     def _longest_rotation(self, vessels: list[dict[str, Any]], travel: list[list[int]]) -> int:
@@ -191,13 +197,19 @@ class _Rounder:
 
     def _steps_to_serve_all(self, terminal: TerminalDraft) -> float:
         """An estimate of how long the terminal takes for all its calls, with the times when it is closed."""
-        calls = (call for call in self._calls if call.terminal == terminal.name)
-        work = sum(self._steps.lasting(call.handling) + self.slot_length for call in calls)
-        week = terminal.opening_hours or []
-        share = open_share(week) or 1
-        closed = sum(self._steps.lasting(end - start) for start, end, *_ in terminal.closures) / 2
-        closed += (DAY / self._port.step) * (1 + week.count([]) / 2) * (share < 1)
-        return work / max(terminal.berths, 1) / share + closed
+        visits = [
+            (vessel, call) for vessel in self._port.vessels for call in vessel.calls if call.terminal == terminal.name
+        ]
+        work = Fraction(0)
+        for vessel, call in visits:
+            steps = self.steps.lasting(call.handling + terminal.changeover) + self.slot_length
+            work += Fraction(steps, _side_by_side(terminal, vessel, call))
+        week, breaks = terminal.hours or [], terminal.breaks or Pauses(None, ())
+        share = (open_share(week) or 1) * max(1 - breaks.share, _LEAST_SHARE)
+        periods = [*((each.start, each.end) for each in terminal.closures), *breaks.dated]
+        closed = sum(self.steps.lasting(end - start) for start, end in periods) / 2
+        closed += (DAY / self._port.step) * (1 + week.count([]) / 2) * (share < 1 or bool(terminal.shifts))
+        return float(work) / share + closed
 
     def edges(self, terminal: TerminalDraft, slots: int) -> Sequence[int]:
         if terminal.windows and len(terminal.windows) != slots + 1:
@@ -209,52 +221,15 @@ class _Rounder:
     def preferences(self, call: CallDraft, edges: Sequence[int]) -> list[int] | None:
         """A preferred time is worth 0, and each step away from it costs 1."""
         if call.preferred:
-            preferred = round(self._steps.since_start(call.preferred) / self._port.step)
+            preferred = round(self.steps.since_start(call.preferred) / self._port.step)
             return [-abs(edge - preferred) for edge in edges[1:]]
         if call.preferences and len(call.preferences) != len(edges) - 1:
             call.row.fault("preferences", f"has {len(call.preferences)} values for {len(edges) - 1} slots")
             return None
         return call.preferences
 
-    def capacity(self, terminal: TerminalDraft, edges: Sequence[int], longest_call: int) -> int | list[int]:
-        """A slot has the fewest berths that are free at any time until the next. The last lasts for any call."""
-        if self.start is None or not (terminal.closures or terminal.opening_hours):
-            return terminal.berths
-        step = self._port.step.total_seconds()
-        bounds = np.array([*edges[1:], edges[-1] + longest_call]) * step
-        closures = [each[:3] for each in terminal.closures]
-        closures += self._outside_opening_hours(terminal, self.start + timedelta(seconds=bounds[-1]))
-        periods = [
-            (self._steps.since_start(a).total_seconds(), self._steps.since_start(b).total_seconds(), n)
-            for a, b, n in closures
-        ]
-        instants = np.unique([*bounds[:-1], *(start for start, _, _ in periods if bounds[0] < start < bounds[-1])])
-        taken = np.zeros(len(instants), dtype=np.int64)
-        for start, end, berths in periods:
-            taken[slice(*instants.searchsorted([start, end]))] += berths
-        most_taken = np.maximum.reduceat(taken, instants.searchsorted(bounds[:-1]))
-        free: list[int] = np.maximum(terminal.berths - most_taken, 0).tolist()
-        return free[0] if len(set(free)) == 1 else free
 
-    def _outside_opening_hours(self, terminal: TerminalDraft, end: datetime) -> list[tuple[datetime, datetime, int]]:
-        """Opening hours follow the local clock. An hour that comes twice or never counts as closed if in doubt."""
-        if not terminal.opening_hours or self.start is None:
-            return []
-        calendar = self._port.calendar
-
-        def readings(local: datetime) -> list[datetime]:
-            return [instant(local.replace(tzinfo=calendar.zone, fold=fold), None) for fold in (0, 1)]
-
-        first_midnight = datetime.combine(calendar.local(self.start), time()) - DAY
-        days = min((end - self.start).days, 20 * limits.SLOTS) + 4
-        periods = sorted(
-            (opens := first_midnight + day * DAY + a, opens + ((b - a) % DAY or DAY))
-            for day in range(days)
-            for a, b in terminal.opening_hours[(first_midnight.weekday() + day) % 7]
-        )
-        closed, open_until = [], first_midnight
-        for opens, closes in [*periods, (first_midnight + days * DAY,) * 2]:
-            if opens > open_until:
-                closed.append((min(readings(open_until)), max(readings(opens)), terminal.berths))
-            open_until = max(open_until, closes)
-        return closed
+def _side_by_side(terminal: TerminalDraft, vessel: VesselDraft, call: CallDraft) -> int:
+    """How many such calls the terminal can serve at once, in its weakest shift."""
+    needs: dict[Kind, int | None] = {"berths": 1, "quay": vessel.length, "cranes": call.cranes}
+    return max(min(amount // need for kind, need in needs.items() if need for amount in terminal.amounts(kind)), 1)

@@ -32,7 +32,7 @@ def read_legs(rows: list[Row], port: PortDraft) -> None:
         name = values.name(cell)
         is_slip = name_key(name) not in gates and nearest(name, [each.name for each in port.terminals.values()])
         if name_key(name) not in port.terminals and port.knows_terminals and not is_slip:
-            port.terminals[name_key(name)] = TerminalDraft(name, row, berths=0)
+            port.terminals[name_key(name)] = TerminalDraft(name, row, {"berths": 0})
             others.extend([quoted(name)] * (name_key(name) not in gates))
         return port.terminal_named(name)
 

@@ -70,6 +70,7 @@ class SettingsTable:
             sets_spacing=self._has("step") or self._has("slot length"),
             slots=self._get("slots", values.count),
             moves_per_hour=self._get("moves per hour", values.rate),
+            vessel_cost=self._get("vessel cost per hour", _more_than_nothing),
         )
 
     def _is_day_first(self, dated: dict[TableLayout, list[Row]]) -> bool | None:
@@ -98,8 +99,14 @@ class SettingsTable:
         return length
 
 
+def _more_than_nothing(cell: Any) -> float:
+    if not (cost := values.cost(cell)):
+        raise ValueError("must be more than 0")
+    return cost
+
+
 def _dates(rows: dict[TableLayout, list[Row]]) -> Iterator[tuple[SheetColumn, Any]]:
     for layout, its_rows in rows.items():
-        names = ["date", *(name for name, kind in layout.columns.items() if kind is Kind.MOMENT)]
+        names = ["date", *(name for name, kind in layout.columns.items() if kind in (Kind.MOMENT, Kind.PERIODS))]
         for row in its_rows:
             yield from ((column, row.cell(column)) for name in names for column in row.columns.get(name, []))

@@ -59,7 +59,9 @@ def respaced(port: PortDraft, spacing: GridSpacing) -> PortDraft:
 
 def _can_take(port: PortDraft, spacing: GridSpacing) -> bool:
     """Lists with a value for each slot or step hold for one grid only."""
-    if any(each.windows for each in port.terminals.values()) or any(call.preferences for call in port.calls):
+    if any(each.windows or each.slot_costs for each in port.terminals.values()) or any(
+        call.preferences for call in port.calls
+    ):
         return False
     if spacing.step != port.step and any(call.waiting_utility for call in port.calls):
         return False

@@ -15,6 +15,8 @@ from ...common.wording import in_a_row
 from ..tables.row import Row
 from .days import Of, carry_dates_down, moment
 from .draft import Given, PortDraft, VesselDraft
+from .pauses import read_pauses
+from .terminals import metres_taken
 
 T = TypeVar("T")
 
@@ -102,7 +104,19 @@ class _VisitReader:
         visit.entry = self._one("entry", lambda row: row.required("entry", values.name), name_key)
         visit.exit = self._one("exit", lambda row: row.required("exit", values.name), name_key)
         visit.late_cost = self._one("late cost", lambda row: row.required("late cost", values.count))
+        visit.length = self._length()
+        visit.rests = [each.value for each in self._given("rest", lambda row: read_pauses(row, "rest", port.calendar))]
         return visit
+
+    def _length(self) -> int | None:
+        """It is never a reason to refuse a vessel that calls at no quay with a length."""
+        if any(self._port.limits("quay", row.peek("terminal")) for row in self._visit.rows):
+            given = self._one("length", lambda row: row.required("length", metres_taken))
+            return given.value if given else None
+        return max(
+            (each.value for each in self._given("length", lambda row: row.if_readable("length", metres_taken))),
+            default=None,
+        )
 
     def _without_earlier_visits(self, rows: list[Row]) -> list[Row]:
         """A finished row with another ready time than the open ones is of a visit that no voyage number tells apart."""

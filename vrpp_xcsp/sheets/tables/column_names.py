@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from ...common.typed import words
 from ...common.typed.opening_hours import EVERY_DAY, take_days
+from ...common.typed.values import is_metres
 from .layout import TERMINALS, Kind, TableLayout
 
 _LONGEST = 120
@@ -132,6 +133,8 @@ def _as_start_or_end(heading: Heading, qualifier: str | None) -> Heading | None:
 def _with_unit(heading: Heading, word: str, kind: Kind) -> Heading | None:
     """As in `Handling (min)`. After a time of day, `hours` adds nothing."""
     unit = words.meaning("unit", word)
+    if (kind is Kind.METRES and is_metres(word)) or (unit == "moves" and heading.name == "smallest call"):
+        return heading
     if unit == "moves" and heading.name == "handling":
         return replace(heading, name="moves", unit=unit)
     if unit and kind in (Kind.DURATION, Kind.MOVES) and heading.unit in (None, unit):

@@ -10,14 +10,15 @@ from typing import Any
 
 from ...common.typed import words
 from ...common.typed.dates import has_a_time
-from ...common.typed.values import is_bare_number, is_time_of_day, work
+from ...common.typed.values import is_bare_number, is_time_of_day, plain, work
 from ..grid import HEADER_WITHIN_ROWS, CellGrid, is_filled, letter
 from .column_names import Heading
-from .layout import CALLS, MOVE_COLUMNS, SETTINGS, Kind, TableLayout
+from .layout import CALLS, SETTINGS, Kind, TableLayout
 from .mappings import Mappings
 
 _SERVICE_CODE = re.compile(r"\d+[DMS]")
 """Such as 2M, which would else be two minutes."""
+_MAY_HOLD_WORDS = frozenset(("quay length", "length", "metres", "cranes", "changeover", "breaks", "rest"))
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Header:
     columns: list[SheetColumn]
 
     def lacking(self, layout: TableLayout) -> list[str]:
-        found = {"handling" if column.name in MOVE_COLUMNS else column.name for column in self.columns}
+        found = {layout.stand_ins.get(column.name, column.name) for column in self.columns if column.name}
         return [name for name in layout.required if name not in found]
 
     def cells_below(self, column: SheetColumn, grid: CellGrid) -> list[Any]:
@@ -68,6 +69,7 @@ def find_header(grid: CellGrid, layout: TableLayout, mappings: Mappings) -> Head
     header = replace(header, columns=_with_parts_joined(header, grid, layout))
     for name in "appointment", "actual arrival":
         header = replace(header, columns=_unless_timeless(name, header, grid))
+    header = replace(header, columns=[_unless_only_words(column, header, grid, layout) for column in header.columns])
     return replace(header, columns=[_unless_a_liner_service(column, header, grid) for column in header.columns])
 
 
@@ -161,6 +163,14 @@ def _unless_timeless(name: str, header: Header, grid: CellGrid) -> list[SheetCol
     if not cells or any(map(has_a_time, cells)):
         return header.columns
     return [replace(column, heading=None) if column in own else column for column in header.columns]
+
+
+def _unless_only_words(column: SheetColumn, header: Header, grid: CellGrid, layout: TableLayout) -> SheetColumn:
+    """Under a heading such as `Quay` or `Cranes` people also put names. That column is then reported as not used."""
+    if column.name not in _MAY_HOLD_WORDS or not (cells := header.cells_below(column, grid)):
+        return column
+    pattern = r".*\d\D+\d" if layout.columns[column.name] is Kind.PERIODS else r"\W*\d"
+    return column if any(re.match(pattern, plain(cell)) for cell in cells) else replace(column, heading=None)
 
 
 def _unless_a_liner_service(column: SheetColumn, header: Header, grid: CellGrid) -> SheetColumn:

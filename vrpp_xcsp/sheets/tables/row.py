@@ -90,6 +90,14 @@ class Row:
     def optional(self, name: str, parse: Callable[[Any], T]) -> T | None:
         return self.required(name, parse) if self.has(name) else None
 
+    def if_readable(self, name: str, parse: Callable[[Any], T]) -> T | None:
+        """For a cell on which no plan depends. One that cannot be read stays unused, and is reported as that."""
+        try:
+            parse(self.peek(name))
+        except (ValueError, OverflowError):
+            return None
+        return None if self.heading(name).refused else self.optional(name, parse)
+
     def required(self, name: str, parse: Callable[[Any], T]) -> T | None:
         """None after a fault."""
         if name not in self.columns:

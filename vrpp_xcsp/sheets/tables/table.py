@@ -122,7 +122,7 @@ class SheetTable:
         if not is_total and not is_comment(first):
             return False
         required = [row.peek(name) for name in self._layout.required if name in self.columns]
-        is_incomplete = None in required or required[0] == required[1]
+        is_incomplete = None in required or len(set(map(str, required))) < len(required)
         # A terminal's row is only a name and a number, so there a total can be told by its place alone.
         return is_incomplete or (is_total and self._layout is TERMINALS and row.number == max(self._grid.rows))
 
@@ -255,6 +255,8 @@ def _description(heading: Heading, kind: Kind) -> str:
     details = []
     if kind in (Kind.DURATION, Kind.MOVES):
         details.append(f"in {heading.unit or ('hours' if kind is Kind.DURATION else 'moves')} unless a cell has a unit")
+    if kind is Kind.METRES:
+        details.append("in metres")
     if kind is Kind.MOMENT:
         details += [f"its {heading.part}"] * bool(heading.part) + [f"in {heading.zone or 'local time'}"]
     if heading.days != EVERY_DAY:
