@@ -36,10 +36,12 @@ _BY_SIGNATURE = {
 }
 _CSV_HANDOUT = re.compile(
     rb"(\xef\xbb\xbf)?vessel.terminal.slot.arrival.wait.start.departure"
-    rb"(.(\w+_time|call|reachable|idle|leaves|late|change|was|waits_for|voyage|containers|remarks|left_out))*[\r\n]"
+    rb"(.(\w+_time|call|reachable|idle|leaves|late|change|was|waits_for|voyage|containers|remarks|left_out"
+    rb"|pause|(quay|cranes)_\w+))*[\r\n]"
 )
 _WORKBOOK_HANDOUT = re.compile(
-    rb'<sheets>(<sheet [^>]*name="(Left out|Rotations|Line-ups|Summary|Changes|Waiting|Solvers)"[^>]*>){3,7}</sheets>'
+    rb'<sheets>(<sheet [^>]*name="(Left out|Rotations|Line-ups|Summary|Changes|Waiting|Terminals|Solvers)"[^>]*>){3,8}'
+    rb"</sheets>"
 )
 _HEAD_BYTES = 10_000
 

@@ -35,7 +35,11 @@ def berth_rows(port: Port, terminal: str, stops: list[ShownCall], most: int, unt
         runs = (list(run) for is_closed, run in groupby(periods, lambda each: each.capacity <= row) if is_closed)
         return [(run[0].start, run[-1].end) for run in runs]
 
-    return [Berth(pieces, closed(row)) for row, pieces in enumerate(_onto_rows(port, terminal, rows, stops))]
+    filled = _onto_rows(port, terminal, rows, stops)
+    # Where the length of the quay decides, many berths may never be used.
+    while port.terminal(terminal).quay is not None and len(filled) > 1 and not filled[-1]:
+        filled.pop()
+    return [Berth(pieces, closed(row)) for row, pieces in enumerate(filled)]
 
 
 def _onto_rows(port: Port, terminal: str, rows: int, stops: list[ShownCall]) -> list[list[Piece]]:

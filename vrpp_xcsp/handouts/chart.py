@@ -17,7 +17,10 @@ from ..common.files import PathLike
 from ..common.plotting import chart_format, chart_style, label, save_chart
 from ..common.wording import in_a_row
 from ..plans.model import Plan
+from ..plans.usage import Holder
 from ..port.model import Port
+from ..port.occupancy import Timeline
+from ..port.resources import amount_of
 from .berth_rows import Piece
 from .caption import which_part, which_plan
 from .colours import colours_of, ink_on
@@ -31,6 +34,9 @@ _LARGEST_POINTS, _SMALLEST_POINTS, _DIGIT_WIDTH = 7.5, 4.5, 0.72
 _SAILING: dict[str, Any] = {"color": "#1f2933", "linewidth": 1.8}
 _WAITING: dict[str, Any] = {"facecolor": "#f4c7c3", "linewidth": 0}
 _CLOSED: dict[str, Any] = {"facecolor": "#f0f0f0", "edgecolor": "#9a9a9a", "hatch": "/////", "linewidth": 0}
+_PAUSE: dict[str, Any] = {"facecolor": "#ffe9a8", "linewidth": 0}
+_FREE: dict[str, Any] = {"facecolor": "#dde3ea", "linewidth": 0}
+_IN_USE: dict[str, Any] = {"facecolor": "#8fa6bd", "linewidth": 0}
 _CHANGED: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linewidth": 1.3}
 _MARKS: dict[str, dict[str, Any]] = {
     "window": {"color": "#1f2933", "linewidth": 0.8, "marker": "|", "markersize": 3.5},
@@ -71,7 +77,8 @@ class Chart:
         label_inches = len(str(len(self._visits))) * _DIGIT_WIDTH * _LARGEST_POINTS / 72
         wanted = _NAMES_INCHES + label_inches * (self._last - self._first) / (usual or 1)
         self._width = min(max(wanted, _NARROWEST_INCHES), _WIDEST_INCHES)
-        self._rows = [len(self._visits), sum(map(len, self._berths.values()))]
+        self._loads = {name: timetable.quay_and_cranes(name) for name in self._berths}
+        self._rows = [len(self._visits), sum(map(len, [*self._berths.values(), *self._loads.values()]))]
         self._row_inches = min(0.4 if sum(self._rows) < 20 else 0.21, _TALLEST_INCHES / sum(self._rows))
 
     def figure(self) -> Figure:
@@ -86,6 +93,8 @@ class Chart:
         ]
         others = {"sailing": Line2D([], [], **_SAILING), "waiting": Patch(**_WAITING), "closed": Patch(**_CLOSED)}
         others |= {name: Line2D([], [], **style) for name, style in _MARKS.items() if name in self._marks}
+        others |= {"break or rest": Patch(**_PAUSE)} if "pause" in self._marks else {}
+        others |= {"in use": Patch(**_IN_USE), "free": Patch(**_FREE)} if any(self._loads.values()) else {}
         others |= {"moved or new": Patch(**_CHANGED)} if self._timetable.changes else {}
         names, handles = zip(*keys, *others.items(), strict=True)
         figure.legend(handles, names, loc="outside lower center", ncols=6 if len(names) < 7 else 5)
@@ -99,6 +108,7 @@ class Chart:
     def plot_rotations(self, ax: Axes) -> None:
         """A vessel sails as soon as it is served, and waits where it arrives."""
         for row, visit in enumerate(self._visits):
+            self._draw_pauses(ax, row, visit.rests)
             sails = [(stop.reachable - stop.sailing, stop.reachable) for stop in visit.stops]
             ax.hlines(
                 [row] * (len(sails) + 1),
@@ -119,17 +129,26 @@ class Chart:
         self._name_rows(ax, list(range(len(names))), names)
 
     def plot_berths(self, ax: Axes) -> None:
-        top, middles = 0, []
-        for berths in self._berths.values():
+        top, names = 0, dict[float, str]()
+        for name, berths in self._berths.items():
             for row, berth in enumerate(berths, start=top):
                 ax.broken_barh([(start, end - start) for start, end in berth.closed], (row - 0.5, 1), **_CLOSED)
+                self._draw_pauses(ax, row, self._port.terminal(name).breaks)
                 self._draw_calls(ax, row, berth.pieces, lambda stop: self._numbers[stop.vessel])
-            middles.append(top + (len(berths) - 1) / 2)
+            names[top + (len(berths) - 1) / 2] = f"{self._terminal_labels[name]}  {self._number(name):>2}"
             top += len(berths)
+            for kind, timeline in self._loads[name].items():
+                _draw_load(ax, top, timeline)
+                names[top] = amount_of(kind, timeline.full_capacity)
+                top += 1
             ax.axhline(top - 0.5, color="#bdbdbd", linewidth=0.6)
         self._frame(ax, "Berths, with each call's vessel number", top)
-        names = [f"{self._terminal_labels[name]}  {self._number(name):>2}" for name in self._berths]
-        self._name_rows(ax, middles, names)
+        self._name_rows(ax, list(names), list(names.values()))
+
+    def _draw_pauses(self, ax: Axes, row: int, periods: Sequence[tuple[int, int]]) -> None:
+        if periods:
+            self._marks["pause"] = None
+            ax.broken_barh([(start, end - start) for start, end in periods], (row - 0.5, 1), **_PAUSE)
 
     def _name_rows(self, ax: Axes, rows: Sequence[float], names: list[str]) -> None:
         ax.set_yticks(rows, names, size=min(9, 0.7 * 72 * self._row_inches))
@@ -189,3 +208,11 @@ class Chart:
         ]
         ticks = ticks if len(ticks) > 2 else list(range(first, last + 1, 1 + (last - first) // 10))
         ax.set_xticks(ticks, ["\n".join(clock.time(step).rsplit(" ", 1)[::-1]) for step in ticks])
+
+
+def _draw_load(ax: Axes, row: int, timeline: Timeline[Holder]) -> None:
+    """What is in use stands in front of what there is. The rows run downwards."""
+    starts, ends, capacity, held = zip(*timeline.profile(), strict=True)
+    for amounts, style in (capacity, _FREE), (held, _IN_USE):
+        heights = [row + 0.4 - 0.8 * min(each / timeline.full_capacity, 1) for each in amounts]
+        ax.stairs(heights, [*starts, ends[-1]], baseline=row + 0.4, fill=True, **style)

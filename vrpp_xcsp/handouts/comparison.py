@@ -16,11 +16,18 @@ from ..plans.upgrade import is_ready_time_the_ports, upgraded
 from ..plans.waits import CAUSES
 from ..port.clock import Clock
 from ..port.model import CallKey, Port, Vessel
+from ..port.resources import KIND_WORDS
 from .timetable import Timetable
 
 _MOST_NAMED = 6
 _COUNTS = "vessels", "calls", "left_out"
-_LABELS = {"time_in_port": "In port", "left_out": "Left out"}
+_LABELS = {
+    "time_in_port": "In port",
+    "left_out": "Left out",
+    "cost_of_terminals": "The terminals' costs",
+    "with_costs": "In port with all costs",
+}
+_OF_A_TERMINAL = {"idle": "idle", "cost": "cost"} | {f"{kind}_full": f"{kind} in use, %" for kind in KIND_WORDS}
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,23 @@ class _Side:
             "time_in_port": sum(each.time_in_port for each in self.stays.values()),
             "late": sum(each.late for each in self.stays.values()),
         }
+        summary = plan.summary
+        self.terminals = (summary and summary.by_terminal) or {}
+        self.has_terminal_costs = bool(summary and summary.cost_of_terminals is not None)
+
+    def costs(self) -> dict[str, int | None]:
+        if not (summary := self.plan.summary):
+            return {"cost_of_terminals": None, "with_costs": None}
+        of_terminals = summary.cost_of_terminals or 0
+        in_all = summary.time_in_port + (summary.cost_of_lateness or 0) + of_terminals
+        return {"cost_of_terminals": self._length(of_terminals), "with_costs": self._length(in_all)}
+
+    def of_terminal(self, name: str) -> dict[str, int | None]:
+        """Empty if it has no call there, or if the plan is of a release that did not record such figures."""
+        if not (figures := self.terminals.get(name)):
+            return {}
+        full = {f"{kind}_full": percent for kind, percent in figures.full.items()}
+        return {**full, "idle": self._length(figures.idle), "cost": self._length(figures.cost)}
 
     def _length(self, steps: int | None) -> int | None:
         return None if steps is None else steps * self._minutes
@@ -117,6 +141,9 @@ class Comparison:
             )
         self._this = _Side(port, with_summary(port, plan), plan.source)
         self._other = _Side(port, other, other.source)
+        if self._this.has_terminal_costs or self._other.has_terminal_costs:
+            for side in self._this, self._other:
+                side.totals |= side.costs()
         self._clock = Clock(None, 1 if port.step_minutes else None)
         self._names = [name for name in {**self._this.stays, **self._other.stays} if timetable.selects_vessel(name)]
         self._names.sort(key=lambda name: -abs(self._change(name, "time_in_port") or 0))
@@ -137,6 +164,11 @@ class Comparison:
             return {}
         pairs = {name: (this.get(name, 0), other.get(name, 0)) for name in {**this, **other}}
         return dict(sorted(pairs.items(), key=lambda item: -abs(item[1][0] - item[1][1])))
+
+    def _terminal_pairs(self) -> Iterator[tuple[str, dict[str, tuple[int | None, int | None]]]]:
+        for name in (each for each in self._this.terminals if each in self._other.terminals):
+            this, other = self._this.of_terminal(name), self._other.of_terminal(name)
+            yield name, {key: (this.get(key), other.get(key)) for key in {**this, **other}}
 
     def to_dict(self) -> dict[str, Any]:
         def compared(pairs: Mapping[str, tuple[int | None, int | None]]) -> dict[str, Any]:
@@ -165,6 +197,7 @@ class Comparison:
             "unit": "minutes" if self._clock.step_minutes else "steps",
             "totals": compared({key: (value, self._other.totals[key]) for key, value in self._this.totals.items()}),
             **{key: compared(self._pairs(key)) for key in ("waiting_by_cause", "waiting_by_terminal")},
+            "by_terminal": {name: compared(pairs) for name, pairs in self._terminal_pairs()},
             "vessels": list(map(vessel, self._names)),
             "calls": list(map(call, self._calls)),
             "notes": list(self._notes()),
@@ -184,6 +217,7 @@ class Comparison:
         yield from (f"  {line}" for line in aligned(rows))
         if by_vessel:
             yield ""
+            yield from self._terminal_lines()
             yield from self._vessel_lines()
         if self._calls:
             vessels = count(len({vessel for vessel, _ in self._calls}), "vessel")
@@ -200,6 +234,18 @@ class Comparison:
     def _row(self, label: str, this: int | None, other: int | None, is_count: bool = False) -> list[str]:
         difference = self._shown(_less(this, other), is_count, is_signed=True)
         return [printable(label), self._shown(this, is_count), self._shown(other, is_count), difference]
+
+    def _terminal_lines(self) -> Iterator[str]:
+        """The figures that differ."""
+        rows = [
+            self._row(f"{name}: {_OF_A_TERMINAL[key]}", this, other, is_count=key.endswith("_full"))
+            for name, pairs in self._terminal_pairs()
+            for key, (this, other) in pairs.items()
+            if this != other
+        ]
+        if rows:
+            yield from (f"  {line}" for line in aligned([["Terminal", "This plan", "The other", "Difference"], *rows]))
+            yield ""
 
     def _vessel_lines(self) -> Iterator[str]:
         rows = [["Vessel", "In port", "The other", "Difference", "Waiting", "Late", "Calls", "Leaves", "The other"]]

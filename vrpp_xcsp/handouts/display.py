@@ -10,16 +10,16 @@ from rich.cells import cell_len
 
 from ..common.errors import count
 from ..common.text import aligned, printable
-from ..common.wording import outcome
+from ..common.wording import in_a_row, outcome
 from ..plans.figures import Stay
 from ..plans.model import Change, LayerResult, LeftOut, Plan, Summary
 from ..plans.waits import CAUSES
 from ..port.clock import Clock
-from ..port.resources import Closure
-from .shown_call import ShownCall, title_of
-from .timetable import Timetable, Visit
+from .shown_call import IN_USE_HEADINGS, ShownCall, title_of
+from .timetable import Interruption, Timetable, Visit
 
 _MOST_TERMINALS = 5
+_QUEUES = {"an open berth": ("berth", "closure"), "metres of quay": ("quay",), "cranes": ("cranes",)}
 _TIMES = "Arrive", "Wait", "Start", "Depart", ""
 _NO_TIMES = "", "", "", "", "left out"
 _Row = tuple[list[str], ShownCall | None]
@@ -46,7 +46,7 @@ def table_lines(timetable: Timetable) -> Iterator[str]:
 
 
 def _rotation_lines(timetable: Timetable) -> Iterator[str]:
-    """Arrive is when the vessel can be there, so the columns add up to the heading."""
+    """Arrive is when the vessel can be there, so the columns and the pauses add up to the heading."""
     clock = timetable.clock
     names = ["Terminal", *timetable.port.terminal_number, *(s.title for v in timetable.visits for s in v.stops)]
     width = max(cell_len(printable(name)) for name in names)
@@ -55,7 +55,7 @@ def _rotation_lines(timetable: Timetable) -> Iterator[str]:
         yield f"{printable(name)}: {split(clock, visit.stay) if visit else 'no planned call'}{earlier}"
         rows = list(_rotation_rows(clock, visit)) if visit else []
         rows += [([title_of(each.terminal, each.call), "", "", *_NO_TIMES], None) for each in left_out]
-        yield from _table(["Terminal", "Slot", "Sail", *_TIMES], rows, width)
+        yield from _table(clock, ["Terminal", "Slot", "Sail", *_TIMES], rows, width)
 
 
 def _rotation_rows(clock: Clock, visit: Visit) -> Iterator[_Row]:
@@ -70,27 +70,41 @@ def _rotation_rows(clock: Clock, visit: Visit) -> Iterator[_Row]:
 def _line_up_lines(timetable: Timetable) -> Iterator[str]:
     clock = timetable.clock
 
-    def row(each: ShownCall | Closure | LeftOut) -> _Row:
+    def row(each: ShownCall | Interruption | LeftOut, limits: list[str]) -> _Row:
+        blanks = [""] * len(limits)
         if isinstance(each, LeftOut):
-            return [each.vessel, *_NO_TIMES], None
-        if isinstance(each, Closure):
-            return [f"({each.words})", "", "", clock.time(each.start), clock.time(each.end), ""], None
-        return [each.vessel, *_times(clock, each)], each
+            return [each.vessel, *blanks, *_NO_TIMES], None
+        if isinstance(each, Interruption):
+            return [f"({each.words})", *blanks, "", "", clock.time(each.start), clock.time(each.end), ""], None
+        return [each.vessel, *each.in_use_in_words.values(), *_times(clock, each)], each
 
     for terminal, stops in timetable.line_ups().items():
+        limits = [IN_USE_HEADINGS[kind] for kind in timetable.quay_and_cranes(terminal)]
         yield f"{printable(terminal)}: {count(len(stops), 'call')}"
-        yield from _table(["Vessel", *_TIMES], list(map(row, timetable.line_up(terminal, stops))))
+        yield from (f"  {line}" for line in terminal_lines(timetable, terminal))
+        rows = [row(each, limits) for each in timetable.line_up(terminal, stops)]
+        yield from _table(clock, ["Vessel", *limits, *_TIMES], rows)
 
 
-def _table(headings: list[str], rows: list[_Row], first_width: int = 0) -> Iterator[str]:
-    """What a call's row in the sheet says of its cargo stands on a line below it."""
+def terminal_lines(timetable: Timetable, terminal: str) -> Iterator[str]:
+    """Its figures in the whole plan, if it has any call."""
+    if figures := timetable.figures.get(terminal):
+        clock, full = timetable.clock, ", ".join(f"{kind} {percent}%" for kind, percent in figures.full.items())
+        cost = "" if figures.cost is None else f"; cost {clock.duration(figures.cost)}"
+        yield f"In use: {full}; idle between vessels {clock.duration(figures.idle)}{cost}"
+
+
+def _table(clock: Clock, headings: list[str], rows: list[_Row], first_width: int = 0) -> Iterator[str]:
+    """A call's pause, and what its row in the sheet says of its cargo, stand on a line below it."""
     reasons = [(stop and stop.waits_for) or "" for _, stop in rows]
     cells = [list(map(printable, [*row, reason])) for (row, _), reason in zip(rows, reasons, strict=True)]
     lines = aligned([[*headings, "Waits for" * any(reasons)], *cells], first_width, texts=2)
     for line, stop in zip(lines, [None, *(stop for _, stop in rows)], strict=True):
         yield f"  {line}"
-        if stop and (cargo := [stop.voyage and f"voyage {stop.voyage}", stop.containers, stop.remarks]) and any(cargo):
-            yield f"    {printable('; '.join(filter(None, cargo)))}"
+        if stop:
+            pause = f"pauses {clock.duration(stop.pause)} for a break" * bool(stop.pause)
+            if any(below := [pause, stop.voyage and f"voyage {stop.voyage}", stop.containers, stop.remarks]):
+                yield f"    {printable('; '.join(filter(None, below)))}"
     yield ""
 
 
@@ -143,6 +157,8 @@ def figure_lines(timetable: Timetable) -> Iterator[str]:
     if plan.summary and plan.vessels:
         yield f"In all: {split(clock, plan.summary)}"
         yield from _waiting_lines(timetable)
+        if (cost := plan.summary.cost_of_terminals) is not None:
+            yield f"The terminals' costs: as much as {clock.duration(cost)} {clock.unit} in port"
         if not plan.has_past:
             yield f"First come, first served: {_comparison(clock, plan.summary)}"
     yield from (_lateness(clock, visit) for visit in timetable.visits if visit.late)
@@ -164,10 +180,14 @@ def _waiting_lines(timetable: Timetable) -> Iterator[str]:
     if rest := total - sum(worst.values()):
         terminals.append(f"{share(rest)} elsewhere")
     yield f"Waiting by terminal: {', '.join(terminals)}"
-    queues = {each: waiting.steps[each, "berth"] + waiting.steps[each, "closure"] for each in waiting.by_terminal}
-    if queues[bottleneck := max(queues, key=queues.__getitem__)]:
-        length = f"{duration(queues[bottleneck])} {timetable.clock.unit}"
-        yield f"Bottleneck: {printable(bottleneck)}, where vessels wait {length} for an open berth"
+    queues = {
+        each: {what: sum(waiting.steps[each, cause] for cause in causes) for what, causes in _QUEUES.items()}
+        for each in waiting.by_terminal
+    }
+    bottleneck = max(queues, key=lambda each: sum(queues[each].values()))
+    unit = timetable.clock.unit
+    if waits := [f"{duration(steps)} {unit} for {what}" for what, steps in queues[bottleneck].items() if steps]:
+        yield f"Bottleneck: {printable(bottleneck)}, where vessels wait {in_a_row(waits)}"
 
 
 def solver_lines(timetable: Timetable) -> Iterator[str]:
@@ -176,9 +196,10 @@ def solver_lines(timetable: Timetable) -> Iterator[str]:
     if plan.upper:
         costs = ["late"] * bool(plan.summary and plan.summary.cost_of_lateness)
         costs += ["change"] * any(change.kind == "moved" for change in plan.changes or [])
+        costs += ["terminal"] * bool(plan.summary and plan.summary.cost_of_terminals)
         measure = "time in port" if plan.objective == "port-time" else "preference"
         yield from _layer_lines(
-            "Upper", measure + f" with {' and '.join(costs)} costs" * bool(costs), plan.upper, clock, plan.settled or 0
+            "Upper", measure + f" with {in_a_row(costs)} costs" * bool(costs), plan.upper, clock, plan.settled or 0
         )
     if plan.lower:
         yield from _layer_lines("Lower", "waiting utility", plan.lower, clock)

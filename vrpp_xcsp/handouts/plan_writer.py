@@ -10,6 +10,8 @@ from ..common.files import PathLike, write_text
 from ..plans.files import HANDOUTS, format_plan
 from ..plans.model import Plan
 from ..port.model import Port
+from ..port.resources import capacities
+from .shown_call import IN_USE_HEADINGS
 from .timetable import Selection, Timetable
 
 
@@ -47,6 +49,9 @@ def _rows(timetable: Timetable) -> Iterator[list[object]]:
     replanned = ["change", "was"] * plan.has_past
     texts = "waits_for", "voyage", "containers", "remarks"
     headings = ["vessel", "terminal", *steps, *(f"{key}_time" for key in timed), *later, *replanned, *texts]
+    limited = [kind for kind in IN_USE_HEADINGS if any(each.kind == kind for each in capacities(port))]
+    pauses = ["pause"] * any(terminal.breaks for terminal in port.terminals)
+    headings += [*pauses, *(f"{kind}_{what}" for kind in limited for what in ("in_use", "capacity"))]
     headings += ["left_out"] * bool(plan.left_out)
     yield [*headings]
     for each in timetable.left_out:
@@ -61,6 +66,7 @@ def _rows(timetable: Timetable) -> Iterator[list[object]]:
                 *(stop.call, stop.reachable, stop.idle, visit.leaves, visit.late),
                 *moments(stop.reachable, visit.leaves),
                 *change[: len(replanned)],
-                *(getattr(stop, key) for key in texts),
+                *(getattr(stop, key) for key in (*texts, *pauses)),
+                *(number for kind in limited for number in stop.in_use.get(kind, (None, None))),
                 *[None] * bool(plan.left_out),
             ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..common.errors import InputError, nearest, quoted
 from ..common.option_names import option
@@ -13,13 +13,16 @@ from ..common.typed.words import name_key
 from ..plans.figures import Stay, Voyage, Waiting, voyages
 from ..plans.identity import relabelled
 from ..plans.model import Change, LeftOut, Plan, PlannedCall
+from ..plans.usage import Holder, Usage
+from ..plans.waits import pause_of
 from ..port.clock import Clock
 from ..port.given_times import When, step_at
 from ..port.model import Call, Port, Vessel
-from ..port.resources import Closure, closures_of
+from ..port.occupancy import Timeline
+from ..port.resources import Kind, closures_of, resources_at
 from .berth_rows import Berth, berth_rows
 from .reasons import PlainReasons
-from .shown_call import ShownCall
+from .shown_call import InUse, ShownCall
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +56,21 @@ class Visit:
     has_earlier_calls: bool
     """Past ones that the port no longer has. They count in its stay."""
 
+    @property
+    def rests(self) -> list[tuple[int, int]]:
+        """Those during its stay."""
+        return [
+            (since, until) for since, until in self.vessel.rests if since < self.leaves and self.vessel.ready < until
+        ]
+
+
+class Interruption(NamedTuple):
+    """A closure, a break, or a terminal's note."""
+
+    start: int
+    end: int
+    words: str
+
 
 class Timetable:
     def __init__(self, port: Port, plan: Plan, selection: Selection | None = None) -> None:
@@ -70,7 +88,11 @@ class Timetable:
         """The last moment of which the plan knows what happened."""
         self.is_by_terminal = bool(selection.terminals and not selection.vessels)
         self._changes = {(each.vessel, each.name): each for each in plan.changes or [] if each.start is not None}
-        found = voyages(port.without(plan.left_out_keys), plan)
+        planned = port.without(plan.left_out_keys)
+        self._usage = Usage(planned, plan)
+        self.figures = self._usage.figures()
+        """By terminal, of the whole plan."""
+        found = voyages(planned, plan, self._usage)
         self._whole, self.waiting = list(map(self._visit, found)), Waiting(found)
         narrowed = (replace(each, stops=list(filter(self._selects, each.stops))) for each in self._whole)
         self.visits = [visit for visit in narrowed if visit.stops]
@@ -105,6 +127,11 @@ class Timetable:
             is_past=self.plan.is_past(planned),
             is_in_progress=self._is_in_progress(planned, call),
             change=self._changes.get((vessel, planned.name)),
+            pause=pause_of(self.port, planned, planned.start),
+            in_use={
+                kind: InUse(timeline.held(planned.start), timeline.capacity(planned.start))
+                for kind, timeline in self.quay_and_cranes(call.terminal).items()
+            },
             voyage=_on_one_line(call.voyage),
             containers=_containers(call),
             remarks=_on_one_line(call.note),
@@ -151,14 +178,26 @@ class Timetable:
         with_left_out = {each.terminal for each in self.left_out}
         return {name: stops for name, stops in found.items() if stops or name in with_left_out}
 
-    def closures(self, terminal: str) -> list[Closure]:
+    def quay_and_cranes(self, terminal: str) -> dict[Kind, Timeline[Holder]]:
+        """Those of the two that the terminal limits."""
+        return {each.kind: self._usage.timelines[each] for each in resources_at(self.port, terminal)[1:]}
+
+    def interruptions(self, terminal: str) -> list[Interruption]:
         """Those that touch the time which is shown."""
         first, last = self.span()
-        return [each for each in closures_of(self.port, terminal) if each.end > first and each.start < last]
+        own = self.port.terminal(terminal)
+        notes = [Interruption(start, end, _on_one_line(text) or "") for start, end, text in own.notes]
+        found, unattached = [Interruption(start, end, "break") for start, end in own.breaks], dict.fromkeys(notes)
+        for closure in closures_of(self.port, terminal):
+            texts = [each for each in notes if each.start < closure.end and closure.start < each.end]
+            unattached = {each: None for each in unattached if each not in texts}
+            remarks = "; ".join(dict.fromkeys(each.words for each in texts))
+            found.append(Interruption(closure.start, closure.end, closure.words + f": {remarks}" * bool(remarks)))
+        return [each for each in (*found, *unattached) if each.end > first and each.start < last]
 
-    def line_up(self, terminal: str, stops: list[ShownCall]) -> list[ShownCall | Closure | LeftOut]:
-        """With the closures among the calls, and then the calls that are left out."""
-        entries: list[ShownCall | Closure] = [*self.closures(terminal), *stops]
+    def line_up(self, terminal: str, stops: list[ShownCall]) -> list[ShownCall | Interruption | LeftOut]:
+        """With the closures and breaks among the calls, and then the calls that are left out."""
+        entries: list[ShownCall | Interruption] = [*self.interruptions(terminal), *stops]
         left_out = (each for each in self.left_out if each.terminal == terminal)
         return [*sorted(entries, key=lambda each: each.start), *left_out]
 

@@ -11,12 +11,12 @@ from ..common.text import printable
 from ..common.workbooks import save_workbook
 from ..plans.model import LeftOut
 from ..plans.waits import CAUSES
-from ..port.resources import Closure
+from ..port.resources import KIND_WORDS
 from .caption import status_in_words, which_part, which_plan
 from .display import figure_lines, left_out_heading, sizes, solver_lines
 from .printed_table import AlarmRow, HighlightedRow, PrintedTables, Row, ShadedRow
-from .shown_call import ShownCall, title_of
-from .timetable import Timetable
+from .shown_call import IN_USE_HEADINGS, ShownCall, title_of
+from .timetable import Interruption, Timetable
 
 _LONGEST_IN_HEADER = 45
 """Of the port's name, and of the selection. Excel takes 255 characters in all, and an ampersand counts twice."""
@@ -36,6 +36,8 @@ def write_workbook(timetable: Timetable, path: Path) -> None:
         sheets.add("Changes", tables.changes())
     if timetable.waiting.steps:
         sheets.add("Waiting", tables.waiting())
+    if timetable.visits and not timetable.chosen_vessels:
+        sheets.add("Terminals", tables.terminals())
     sheets.add("Solvers", [["How the plan was found"], *([line] for line in solver_lines(timetable))])
     save_workbook(sheets.workbook, path)
 
@@ -58,13 +60,14 @@ class _Tables:
 
     def _stop(self, stop: ShownCall, *first: object) -> Row:
         times = [self._time(stop.reachable), self._length(stop.idle)]
-        times += map(self._time, (stop.start, stop.departure, stop.earliest, stop.latest))
+        times += [self._time(stop.start), self._length(stop.pause) if stop.pause else None]
+        times += map(self._time, (stop.departure, stop.earliest, stop.latest))
         change = stop.state, self._time(stop.change.was) if stop.change else None
         row = [*first, *times, *change, stop.waits_for, stop.voyage, stop.containers, stop.remarks]
         return HighlightedRow(row) if stop.change else row
 
     _OF_A_STOP = (
-        *("Arrive", "Wait", "Start", "Depart", "Earliest", "Latest", "Change", "Was"),
+        *("Arrive", "Wait", "Start", "Pause", "Depart", "Earliest", "Latest", "Change", "Was"),
         *("Waits for", "Voyage", "Containers", "Remarks"),
     )
 
@@ -83,16 +86,24 @@ class _Tables:
             yield from (self._unplanned(name, title_of(each.terminal, each.call), None) for each in left_out)
 
     def line_ups(self) -> Iterator[Row]:
-        yield ["Terminal", "Vessel", "Call", *self._OF_A_STOP]
+        limits, blanks = IN_USE_HEADINGS.values(), [None] * len(IN_USE_HEADINGS)
+        yield ["Terminal", "Vessel", "Call", *limits, *self._OF_A_STOP]
         for terminal, stops in self._timetable.line_ups().items():
             for each in self._timetable.line_up(terminal, stops):
-                if isinstance(each, Closure):
+                if isinstance(each, Interruption):
                     times = {"Start": self._time(each.start), "Depart": self._time(each.end)}
-                    yield ShadedRow([terminal, f"({each.words})", None, *map(times.get, self._OF_A_STOP)])
+                    yield ShadedRow([terminal, f"({each.words})", None, *blanks, *map(times.get, self._OF_A_STOP)])
                 elif isinstance(each, LeftOut):
-                    yield self._unplanned(terminal, each.vessel, each.call)
+                    yield self._unplanned(terminal, each.vessel, each.call, *blanks)
                 else:
-                    yield self._stop(each, terminal, each.vessel, each.call)
+                    yield self._stop(each, terminal, each.vessel, each.call, *map(each.in_use_in_words.get, limits))
+
+    def terminals(self) -> Iterator[Row]:
+        yield ["Terminal", *(f"{kind.capitalize()} in use, %" for kind in KIND_WORDS), "Idle between vessels", "Cost"]
+        for terminal in self._timetable.line_ups():
+            if figures := self._timetable.figures.get(terminal):
+                cost = None if figures.cost is None else self._length(figures.cost)
+                yield [terminal, *map(figures.full.get, KIND_WORDS), self._length(figures.idle), cost]
 
     def waiting(self) -> Iterator[Row]:
         waiting = self._timetable.waiting

@@ -15,7 +15,8 @@ from ..port.rules import cost_of_lateness, lateness, terminal_cost_between
 from .model import Plan, PlannedCall, Rotation, Summary
 from .position import as_it_came, last_known, sailing
 from .upgrade import position_of
-from .waits import Waits
+from .usage import Usage
+from .waits import Waits, pause_of
 
 
 class Stay(NamedTuple):
@@ -41,9 +42,9 @@ class Voyage:
     """By terminal and cause."""
 
 
-def voyages(port: Port, plan: Plan) -> list[Voyage]:
+def voyages(port: Port, plan: Plan, usage: Usage) -> list[Voyage]:
     """Worked out afresh, since a stored plan may lack the figures."""
-    vessels, waits = {vessel.name: vessel for vessel in port.vessels}, Waits(port, plan)
+    vessels, waits = {vessel.name: vessel for vessel in port.vessels}, Waits(port, plan, usage)
     return [
         _Logbook(port, plan, as_it_came(plan, vessels[each.name], each), each, waits).voyage() for each in plan.vessels
     ]
@@ -108,9 +109,9 @@ class _Logbook:
         """Counts it by cause, and returns it in words."""
         if reachable >= call.start:
             return None
-        wait = self._waits.before(self._vessel.name, call, self._of_the_port.get(id(call)), reachable, self._slot)
+        wait = self._waits.before(self._vessel, call, self._of_the_port.get(id(call)), reachable, self._slot)
         self._waiting.update({(call.terminal, cause): steps for cause, steps in wait.steps.items()})
-        return self._waits.in_words(wait, self._vessel.name, call.terminal)
+        return self._waits.in_words(wait, self._vessel.name)
 
     def _serve(self, call: PlannedCall) -> None:
         begins = max(call.start, self._free_at)
@@ -129,14 +130,6 @@ class _Logbook:
         return max(departure + sailing(self._port, terminal, self._vessel.exit) for terminal, departure in ends)
 
 
-def pause_of(port: Port, call: PlannedCall, since: int) -> int:
-    """For how long breaks stop its work from then on. A real call may have worked through one."""
-    if call.terminal not in port.terminal_number:
-        return 0
-    overlaps = (min(call.departure, end) - max(since, start) for start, end in port.terminal(call.terminal).breaks)
-    return min(sum(each for each in overlaps if each > 0), max(call.departure - call.start - call.handling, 0))
-
-
 class Waiting:
     """Of all vessels together. The largest part comes first."""
 
@@ -151,7 +144,7 @@ class Waiting:
 
 def with_summary(port: Port, plan: Plan) -> Plan:
     """And with each rotation's figures. First come, first served is no match for a plan that has a past."""
-    found = voyages(port, plan)
+    found = voyages(port, plan, usage := Usage(port, plan))
     first_come = None if plan.has_past else baseline(port.without(plan.left_out_keys), plan.model)
     waiting = Waiting(found)
     late = sum(each.rotation.late or 0 for each in found)
@@ -166,6 +159,7 @@ def with_summary(port: Port, plan: Plan) -> Plan:
         cost_of_terminals=of_terminals if any(each.slot_costs for each in port.terminals) else None,
         waiting_by_cause=waiting.by_cause,
         waiting_by_terminal=waiting.by_terminal,
+        by_terminal=usage.figures(),
     )
     return plan.model_copy(update={"vessels": list(map(_with_its_terms, found)), "summary": summary})
 
@@ -181,4 +175,5 @@ def _with_its_terms(voyage: Voyage) -> Rotation:
 
     ready = vessel.ready if voyage.rotation.ready is None else voyage.rotation.ready
     terms = {"ready": ready, "entry": vessel.entry, "due": vessel.due, "exit": vessel.exit}
+    terms["rests_until"] = max((until for _, until in vessel.rests), default=None)
     return voyage.rotation.model_copy(update={**terms, "calls": list(map(noted, voyage.rotation.calls))})

@@ -15,6 +15,7 @@ from ..common.errors import InputError, quoted
 from ..common.notices import Notice
 from ..common.schemas import Name, Schema
 from ..port.from_sheet import TimeAlone
+from ..port.resources import Kind
 from ..port.translation import Model, Objective, Translation
 
 AnyStatus = Annotated[Status, Field(strict=False)]
@@ -108,7 +109,19 @@ class Position(Schema):
 
 
 class Rotation(_Sparse):
-    _OPTIONAL = "leaves", "late", "waiting", "ready", "entry", "due", "exit", "position", "under_way_to", "earlier"
+    _OPTIONAL = (
+        "leaves",
+        "late",
+        "waiting",
+        "ready",
+        "entry",
+        "due",
+        "exit",
+        "rests_until",
+        "position",
+        "under_way_to",
+        "earlier",
+    )
 
     name: Name
     calls: list[PlannedCall]
@@ -123,6 +136,8 @@ class Rotation(_Sparse):
     entry: Name | None = None
     due: Step | None = None
     exit: Name | None = None
+    rests_until: Step | None = None
+    """The end of its last rest."""
 
     position: Position | None = None
     """In a plan with a past."""
@@ -190,10 +205,22 @@ class LayerResult(_Sparse):
     """Of the state in which a local search or a plug-in ended."""
 
 
+class TerminalFigures(_Sparse):
+    """From the start of a terminal's first call to the end of its last."""
+
+    _OPTIONAL = ("cost",)
+
+    full: dict[Kind, int]
+    """How much of what it has is in use, in percent."""
+    idle: int
+    """How long it is open without a vessel. Breaks do not count."""
+    cost: int | None = None
+
+
 class Summary(_Sparse):
     """Totals over all vessels, in steps."""
 
-    _OPTIONAL = "late", "cost_of_lateness", "cost_of_terminals", "waiting_by_cause", "waiting_by_terminal"
+    _OPTIONAL = "late", "cost_of_lateness", "cost_of_terminals", "waiting_by_cause", "waiting_by_terminal", "by_terminal"
 
     time_in_port: int
     handling: int
@@ -207,6 +234,7 @@ class Summary(_Sparse):
     waiting_by_cause: dict[str, int] | None = None
     waiting_by_terminal: dict[str, int] | None = None
     """Both have the largest first."""
+    by_terminal: dict[str, TerminalFigures] | None = None
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import accumulate, pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from .model import Call, Port, Vessel
-from .resources import Period, Resource, capacities, periods_of
+from .resources import Resource, capacities, periods_of
 from .rules import Demand, demands_of, last_held, slot_at
 from .slot_sets import as_bits, members, span
 
@@ -138,6 +138,15 @@ class _Holding(NamedTuple):
     amount: int
 
 
+class Level(NamedTuple):
+    """A period in which neither a resource's capacity nor its use changes."""
+
+    start: int
+    end: int
+    capacity: int
+    held: int
+
+
 class Timeline(Generic[Holder]):
     """Who holds how much of one resource, from moment to moment. Holders may overfill it, as real vessels can."""
 
@@ -196,14 +205,25 @@ class Timeline(Generic[Holder]):
                 return moment
         return None
 
-    def shortages(self, amount: int = 1) -> Iterator[Period]:
-        """The periods in which less than this is free, in the order of time. Neighbours are not joined."""
+    def profile(self) -> list[Level]:
+        """From the first slot or holder to the last, in the order of time. Neighbours are not joined."""
         periods = periods_of(self._port, self._resource)
         horizon = periods[-1].end
-        for start, end in pairwise(sorted({*self.changes(), *(each.start for each in periods), horizon})):
-            capacity = self.capacity(start) if start < horizon else self.full_capacity
-            if self.held(start) + amount > capacity:
-                yield Period(start, end, capacity)
+        changes = dict.fromkeys([*(each.start for each in periods), horizon], 0)
+        for start, end, amount in self._holdings.values():
+            changes[start] = changes.get(start, 0) + amount
+            changes[end] = changes.get(end, 0) - amount
+        moments = sorted(changes)
+        return [
+            Level(start, end, self.capacity(start) if start < horizon else self.full_capacity, held)
+            for (start, end), held in zip(
+                pairwise(moments), accumulate(map(changes.__getitem__, moments)), strict=False
+            )
+        ]
+
+    def periods(self) -> list[tuple[int, int, Holder]]:
+        """Each holder's start and end."""
+        return [(each.start, each.end, holder) for holder, each in self._holdings.items()]
 
     def _between(self, side: int, since: float, until: float) -> list[int]:
         sides = (edges[side] for edges in self._edges.values())

@@ -10,7 +10,7 @@ from ..common.errors import count
 from .model import Port
 
 Kind = Literal["berths", "quay", "cranes"]
-KIND_WORDS = {"berths": "berths", "quay": "metres of quay", "cranes": "cranes"}
+KIND_WORDS: dict[Kind, str] = {"berths": "berths", "quay": "metres of quay", "cranes": "cranes"}
 
 
 class Resource(NamedTuple):

@@ -20,7 +20,7 @@ from ..port.model import Port
 S = TypeVar("S", bound=Schema)
 
 _TIMES = frozenset({"arrival", "start", "departure", "reachable", "earliest", "since", "leaves", "ready", "now"})
-_DEADLINES = frozenset({"latest", "due"})
+_DEADLINES = frozenset({"latest", "due", "rests_until"})
 _LENGTHS = frozenset({"wait", "service", "detour", "sailed"})
 
 

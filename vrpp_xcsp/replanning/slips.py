@@ -17,7 +17,7 @@ from .bookings import Booking
 
 def warn_of_slips(clock: Clock, vessel: Vessel, rotation: Rotation, bookings: list[Booking], now: int) -> None:
     if gone := [each.planned for each in bookings if each.call is None]:
-        _of_lost_terms(vessel, rotation)
+        _of_lost_terms(vessel, rotation, now)
         _of_new_calls(clock, vessel, bookings, [planned for planned in gone if planned.start < now])
     if clock.origin and clock.step_minutes:
         for booking in bookings:
@@ -50,8 +50,13 @@ def _time_of_day(alone: TimeAlone, start: datetime | None) -> int:
     return (alone.minute + (start.hour * 60 + start.minute if start else 0)) % (24 * 60)
 
 
-def _of_lost_terms(vessel: Vessel, rotation: Rotation) -> None:
-    for what, had, has in ("due time", rotation.due, vessel.due), ("exit", rotation.exit, vessel.exit):
+def _of_lost_terms(vessel: Vessel, rotation: Rotation, now: int) -> None:
+    rest = rotation.rests_until if (rotation.rests_until or now) > now else None
+    for what, had, has in (
+        ("due time", rotation.due, vessel.due),
+        ("exit", rotation.exit, vessel.exit),
+        ("rest", rest, vessel.rests or None),
+    ):
         if had is not None and has is None:
             name = quoted(vessel.name)
             message = f"%s has lost its {what}, perhaps with a row, and is planned without one"

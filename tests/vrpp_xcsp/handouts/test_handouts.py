@@ -40,7 +40,7 @@ def test_show_prints_and_writes_what_planning_did(vrpp, replanned, tmp_path):
 def test_the_workbook_has_real_dates_and_names_that_stay_text(vrpp, replanned):
     vrpp("show", "port.json", "new.json", "-o", "new.xlsx")
     book = openpyxl.load_workbook("new.xlsx")
-    assert book.sheetnames == ["Rotations", "Line-ups", "Summary", "Changes", "Waiting", "Solvers"]
+    assert book.sheetnames == ["Rotations", "Line-ups", "Summary", "Changes", "Waiting", "Terminals", "Solvers"]
     headings, *rows = book["Rotations"].values
     first = next(dict(zip(headings, row, strict=True)) for row in rows if row[0] == "=V2")
     assert (first["Start"], first["Sail"], first["Change"]) == (datetime(2026, 3, 16, 7), timedelta(0), "past")

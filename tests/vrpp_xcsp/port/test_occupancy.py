@@ -69,7 +69,9 @@ def test_a_timeline_knows_who_holds_how_much_and_when_too_little_is_free(drawn):
     def held(moment):
         return sum(amount for start, end, amount in stays.values() if start <= moment < end)
 
-    short = {moment for each in timeline.shortages(90) for moment in range(each.start, each.end)}
+    short = {
+        moment for start, end, there, used in timeline.profile() if used + 90 > there for moment in range(start, end)
+    }
     for moment in range(edges[1], edges[-1] + 1):
         slot = max(k for k in SLOTS if edges[k] <= moment)
         assert timeline.holders(moment) == [name for name, (start, end, _) in stays.items() if start <= moment < end]

@@ -10,9 +10,10 @@ from typing import Any
 from ...common.plotting import label
 from ...common.text import printable
 from ...plans.model import Change, LeftOut
+from ...port.resources import KIND_WORDS, amount_of
 from ..caption import when, which_part, which_plan
 from ..colours import colours_of, ink_on
-from ..display import change_in_words, note, split
+from ..display import change_in_words, note, split, terminal_lines
 from ..short_names import cut_apart, short_forms
 from ..shown_call import ShownCall, title_of
 from ..timetable import Timetable, Visit
@@ -145,6 +146,8 @@ class PageData:
                 "Start": self._clock.time(stop.start),
                 "Depart": beside(stop.departure),
                 "Window": window,
+                "Pause": duration(stop.pause) if stop.pause else "",
+                **stop.in_use_in_words,
                 "Note": note(self._clock, stop),
                 **{key: printable(text or "") for key, text in texts.items()},
             },
@@ -155,15 +158,18 @@ class PageData:
             return {"calls": [], "late": "", "facts": []}
         vessel, time = visit.vessel, partial(when, self._timetable)
         leaving = time(visit.leaves) + f" at {vessel.exit}" * bool(vessel.exit)
+        rests = visit.rests
         facts = [
             f"Ready {time(vessel.ready)}" + f" at {vessel.entry}" * bool(vessel.entry),
             f"leaves {leaving}",
             *([] if vessel.due is None else [f"due {time(vessel.due)}"]),
+            *(f"rests from {time(since)} to {time(until)}" for since, until in rests),
         ]
         unit = "" if self._clock.step_minutes else " step" + "s" * (visit.late != 1)
         return {
             "calls": [self._stops[stop] for stop in visit.stops],
             "due": vessel.due,
+            "rests": rests,
             "leaves": visit.leaves,
             "leaving": printable(leaving),
             "wayOut": visit.way_out,
@@ -184,13 +190,26 @@ class PageData:
             {
                 "start": each.start,
                 "end": each.end,
-                "title": each.words.capitalize(),
+                "title": printable(each.words[:1].upper() + each.words[1:]),
                 "state": "closure",
                 "words": {"Start": self._clock.time(each.start), "Depart": self._beside(each.start, each.end)},
             }
-            for each in (self._timetable.closures(name) if berths else [])
+            for each in (self._timetable.interruptions(name) if berths else [])
         ]
-        return {"colour": colour, "ink": ink_on(colour), "berths": berths, "closures": closures}
+        return {
+            "colour": colour,
+            "ink": ink_on(colour),
+            "berths": berths,
+            "closures": closures,
+            "breaks": self._timetable.port.terminal(name).breaks if berths else [],
+            "loads": list(self._loads(name)) if berths else [],
+            "facts": list(terminal_lines(self._timetable, name)),
+        }
+
+    def _loads(self, terminal: str) -> Iterator[dict[str, Any]]:
+        for kind, timeline in self._timetable.quay_and_cranes(terminal).items():
+            name = amount_of(kind, timeline.full_capacity)
+            yield {"name": name, "what": KIND_WORDS[kind], "most": timeline.full_capacity, "levels": timeline.profile()}
 
 
 def _places(names: Iterable[str]) -> dict[str, int]:

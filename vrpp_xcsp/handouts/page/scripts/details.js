@@ -1,6 +1,6 @@
 // One call's details, and the keyboard. The calls are one stop for Tab, and the arrows move among them.
 
-const CARGO = ["Voyage", "Containers", "Remarks"];
+const CARGO = ["Pause", "Voyage", "Containers", "Remarks"];
 
 function factsOf(call, keys) {
   const words = { Call: call.title !== call.terminal.name && call.title, ...call.words, Note: noteOn(call), Late: call.vessel.late };
@@ -15,7 +15,7 @@ function showDetails(button) {
   byId("details").replaceChildren(
     element("button", { ariaLabel: "Close", onclick: close }, "\u00d7"),
     element("h2", {}, linkTo("vessel", call.vessel, call.vessel.label), " at ", linkTo("terminal", call.terminal, call.terminal.label)),
-    factsOf(call, ["Call", "Start", "Depart", "Sail", "Arrive", "Wait", "Waits for", "Window", "Note", ...CARGO, "Late"]),
+    factsOf(call, ["Call", "Start", "Depart", "Sail", "Arrive", "Wait", "Waits for", "Window", "Metres", "Cranes", "Note", ...CARGO, "Late"]),
   );
   byId("details").hidden = false;
   button.setAttribute("aria-current", "true");

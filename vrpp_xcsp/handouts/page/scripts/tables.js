@@ -1,6 +1,6 @@
 // A table for each vessel's rotation, or for each terminal's line-up.
 
-const TIMES = ["Arrive", "Wait", "Start", "Depart"], TEXTS = ["Waits for", "Window", "Note"];
+const TIMES = ["Arrive", "Wait", "Start", "Depart"], IN_USE = ["Metres", "Cranes"], TEXTS = ["Waits for", "Window", "Note"];
 const MOST_ROWS_KEPT_TOGETHER = 12;
 
 function cell(tag, label, content) {
@@ -9,7 +9,7 @@ function cell(tag, label, content) {
   return made;
 }
 
-// An entry is a call, a closure, or a call that is left out. Cargo gets a second row.
+// An entry is a call, a closure or break, or a call that is left out. Cargo gets a second row.
 function tableRows(entry, columns, isRotation) {
   const className = classOf(stateOf(entry)), first = element("td", {}, entry.vessel ? otherParty(entry, isRotation) : entry.title);
   if (entry.state === "left out") {
@@ -32,7 +32,7 @@ function foldable(entries) {
 function table(kind, item, entries, times) {
   if (!entries.some((each) => each.vessel)) return [];
   const hasText = (key) => entries.some((each) => each.vessel && each.words && (key === "Note" ? noteOn(each) : each.words[key]));
-  const columns = [...times, ...TEXTS.filter((key) => key === "Waits for" || hasText(key))];
+  const columns = [...times, ...IN_USE.filter((key) => kind === "terminal" && hasText(key)), ...TEXTS.filter((key) => key === "Waits for" || hasText(key))];
   const isRotation = kind === "vessel", rows = entries.flatMap((each) => tableRows(each, columns, isRotation));
   const whose = element("span", { className: "whose" }, ` ${isRotation ? "of" : "at"} ${item.label}`);
   const head = element("tr", {}, element("th", {}, isRotation ? "Calls" : "Vessels", whose), ...columns.map((key) => cell("th", key, key)));

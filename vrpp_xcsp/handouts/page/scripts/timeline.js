@@ -4,8 +4,8 @@ const timeline = byId("timeline");
 const TICK_PIXELS = 50, DAY_PIXELS = 74, CALL_PIXELS = 60, MOST_ZOOM = 400, ZOOM_FACTOR = 1.5;
 const EVERY = plan.days.length ? [1, 2, 3, 6, 12, 24, 48, 168, 672] : [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
 const MARKS = {
-  sail: "sailing", wait: "waiting", closed: "closed", window: "window", due: "due", late: "late", past: "past",
-  changed: "moved or new", was: "where it was", replanned: "replanned", now: "now",
+  sail: "sailing", wait: "waiting", closed: "closed", pause: "break or rest", supply: "free", use: "in use",
+  window: "window", due: "due", late: "late", past: "past", changed: "moved or new", was: "where it was", replanned: "replanned", now: "now",
 };
 
 let zoom = 1;
@@ -52,6 +52,7 @@ function vesselRow(vessel, span) {
     bar(call, span, call.start, call.departure),
   ]);
   if (!marks.length) return [];
+  marks.unshift(...vessel.rests.map(([start, end]) => mark("pause", span, start, end)));
   if (!view.terminal) marks.push(mark("sail", span, vessel.leaves - vessel.wayOut, vessel.leaves));
   if (vessel.due !== null) marks.push(mark("due", span, vessel.due), mark("late", span, vessel.due, vessel.leaves));
   const link = linkTo("vessel", vessel, vessel.label);
@@ -59,13 +60,24 @@ function vesselRow(vessel, span) {
   return [row(link, marks)];
 }
 
+// The metres or cranes in use, in front of those that there are.
+function loadMarks({ name, what, most, levels }, span) {
+  const marks = levels.flatMap(([start, end, capacity, held]) => Object.entries({ supply: capacity, use: held }).map(([className, amount]) => {
+    const made = amount && mark(className, span, start, end);
+    if (made) Object.assign(made, { title: `${held} of ${capacity} ${what} in use` }).style.height = `${Math.min((80 * amount) / most, 100)}%`;
+    return made;
+  }));
+  return [...marks, element("b", { className: "load-name" }, element("span", {}, name))];
+}
+
 function terminalRow(terminal, span) {
   if (!terminal.berths.length || (view.subject && !view.calls.some((call) => call.terminal === terminal))) return [];
   const lanes = terminal.berths.map((berth) => [
     ...berth.closed.map(([start, end]) => mark("closed", span, start, end)),
+    ...terminal.breaks.map(([start, end]) => mark("pause", span, start, end)),
     ...berth.pieces.map(([place, start, end]) => view.shows(plan.calls[place]) && bar(plan.calls[place], span, start, end)),
   ]);
-  return [row(linkTo("terminal", terminal, terminal.label), ...lanes)];
+  return [row(linkTo("terminal", terminal, terminal.label), ...lanes, ...terminal.loads.map((load) => loadMarks(load, span)))];
 }
 
 function rowsOf(span) {
