@@ -27,6 +27,7 @@ from .output import say, show
 @click.option("--capacity", type=int, help="Berths at each terminal.")
 @click.option("--days", type=int, help="For day25 and congested30: as many vessels arrive on each of this many days.")
 @click.option("--rules", is_flag=True, default=None, help="Add windows, orders, a lock and soft due times.")
+@click.option("--terminal-rules", is_flag=True, default=None, help="Add quay lengths, cranes, breaks and costs.")
 @click.option("--family", metavar="NAME", help=f"Write an XCSP problem instead: {', '.join(FAMILIES)}.")
 @click.option("--variables", type=int, help="Of a problem.")
 @click.option("--values", type=int, help="In each of its domains.")
@@ -45,7 +46,7 @@ def generate(
     for key in given:
         if (key in ("variables", "values", "density")) != bool(family):
             raise click.UsageError(
-                f"--{key} " + ("is for ports, and not for a --family" if family else "needs --family")
+                f"--{key.replace('_', '-')} " + ("is for ports, and not for a --family" if family else "needs --family")
             )
     if family and output and output.suffix.lower() in (".json", ".xlsx"):
         raise click.UsageError("a problem is written as .xml")
@@ -86,7 +87,7 @@ def translate(
     as_json: bool,
     **times: Any,
 ) -> None:
-    """Write the upper layer as XCSP and, given its solution, each vessel's lower layer."""
+    """Write the upper layer as XCSP and, given its solution, each vessel's lower layer. Or write the joint model."""
     from ..solvers.frodo.command import frodo_command
 
     in_force = vrpp_xcsp.read_plan(plan) if plan else None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..common.draws import Draw
 from .first_come import book_first_come
 from .model import Call, Port, Terminal, Vessel
-from .rules import leaves_at
+from .rules import departure, leaves_at
 
 LOCK = "Lock"
 
@@ -44,7 +44,7 @@ def _around(port: Port, vessel: Vessel, slots: list[int], draw: Draw) -> Vessel:
 
     def with_window_or_order(call: Call, slot: int) -> Call:
         start, kind = port.edges[call.terminal][slot], draw.between(1, 10)
-        latest = start + call.service + length * draw.between(0, 4)
+        latest = departure(port, call, slot) + length * draw.between(0, 4)
         earlier = [other.name for other, own in zip(vessel.calls, slots, strict=True) if own < slot]
         if kind == 1:
             return call.model_copy(update={"earliest": max(start - length * draw.between(0, 3), 0), "latest": latest})

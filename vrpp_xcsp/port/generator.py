@@ -10,6 +10,7 @@ from ..common.errors import InputError, nearest, quoted
 from ..common.notices import NoticeKind, notify
 from .drawn_congestion import draw_congested
 from .drawn_rules import with_rules
+from .drawn_terminal_rules import with_terminal_rules
 from .first_come import book_first_come
 from .model import Call, Port, Terminal, Vessel, quickest
 from .presets import PRESETS, STEPS_PER_DAY, Family
@@ -30,21 +31,24 @@ def generate(
     capacity: int | None = None,
     rules: bool = False,
     days: int | None = None,
+    terminal_rules: bool = False,
 ) -> Port:
     """A port of the preset's family. It is feasible unless `slots` is given and too small.
 
     With `rules` it has windows, orders, second calls, a lock as entry and exit, and soft due times. With `days`,
-    as many vessels again arrive on each further day.
+    as many vessels again arrive on each further day. With `terminal_rules` it has quay lengths, cranes, changeovers,
+    breaks, night costs and rests.
     """
     sizes = {"vessels": vessels, "terminals": terminals, "calls": calls, "slots": slots, "capacity": capacity}
     given = {key: value for key, value in {**sizes, "days": days}.items() if value is not None}
     family = _family_of(preset, given)
-    name = f"{family_name(preset, given)}{'-rules' * rules}-{seed}"
+    name = f"{family_name(preset, given, rules, terminal_rules)}-{seed}"
     draw = Draw(seed)
     for attempt in range(1, _MOST_DRAWS + 1):
         port = (draw_congested if family.is_congested else _draw_port)(name, family, draw)
-        if rules:
-            if ruled := with_rules(port, draw):
+        port = with_terminal_rules(port, draw) if terminal_rules else port
+        if rules or terminal_rules:
+            if ruled := with_rules(port, draw) if rules else _if_it_can_be_booked(port):
                 return ruled
             if slots is not None and attempt == 3:
                 raise InputError(f"{name}: {slots} slots leave too little room to draw rules around a plan")
@@ -67,8 +71,13 @@ def generate(
     return port
 
 
-def family_name(preset: str, sizes: dict[str, int]) -> str:
-    return "-".join([preset, *(f"{key}{value}" for key, value in sizes.items())])
+def _if_it_can_be_booked(port: Port) -> Port | None:
+    return port if book_first_come(port) else None
+
+
+def family_name(preset: str, sizes: dict[str, int], rules: bool = False, terminal_rules: bool = False) -> str:
+    kinds = ["rules"] * rules + ["terminal-rules"] * terminal_rules
+    return "-".join([preset, *(f"{key}{value}" for key, value in sizes.items()), *kinds])
 
 
 def _family_of(preset: str, given: dict[str, int]) -> Family:
