@@ -33,12 +33,14 @@ def solve(
     start: Assignment | None = None,
     threads: int | None = None,
     network: NetworkConditions | None = None,
+    on_fallback: Callable[[str], None] | None = None,
 ) -> Result:
     """Solve with an algorithm of the registry, `auto`, or one's own class. A limit or Ctrl-C gives the best so far.
 
     `auto` uses two `threads` if it may. On a problem of a port's kind, it and `scheduler` improve on a `start`.
     If they find nothing better, the result's solver is `start`. Under the conditions of a `network`, `auto` keeps to
-    the solvers that can take those, and any other raises ValueError.
+    the solvers that can take those, and any other raises ValueError. Where `auto` cannot use its solvers for a port,
+    it tells `on_fallback` why, and what it runs instead.
     """
     chosen = None if algorithm == AUTO else find_algorithm(algorithm)
     name = chosen.name if chosen else AUTO
@@ -65,7 +67,7 @@ def solve(
     if chosen:
         result = begin(chosen.form_for(problem, network)).result
     else:
-        result = choose_and_run(prepared, begin, threads, is_on_a_network=network is not None)
+        result = choose_and_run(prepared, begin, threads, network is not None, on_fallback or (lambda _: None))
     return trace.added_to(result.timed(budget.elapsed))
 
 

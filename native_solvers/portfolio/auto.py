@@ -34,6 +34,7 @@ def choose_and_run(
     run: Callable[[Callable[..., Algorithm]], RunOutcome],
     threads: int | None,
     is_on_a_network: bool,
+    on_fallback: Callable[[str], None],
 ) -> Result:
     budget = prepared.budget
     # Measuring the width of a huge graph must not take all the time there is.
@@ -44,6 +45,9 @@ def choose_and_run(
         return result
     if is_on_a_network:
         result, declined = run(partial(PricesAlgorithm, only_if_suited=True))
-        return run(AFB).result if declined else result
-    result, declined = run(partial(PricesWithScheduler, threads=threads))
-    return run(partial(MiniBucketWithEdac, threads=threads)).result if declined else result
+    else:
+        result, declined = run(partial(PricesWithScheduler, threads=threads, on_fallback=on_fallback))
+    if not declined:
+        return result
+    on_fallback(f"{result.detail}. So {'afb' if is_on_a_network else 'minibucket, with edac,'} runs instead")
+    return run(AFB if is_on_a_network else partial(MiniBucketWithEdac, threads=threads)).result

@@ -5,6 +5,7 @@ The scheduler keeps the incumbent of the two, and the result is named after whic
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
 
@@ -27,6 +28,7 @@ _MOST_TASKS_OF_A_SMALL_PORT = 100
 class PricesWithScheduler(Portfolio):
     name, search_name = PricesAlgorithm.name, Scheduler.name
     share_of_the_leader = 2 / 3
+    on_fallback: Callable[[str], None] | None = None
 
     def create_solver(self) -> PricesAlgorithm:
         self._prices = PricesAlgorithm(self.prepared, self.seed, self._on_progress_of_prices, only_if_suited=True)
@@ -40,7 +42,9 @@ class PricesWithScheduler(Portfolio):
             yield
         try:
             self._scheduler.read()
-        except NotAShop:
+        except NotAShop as refusal:
+            if self.on_fallback:
+                self.on_fallback(f"{refusal.detail}. So prices runs alone")
             return False
         shop = self._scheduler.reading.shop
         if len(shop.tasks) <= _MOST_TASKS_OF_A_SMALL_PORT or not pays_for_finishing(shop):

@@ -14,10 +14,12 @@ from native_solvers.registry import ALGORITHMS, AUTO, OURS, Algorithm, Choice, a
 from native_solvers.runtime import MB, STOPS, Trace, as_stop, resident_bytes, resolve
 
 from ..common.errors import InputError, nearest, quoted
+from ..common.notices import NoticeKind, notify
 from ..common.option_names import option
 from ..common.wording import in_a_row
 from ..xcsp.labels import Labels
 from ..xcsp.reader import XcspFile, read_xcsp
+from ..xcsp.solution import FINGERPRINT
 from .extras import how_to_get_cpsat, how_to_get_toulbar2
 from .message_log import logging_messages
 from .settings import Settings
@@ -53,6 +55,10 @@ class Solver:
 def _run_ours(
     file: XcspFile, solver: Solver, settings: Settings, budget: Budget, start: Assignment | None = None
 ) -> Result:
+    def warn_of_fallback(why: str) -> None:
+        text = f"{file.source}: auto cannot use both of its solvers for ports, and the plan may be much worse: {why}"
+        notify(NoticeKind.FALLBACK, file.source, text)
+
     return native_solvers.solve(
         file.problem,
         solver.program if solver.program and solver.is_unnamed else solver.name,
@@ -63,6 +69,7 @@ def _run_ours(
         start=start,
         threads=settings.threads,
         network=settings.network(),
+        on_fallback=warn_of_fallback if FINGERPRINT in file.presentation else None,
     )
 
 
