@@ -35,7 +35,7 @@ def translate(
 ) -> dict[str, str]:
     """XCSP text by file name: `upper.xml` and, given an upper solution's file, a `lower-*.xml` per vessel.
 
-    With a `plan` in force, they hold what `replan` would solve.
+    With a `plan` in force, they hold what `replan` would solve. The joint model is the one file `joint.xml`.
     """
     from .layers.feedback import lower_layers, verified_slots
     from .planning.scope import scope_of
@@ -43,6 +43,8 @@ def translate(
 
     if plan is None and ((now, change_cost) != (None, None) or freeze):
         raise InputError(f"what is left of a port needs both {option('plan')} and {option('now')}")
+    if solution and options and options.joint:
+        raise InputError(f"{option('joint')} has no lower layers to write; give the {option('solution')} to plan")
     replanning = None if plan is None else _replanning(plan, now, change_cost, freeze)
     if not (options and options.objective):
         warn_of_default_objective(port, replanning.in_force.objective if replanning else None)

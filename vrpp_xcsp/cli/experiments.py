@@ -80,6 +80,7 @@ def crosscheck(
 @click.option("--dry-run", is_flag=True, help="Check the experiment and list its runs.")
 @shared.choice("model", None, "Overrides the experiment file.")
 @shared.choice("objective", None, "Overrides the experiment file.")
+@click.option("--joint", is_flag=True, default=None, help="Solve each port as one problem, in place of two layers.")
 @shared.colours
 @click.option("--partial", is_flag=True, default=None, help="Leave out the calls that do not fit, as few as possible.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each run. Overrides the experiment file.")

@@ -100,6 +100,7 @@ translation = bundled(
         choice("encoding", "global", "Global constraints for FRODO's JaCoP agents, or tables for its plain ones."),
         choice("sense", "min", "Costs to minimise, which FRODO's stock agents need, or utilities to maximise."),
         late_cost,
+        click.option("--joint", is_flag=True, help="One problem with slots and arrivals, in place of the two layers."),
         click.option(
             "--agent-per-variable", is_flag=True, help="Count messages within a vessel too, as the paper does."
         ),

@@ -103,9 +103,12 @@ def _solve(
         result = result.model_copy(update={"reasons": list(map(with_flags, result.reasons))})
         handouts.hand_out(port, result, kept)
     if settings.network_options and not handouts.as_json:
-        for name, layer in ("Upper", result.upper), ("Lower", result.lower):
+        for name, layer in (
+            ("Joint model" if result.joint else "Upper layer", result.upper),
+            ("Lower layer", result.lower),
+        ):
             if layer and layer.metrics:
-                say(f"{name} layer: {measures_line(layer.metrics)}")
+                say(f"{name}: {measures_line(layer.metrics)}")
     if result.vessels and result.model == "paper" and (faults := vrpp_xcsp.check(port, result, "sailable")):
         notify(
             NoticeKind.SUSPECT,

@@ -198,11 +198,13 @@ def solver_lines(timetable: Timetable) -> Iterator[str]:
         costs += ["change"] * any(change.kind == "moved" for change in plan.changes or [])
         costs += ["terminal"] * bool(plan.summary and plan.summary.cost_of_terminals)
         measure = "time in port" if plan.objective == "port-time" else "preference"
-        yield from _layer_lines(
-            "Upper", measure + f" with {in_a_row(costs)} costs" * bool(costs), plan.upper, clock, plan.settled or 0
-        )
+        measure += f" with {in_a_row(costs)} costs" * bool(costs)
+        if plan.joint:
+            measure += " less waiting utility" if plan.objective == "port-time" else " plus waiting utility"
+        title = "Joint model" if plan.joint else "Upper layer"
+        yield from _layer_lines(title, measure, plan.upper, clock, plan.settled or 0)
     if plan.lower:
-        yield from _layer_lines("Lower", "waiting utility", plan.lower, clock)
+        yield from _layer_lines("Lower layer", "waiting utility", plan.lower, clock)
 
 
 def _lateness(clock: Clock, visit: Visit) -> str:
@@ -212,7 +214,7 @@ def _lateness(clock: Clock, visit: Visit) -> str:
 
 def _layer_lines(layer: str, measure: str, result: LayerResult, clock: Clock, settled: int = 0) -> Iterator[str]:
     show = clock.duration if measure.startswith("time in port") else "{:,}".format
-    yield f"{layer} layer, {printable(result.solver)}: {outcome(result, measure, show, settled)}"
+    yield f"{layer}, {printable(result.solver)}: {outcome(result, measure, show, settled)}"
     if result.rewritten:
         yield f"  Rewritten for FRODO because of: {'; '.join(result.rewritten)}"
 

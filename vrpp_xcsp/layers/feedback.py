@@ -11,7 +11,8 @@ from ..port.model import Port
 from ..port.rules import Slots, leaving_after
 from ..port.translation import Translation
 from ..xcsp.solution import Solution
-from .lower import LowerLayer
+from .joint import JointLayer
+from .lower import LowerLayer, all_just_in_time
 from .names import Names
 from .upper import UpperLayer
 
@@ -21,7 +22,7 @@ def slots_of(upper: UpperLayer, assignment: Mapping[str, int]) -> Slots:
 
 
 def assignment_of(upper: UpperLayer, slots: Slots) -> dict[str, int]:
-    """Each vessel leaves as soon as it can."""
+    """Each vessel leaves as soon as it can and, in the joint model, waits as little as it can."""
     assignment: dict[str, int] = {}
     for vessel, variables, own in zip(upper.port.vessels, upper.slot_variables, slots, strict=True):
         assignment.update(zip(variables, own, strict=True))
@@ -31,6 +32,9 @@ def assignment_of(upper: UpperLayer, slots: Slots) -> dict[str, int]:
             )
             times = upper.builder.domains[leave]
             assignment[leave] = times[bisect_left(times, max(ends))]
+    if isinstance(upper, JointLayer):
+        for rotation in all_just_in_time(upper.port, slots, upper.options.model) or []:
+            assignment |= {upper.wait_variables[rotation.name, call.name]: call.wait for call in rotation.calls}
     return assignment
 
 
@@ -80,5 +84,5 @@ def _valuations(upper: UpperLayer, assignment: Mapping[str, int]) -> Iterator[fl
     """Its value in either sense, since a solution does not say which. The other layer is only built if needed."""
     yield upper.builder.problem().total(assignment)
     options = replace(upper.options, sense="max" if upper.options.sense == "min" else "min")
-    other = UpperLayer(upper.port, options, commitments=upper.commitments)
+    other = type(upper)(upper.port, options, commitments=upper.commitments)
     yield other.builder.problem().total(assignment)

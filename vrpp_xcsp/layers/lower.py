@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..plans.model import PlannedCall, Rotation
 from ..port.model import Call, Port, Vessel
-from ..port.rules import departure, sailing_in
+from ..port.rules import Slots, departure, sailing_in
 from ..port.translation import Model, Translation
 from .builder import Builder, Layer
 from .names import Names
@@ -102,6 +102,21 @@ class LowerLayer:
                     f"{time(n.opens)} to {time(n.start)}"
                 )
         return f"{self.vessel.name} has no times that fit its slots"
+
+
+def waiting_utility(port: Port, rotations: Sequence[Rotation]) -> int:
+    """The objective of all the lower layers together."""
+    total = 0
+    for vessel, rotation in zip(port.vessels, rotations, strict=True):
+        waits = {call.name: call.wait for call in rotation.calls}
+        total += sum(call.utility_of_waiting(waits[call.name]) for call in vessel.calls)
+    return total
+
+
+def all_just_in_time(port: Port, slots: Slots, model: Model) -> list[Rotation] | None:
+    """None if a vessel has no times that fit its slots."""
+    found = [just_in_time(port, vessel, own, model) for vessel, own in zip(port.vessels, slots, strict=True)]
+    return None if None in found else list(filter(None, found))
 
 
 def just_in_time(port: Port, vessel: Vessel, slots: Sequence[int], model: Model) -> Rotation | None:

@@ -47,6 +47,8 @@ _shared = lru_cache(maxsize=2**15)(int)
 
 
 class UpperLayer:
+    file_name = "upper.xml"
+
     def __init__(
         self, port: Port, options: Translation, budget: Budget | None = None, commitments: Commitments | None = None
     ) -> None:
@@ -75,7 +77,7 @@ class UpperLayer:
         self._capacity()
 
     def layer(self) -> Layer:
-        return replace(self.builder.finish("upper.xml", self.objective), settled=self.commitments.settled)
+        return replace(self.builder.finish(self.file_name, self.objective), settled=self.commitments.settled)
 
     def _slot(self, vessel: Vessel, call: Call) -> str:
         """x in 1..P, without the slots that the rules do not allow."""
@@ -121,7 +123,8 @@ class UpperLayer:
                 self.builder.holds(name, rule, f"ge(LEAVE,add(mul(X,LENGTH),{base}))", LEAVE=leave, X=x, LENGTH=length)
             else:
                 self.builder.budget.reserve(_BYTES_PER_TUPLE * int(times.searchsorted(ends).sum()))
-                self._forbid(name, rule, (x, leave), ends[:, None] > times, times)
+                rows, columns = (ends[:, None] > times).nonzero()
+                self._forbid(name, rule, (x, leave), np.column_stack([rows + 1, times[columns]]))
 
     def _terminal_costs(self, vessel: Vessel, slots: list[str]) -> None:
         for call, x in zip(vessel.calls, slots, strict=True):
@@ -206,11 +209,9 @@ class UpperLayer:
             for constraint in capacity_constraints(name, self.port, own):
                 self.builder.require(constraint, f"{terminal.name} {_WITHIN_CAPACITY[resource.kind]}")
 
-    def _forbid(self, name: str, rule: str, scope: tuple[str, str], barred: np.ndarray, second: np.ndarray) -> None:
-        rows, columns = barred.nonzero()
-        if len(rows):
-            relation = self._conflicts(np.column_stack([rows + 1, second[columns]]))
-            self.builder.require(Table(name, scope, relation), rule)
+    def _forbid(self, name: str, rule: str, scope: tuple[str, ...], tuples: np.ndarray) -> None:
+        if len(tuples):
+            self.builder.require(Table(name, scope, self._conflicts(tuples)), rule)
 
     def _conflicts(self, pairs: np.ndarray) -> Relation:
         return self.builder.counted(Relation(pairs, np.full(len(pairs), FORBIDDEN), 0))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from native_solvers import Budget, Status
+from native_solvers.registry import AUTO
 from native_solvers.runtime import interrupts
 
 from ..common.errors import InputError
@@ -41,6 +42,8 @@ def _plan(request: PlanRequest) -> Plan:
     if request.partial and isinstance(solution := request.upper, Solution):
         cause = f"a solution has a slot for every call, so it cannot be used with {option('partial')}"
         raise InputError(f"{solution.source}: {cause}")
+    if request.options.joint:
+        _check_joint(request)
     if not (request.options.objective or request.is_experiment):
         warn_of_default_objective(request.port, request.replanning.in_force.objective if request.replanning else None)
     budget = Budget(request.settings.time_limit)
@@ -51,3 +54,13 @@ def _plan(request: PlanRequest) -> Plan:
         return scope.new_plan(Status.ERROR, lower=LayerResult(solver=request.lower, status=Status.ERROR, detail=reason))
     with interrupts.deferred():
         return plan_partially(request, scope) if request.partial else Planner(request, scope).plan()
+
+
+def _check_joint(request: PlanRequest) -> None:
+    if request.partial and request.options.model == "paper":
+        cause = "since the calls to leave out are chosen without their arrivals"
+        raise InputError(f"{option('joint')} and {option('partial')} need the sailable model, {cause}")
+    if request.lower != AUTO:
+        raise InputError(
+            f"{option('joint')} has no lower layer for {request.lower}; name its solver as {option('upper')}"
+        )

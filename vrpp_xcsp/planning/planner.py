@@ -60,7 +60,9 @@ class Planner:
         times = Timetabling(scope.port, scope.options, slots, covers_failure=not request.is_experiment)
         seconds = self._budget.remaining + _GRACE_SECONDS - _FINISHING_SECONDS_PER_CALL * sum(map(len, slots))
         settings = replace(request.lower_settings.within(seconds), on_progress=None, gap=None, stop_when_stalled=False)
-        lower = times.solve(request.lower, settings) if slots else None
+        lower = times.solve(request.lower, settings) if slots and not scope.options.joint else None
+        if scope.options.joint:
+            times.add_the_rest_just_in_time()
         statuses = [layer.status for layer in (upper, lower) if layer]
         if omission and len(omission.left_out) > omission.left_out_bound:
             statuses.append(Status.FEASIBLE)

@@ -12,6 +12,8 @@ from native_solvers import Budget, Status
 from ..common.errors import InputError
 from ..common.option_names import option
 from ..conflicts.explaining import Explainer
+from ..layers.joint import JointLayer
+from ..layers.lower import all_just_in_time, waiting_utility
 from ..layers.upper import UpperLayer
 from ..plans.model import Plan, Rotation
 from ..port.call_index import CallIndex
@@ -69,17 +71,21 @@ class Scope:
             cause = f"{self.whole.name}: all its calls are past"
             cause = f"{option('now')}: no call is open by then" if self.has_plan_in_force else cause
             raise InputError(f"{cause}, so there is nothing to translate")
-        return UpperLayer(self.port, self.options, budget, self.commitments)
+        return (JointLayer if self.options.joint else UpperLayer)(self.port, self.options, budget, self.commitments)
 
     @cached_property
     def quick_plan(self) -> Slots | None:
         """One that takes no search. Each vessel keeps its slots in force if it can, and the others book around them."""
-        if self.has_plan_in_force:
-            return book_around(self.port, self.options.model, self.commitments)
-        return first_come(self.port, self.options.model)
+        port, model = self.port, self.options.model
+        slots = book_around(port, model, self.commitments) if self.has_plan_in_force else first_come(port, model)
+        return None if slots and self.options.joint and all_just_in_time(port, slots, model) is None else slots
 
     def value(self, slots: Slots) -> int:
-        return self.commitments.objective(self.port, slots, self.objective)
+        value = self.commitments.objective(self.port, slots, self.objective)
+        if not self.options.joint:
+            return value
+        utility = waiting_utility(self.port, all_just_in_time(self.port, slots, self.options.model) or [])
+        return value + utility if self.objective == "preference" else value - utility
 
     def cost(self, slots: Slots) -> int:
         """The value, with the sign by which less is better."""
@@ -112,6 +118,7 @@ class Scope:
             slot_minutes=whole.grid.chosen_slot_minutes,
             times_alone=list(whole.grid.times_alone) or None,
             late_cost=self.options.late_cost,
+            joint=self.options.joint or None,
             **parts,
         )
 

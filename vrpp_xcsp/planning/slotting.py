@@ -54,7 +54,7 @@ class Slotting:
             return upper, None
         # A first-come booking has no slack, and that of a plan in force is to stay.
         may_have_slack = slots is not fallback.slots or fallback.name == MOST_CALLS
-        if may_have_slack and self._is_left_to_us and scope.options.model == "sailable":
+        if may_have_slack and self._is_left_to_us and scope.options.model == "sailable" and not scope.options.joint:
             slots = compacted(scope.port, slots, scope.objective, scope.commitments)
         upper = upper.model_copy(update={"objective": scope.value(slots)})
         if upper.objective == upper.bound:

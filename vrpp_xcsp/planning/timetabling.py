@@ -11,7 +11,7 @@ from ..common.errors import InputError, count, in_one_line
 from ..common.notices import NoticeKind, notify
 from ..layers.builder import Layer
 from ..layers.feedback import lower_layers
-from ..layers.lower import just_in_time
+from ..layers.lower import all_just_in_time, waiting_utility
 from ..plans.model import LayerResult, Rotation
 from ..port.model import Port
 from ..port.rules import Slots
@@ -83,17 +83,19 @@ class Timetabling:
             else:
                 self.rotations.append(Rotation(name=lower.vessel.name, calls=lower.calls(result.assignment)))
 
+    def add_the_rest_just_in_time(self) -> bool:
+        """Returns whether every vessel then has times. These are the best ones, since waiting never adds utility."""
+        done = len(self.rotations)
+        rest = all_just_in_time(self.port.with_vessels(self.port.vessels[done:]), self.slots[done:], self.options.model)
+        self.rotations += rest or []
+        return rest is not None
+
     def _with_the_rest_just_in_time(self, stopped: LayerResult) -> LayerResult:
         """Slots that can be sailed are never thrown away for want of their times."""
         port, done = self.port, len(self.rotations)
-        for vessel, slots in zip(port.vessels[done:], self.slots[done:], strict=True):
-            if (rotation := just_in_time(port, vessel, slots, self.options.model)) is None:
-                return stopped
-            self.rotations.append(rotation)
-        utility = 0
-        for vessel, rotation in zip(port.vessels, self.rotations, strict=True):
-            waits = {call.name: call.wait for call in rotation.calls}
-            utility += sum(call.utility_of_waiting(waits[call.name]) for call in vessel.calls)
+        if not self.add_the_rest_just_in_time():
+            return stopped
+        utility = waiting_utility(port, self.rotations)
         share = f"{len(port.vessels) - done:,} of {count(len(port.vessels), 'vessel')}"
         return stopped.model_copy(
             update={

@@ -220,7 +220,14 @@ class TerminalFigures(_Sparse):
 class Summary(_Sparse):
     """Totals over all vessels, in steps."""
 
-    _OPTIONAL = "late", "cost_of_lateness", "cost_of_terminals", "waiting_by_cause", "waiting_by_terminal", "by_terminal"
+    _OPTIONAL = (
+        "late",
+        "cost_of_lateness",
+        "cost_of_terminals",
+        "waiting_by_cause",
+        "waiting_by_terminal",
+        "by_terminal",
+    )
 
     time_in_port: int
     handling: int
@@ -248,7 +255,7 @@ class _Origin:
 class Plan(_Sparse):
     _OPTIONAL = (
         *("slot_minutes", "late_cost", "now", "change_cost", "freeze", "changes", "settled"),
-        *("left_out", "left_out_bound", "without_calls", "times_alone"),
+        *("left_out", "left_out_bound", "without_calls", "times_alone", "joint"),
     )
 
     format: Literal["vrpp-plan/1"] = "vrpp-plan/1"
@@ -256,6 +263,8 @@ class Plan(_Sparse):
     port: str | None = None
     model: Model = "sailable"
     objective: Objective | None = None
+    joint: bool | None = None
+    """Whether both layers were one problem. `upper` is then its result, whose objective has the waiting utility too."""
     start: str | None = None
     """The date and time of step 0, if the port has one."""
     step_minutes: int | None = None

@@ -33,6 +33,8 @@ class Translation:
     agent_per_variable: bool = False
     late_cost: int | None = None
     """For each step by which a vessel without a late cost of its own leaves after its due time."""
+    joint: bool = False
+    """One problem with both the slots and the arrivals, in place of the two layers."""
 
     def __post_init__(self) -> None:
         if self.late_cost is not None and not 0 <= self.late_cost <= limits.LARGEST_UTILITY:

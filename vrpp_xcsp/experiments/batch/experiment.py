@@ -93,6 +93,7 @@ class Generate(Schema):
     capacity: Sweep | None = None
     days: Sweep | None = None
     rules: bool | None = None
+    terminal_rules: bool | None = None
     variables: Sweep | None = None
     values: Sweep | None = None
     density: Annotated[OneOrMore[float], Field(min_length=1)] | None = None
@@ -127,6 +128,7 @@ class Experiment(Schema):
     sense: Sense = "min"
     agent_per_variable: bool = False
     late_cost: Annotated[int, Field(ge=0)] | None = None
+    joint: bool = False
     partial: bool = False
     as_is: bool = False
     trace: bool = False
@@ -134,6 +136,12 @@ class Experiment(Schema):
     loss: Annotated[OneOrMore[Annotated[float, Field(ge=0, lt=1)]], Field(min_length=1)] | None = None
     """A list of either is swept."""
     message_log: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.joint and self.lower != ["auto"]:
+            raise InputError("lower: the joint model has no lower layer; list its solvers as upper")
+        return self
 
 
 def read_experiment(path: Path | None, overrides: Mapping[str, object]) -> Experiment:

@@ -38,6 +38,9 @@ from .contenders import Contender, contenders
 from .experiment import WITHOUT_A_FILE, Generate, read_experiment
 from .folder import case_of
 
+_DEFAULTS_OUTSIDE_THE_KEY = ("late_cost", None), ("joint", False)
+"""So that a run keeps the key that it has in folders of releases without these options."""
+
 
 @dataclass(frozen=True, slots=True)
 class Instance:
@@ -85,7 +88,7 @@ class Run:
         decisive += [settings.time_limit, settings.memory_limit, settings.seed, settings.as_is, *["trace"] * self.trace]
         decisive += ["partial"] * (self.is_partial and self.instance.is_port)
         decisive += [*self.conditions.items(), *["message_log"] * self.logs_messages]
-        options = {key: value for key, value in asdict(self.options).items() if (key, value) != ("late_cost", None)}
+        options = dict(each for each in asdict(self.options).items() if each not in _DEFAULTS_OUTSIDE_THE_KEY)
         return digest(json.dumps([*decisive, options if self.instance.is_port else None]))
 
     def identity(self) -> dict[str, Any]:
@@ -201,13 +204,14 @@ class RunGrid:
                 yield from ((Path(name, file.relative_to(folder / name)).as_posix(), file) for file in files)
 
     def _add_generated(self, entry: Generate, place: str) -> None:
-        swept = entry.model_dump(exclude={"preset", "family", "seeds", "rules"}, exclude_none=True)
+        kinds: dict[str, Any] = {"rules": bool(entry.rules), "terminal_rules": bool(entry.terminal_rules)}
+        swept = entry.model_dump(exclude={"preset", "family", "seeds", *kinds}, exclude_none=True)
         runs = len(self._singles if entry.family else self._pairs)
         self._refuse_past_limit(len(entry.seeds) * math.prod(map(len, swept.values())) * runs)
-        make: Callable[..., Port | str] = generate_xcsp if entry.family else partial(generate, rules=bool(entry.rules))
+        make: Callable[..., Port | str] = generate_xcsp if entry.family else partial(generate, **kinds)
         for values in product(*swept.values()):
             sizes = dict(zip(swept, values, strict=True))
-            case = family_name(entry.family or entry.preset, sizes) + "-rules" * bool(entry.rules)
+            case = family_name(entry.family or entry.preset, sizes, **kinds)
             for seed in entry.seeds:
                 self._add(
                     f"{case}-{seed}", case, partial(make, entry.family or entry.preset, seed=seed, **sizes), place

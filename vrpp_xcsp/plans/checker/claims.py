@@ -31,8 +31,8 @@ class Totals:
     def waiting(self) -> int:
         return self.time_in_port - self.handling - self.sailing
 
-    def objective(self, name: str) -> int:
-        costs = self.cost_of_lateness + self.cost_of_changes + self.cost_of_terminals
+    def objective(self, name: str, is_joint: bool) -> int:
+        costs = self.cost_of_lateness + self.cost_of_changes + self.cost_of_terminals - self.waiting_utility * is_joint
         return self.time_in_port + costs if name == "port-time" else self.preference - costs
 
 
@@ -43,10 +43,12 @@ def false_claims(port: Port, plan: Plan, totals: Totals, model: Model) -> Iterat
     if plan.upper:
         minimises = plan.objective == "port-time"
         show = port.clock.duration if minimises else str
-        values = [totals.objective(each) for each in ("preference", "port-time") if plan.objective in (None, each)]
+        names = [plan.objective] if plan.objective else ["preference", "port-time"]
+        values = [totals.objective(each, bool(plan.joint)) for each in names]
         yield from _misstated("upper objective", plan.upper.objective, values, show)
         if plan.objective:
-            rivals = {"first come, first served": first_come.with_costs} if minimises and first_come else {}
+            rival = first_come if minimises and not plan.joint else None
+            rivals = {"first come, first served": rival.with_costs} if rival else {}
             yield from _false_bound("upper", plan.upper, values[0], rivals, minimises, show)
     if plan.lower:
         yield from _misstated("lower objective", plan.lower.objective, [totals.waiting_utility], str)

@@ -26,7 +26,7 @@ def frodo_command(problem: Path, options: Translation) -> str:
         classpath = [installation.jar, *dict.fromkeys(jar.parent / "*" for jar in classpath[1:])]
     # FRODO would take a file name that starts with a dash for an option.
     problem = problem.absolute() if str(problem).startswith("-") else problem
-    solution = problem.with_name("solution.xml" if problem.stem == "upper" else f"solution-{problem.name}")
+    solution = problem.with_name("solution.xml" if problem.stem in ("upper", "joint") else f"solution-{problem.name}")
     words = [
         *("java", "-cp", os.pathsep.join(map(str, classpath)), "frodo2.algorithms.AgentFactory"),
         *(str(problem), str(home / "agents" / agent), "-o", str(solution)),
