@@ -9,6 +9,7 @@ import pytest
 from native_solvers import Budget
 from tests.oracles import fewest_left_out, without
 from tests.samples import thorough
+from tests.strategies import with_terminal_rules
 from vrpp_xcsp import Port, plan
 from vrpp_xcsp.conflicts.conflict import worst_apart
 from vrpp_xcsp.conflicts.finding import ConflictFinder
@@ -37,6 +38,8 @@ def random_quay(seed, kind):
         return {"service": service, "earliest": earliest, "latest": latest}
 
     size = range(rng.randint(2, 5))
+    if kind == "metres and cranes":
+        return with_terminal_rules(quay(slots, capacity, [call(rng.randint(1, 3)) for _ in size]), seed)
     if kind == "alike":
         return quay(slots, capacity, [call(rng.randint(1, 4))] * len(size))
     if kind == "one slot each":
@@ -52,7 +55,7 @@ def counted(port):
 
 
 @pytest.mark.parametrize("first", [0, thorough(PORTS), thorough(2 * PORTS)])
-@pytest.mark.parametrize("kind", ["alike", "one slot each", "anything"])
+@pytest.mark.parametrize("kind", ["alike", "one slot each", "anything", "metres and cranes"])
 def test_each_count_is_true_and_for_the_simple_kinds_nothing_is_missed(kind, first):
     crowded = 0
     for seed in range(first, first + PORTS):
@@ -62,7 +65,7 @@ def test_each_count_is_true_and_for_the_simple_kinds_nothing_is_missed(kind, fir
         for crowd in crowds:
             alone = without(port, {calls.key[each] for each in calls.all if each not in crowd.calls})
             assert fewest_left_out(alone, "sailable") >= crowd.overload > 0, seed
-        if kind != "anything":
+        if kind in ("alike", "one slot each"):
             assert sum(each.overload for each in worst_apart(finder.found)) == fewest_left_out(port, "sailable"), seed
     assert crowded > PORTS / 10
 

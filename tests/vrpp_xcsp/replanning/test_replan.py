@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from tests.oracles import past_and_places, replan_optimum
 from tests.samples import DATA, REPLANS, answers, changed, examples, sample_port
-from tests.strategies import random_port, seeds, with_rules
+from tests.strategies import random_port, seeds, with_rules, with_terminal_rules
 from vrpp_xcsp import InputError, Port, Settings, Translation, check, plan, read_plan, read_port, replan, write_plan
 
 CASES = answers(REPLANS)
@@ -64,12 +64,13 @@ def disrupted(port, rng, is_first):
     return changed(port, disrupt)
 
 
-@examples(40, 80)
+@examples(60, 150)
 @given(seeds, st.sampled_from(["port-time", "preference"]), st.sampled_from(["auto", "prices", "afb"]))
 @example(1525, "port-time", "auto").via("a terminal closes under a vessel")
 def test_replanning_twice_gives_the_brute_force_optimum_and_never_changes_the_past(seed, objective, solver):
     rng, now = random.Random(seed), 0
     port = with_rules(random_port(seed, vessels=2, most_calls=2 + seed % 2, slots=7), seed)
+    port = with_terminal_rules(port, seed) if seed % 3 == 0 else port
     old = plan(port, options=Translation(objective=objective))
     for is_first in True, False:
         if not old.vessels:
