@@ -6,11 +6,14 @@ from .constraints import Formula
 
 Linear = tuple[int, ...]
 """A coefficient for each variable of the scope, and then a constant."""
+_LINEAR_OPERATORS = frozenset(("or", "add", "sub", "mul", "ge", "gt", "le", "lt"))
 _Value = Linear | list[Linear] | None
 
 
 def half_planes(formula: Formula) -> list[Linear] | None:
     """The formula holds just where one of these sums is 0 or more. None if it is of any other form."""
+    if not formula.expression.operators <= _LINEAR_OPERATORS:
+        return None
     scope = formula.scope
 
     def term(each: str | int) -> _Value:

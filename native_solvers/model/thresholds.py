@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .constraints import Formula, Integers
 from .expression import MEANING
 
@@ -27,23 +25,21 @@ def thresholds(formula: Formula, values: Integers) -> Thresholds | None:
     """By variable, the least value that makes the formula hold, for each of these values of the other variable.
 
     The formula has two variables, and is one such inequality or the choice of two. None if it is of any other form.
+    At values outside a variable's domain the arithmetic may overflow, so the result means nothing there.
     """
-    try:
-        formula.interval(dict.fromkeys(formula.scope, (int(values[0]), int(values[-1]))))
-    except OverflowError:
-        return None
 
     def apply(name: str, *operands: _Value) -> _Value:
-        match name, *operands:
-            case "or", dict(a), dict(b):
-                return a | b if a.keys().isdisjoint(b) else None
-            case "ge", _Term(str(own), bare), _Term(str(other), least) if bare is values and own != other:
-                return {own: np.asarray(least)}
-        terms = [each for each in operands if isinstance(each, _Term)]
-        variables = {each.variable for each in terms} - {None}
-        if len(terms) < len(operands) or len(variables) > 1 or name in _UNDEFINED_SOMEWHERE:
+        if name == "or":
+            a, b = operands
+            return a | b if isinstance(a, dict) and isinstance(b, dict) and a.keys().isdisjoint(b) else None
+        terms = [each for each in operands if type(each) is _Term]
+        if len(terms) < len(operands) or name in _UNDEFINED_SOMEWHERE:
             return None
-        return _Term(next(iter(variables), None), MEANING[name](*(each.values for each in terms)))
+        variables = [each.variable for each in terms if each.variable]
+        if len(set(variables)) < 2:
+            return _Term(variables[0] if variables else None, MEANING[name](*[each.values for each in terms]))
+        is_threshold = name == "ge" and terms[0].values is values
+        return {variables[0]: terms[1].values} if is_threshold else None
 
     def term(each: str | int) -> _Value:
         return _Term(each, values) if isinstance(each, str) else _Term(None, int(each))

@@ -11,7 +11,7 @@ from native_solvers import Cumulative, Task
 
 from ..port.model import Port
 from ..port.resources import capacities
-from ..port.rules import Demand, last_held
+from ..port.rules import Demand, Steps, last_held, starts_in_a_break
 from .spacing import even_gap
 
 
@@ -25,12 +25,12 @@ def capacity_constraints(name: str, port: Port, users: Sequence[tuple[str, Deman
     if not users:
         return
     demands, total = {demand.service: demand for _, demand in users}, sum(demand.amount for _, demand in users)
-    resource, slots = users[0][1].resource, np.arange(1, port.slots + 1)
+    resource = users[0][1].resource
     length = None if port.terminal(resource.terminal).breaks else even_gap(port.starts[resource.terminal])
     if length:
         spans = np.tile([-(-(each.service + each.changeover) // length) for each in demands.values()], (port.slots, 1))
     else:
-        spans = np.column_stack([slots - last_held(port, each).searchsorted(slots) for each in demands.values()])
+        spans = np.column_stack([_spans(port, each) for each in demands.values()])
     groups: dict[tuple[int, ...], dict[int, int]] = {}
     for slot, (span, capacity) in enumerate(zip(spans.tolist(), capacities(port)[resource], strict=True), start=1):
         if capacity:
@@ -47,3 +47,18 @@ def capacity_constraints(name: str, port: Port, users: Sequence[tuple[str, Deman
             if capacity < limit:
                 tasks.append(Task(first, 1 + len(rest), limit - capacity))
         yield Cumulative(name if len(groups) == 1 else f"{name}_part{number}", tuple(tasks), limit)
+
+
+def _spans(port: Port, demand: Demand) -> Steps:
+    """For each slot q, the d by which a call holds it. Several may say the same, since no call starts in a break.
+
+    The d of a call without a pause is then preferred, which makes more slots alike.
+    """
+    terminal, slots = demand.resource.terminal, np.arange(1, port.slots + 1)
+    first = last_held(port, demand).searchsorted(slots) + 1
+    if port.terminal(terminal).breaks and (length := even_gap(port.starts[terminal])):
+        open_slots = np.append(slots[~starts_in_a_break(port, terminal)], port.slots + 1)
+        unpaused = slots + 1 - -(-(demand.service + demand.changeover) // length)
+        first = np.minimum(open_slots[open_slots.searchsorted(first)], unpaused)
+    spans: Steps = slots + 1 - first
+    return spans

@@ -23,14 +23,13 @@ from ..port.rules import (
     legs_of,
     pays_for_leaving,
     possible_slots,
-    starts_in_a_break,
     terminal_costs,
 )
 from ..port.translation import Objective, Translation
 from .builder import Builder, Layer
 from .capacity import capacity_constraints
 from .names import Names
-from .pauses import by_slot
+from .pauses import BySlot, by_slot
 from .spacing import Spacing, even_gap, spacing
 
 _BYTES_PER_TUPLE = 56
@@ -118,9 +117,10 @@ class UpperLayer:
                 condition = "ge(LEAVE,add(mul(X,LENGTH),BASE))"
                 self.builder.holds(name, rule, condition, LEAVE=leave, X=x, LENGTH=length, BASE=int(ends[0]) - length)
             elif self._has_breaks(call):
-                length = self.port.slot_length or 1
-                base = by_slot("X", ends - length * np.arange(1, len(ends) + 1), self._open_slots(call))
-                self.builder.holds(name, rule, f"ge(LEAVE,add(mul(X,LENGTH),{base}))", LEAVE=leave, X=x, LENGTH=length)
+                length, own = self.port.slot_length or 1, self._values(x)
+                base = by_slot("X", own, ends[own - 1] - length * own)
+                condition = f"ge(LEAVE,add(mul(X,LENGTH),{base.text}))"
+                self.builder.holds(name, rule, condition, LEAVE=leave, X=x, LENGTH=length, **base.arguments)
             else:
                 self.builder.budget.reserve(_BYTES_PER_TUPLE * int(times.searchsorted(ends).sum()))
                 rows, columns = (ends[:, None] > times).nonzero()
@@ -169,9 +169,11 @@ class UpperLayer:
                 condition = "or(ge(Y,add(X,THERE)),ge(X,add(Y,BACK)))"
                 self.builder.holds(name, rule, condition, X=x, Y=y, THERE=needed.gaps[0], BACK=needed.gaps[1])
             elif self._has_breaks(m) or self._has_breaks(n):
-                there = f"ge(Y,add(X,{self._gap(m, 'X', needed.there)}))"
-                condition = there if is_ordered else f"or({there},ge(X,add(Y,{self._gap(n, 'Y', needed.back)})))"
-                self.builder.holds(name, rule, condition, X=x, Y=y)
+                there, back = self._gap("X", x, needed.there), self._gap("Y", y, needed.back)
+                condition, gaps = f"ge(Y,add(X,{there.text}))", there.arguments
+                if not is_ordered:
+                    condition, gaps = f"or({condition},ge(X,add(Y,{back.text})))", gaps | back.arguments
+                self.builder.holds(name, rule, condition, X=x, Y=y, **gaps)
             else:
                 if key not in self._relations:
                     self.builder.budget.reserve(_BYTES_PER_TUPLE * needed.conflict_count)
@@ -181,14 +183,11 @@ class UpperLayer:
     def _has_breaks(self, call: Call) -> bool:
         return bool(self.port.terminal(call.terminal).breaks)
 
-    def _open_slots(self, call: Call) -> np.ndarray:
-        return ~starts_in_a_break(self.port, call.terminal)
-
-    def _gap(self, call: Call, variable: str, firsts: np.ndarray) -> str:
-        gaps = firsts - np.arange(1, len(firsts) + 1)
-        # Where no slot is left for the other call, any gap that is long enough will do.
-        gaps[firsts > len(firsts)] = gaps.max()
-        return by_slot(variable, gaps, self._open_slots(call))
+    def _gap(self, parameter: str, x: str, firsts: np.ndarray) -> BySlot:
+        """From x to the first slot for another call. Where none is left, any gap that is long enough will do."""
+        slots = self._values(x)
+        gaps = firsts[slots - 1] - slots
+        return by_slot(parameter, slots, np.where(slots + gaps > self.port.slots, gaps.max(), gaps))
 
     def _capacity(self) -> None:
         """A terminal serves at most N(j,k) vessels at once (3). Its metres of quay and its cranes count likewise."""

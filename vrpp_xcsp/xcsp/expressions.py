@@ -82,7 +82,7 @@ def _operand(word: str, positions: dict[str, int]) -> Step:
     raise Unclear(f"{quoted(word)} is neither a parameter nor an integer")
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1024)
 def expression(text: str, parameters: str) -> Expression:
     """One of our own, shared among all constraints that use it."""
     return parse_expression(text, parameters.split())
