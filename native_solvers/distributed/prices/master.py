@@ -182,10 +182,11 @@ class Master(Node):
         """A quote for the augmented Lagrangian. `overload` is that of the other agents, and negative in a free cell.
 
         Each price rises with the overload that the cell would have with this agent, or falls with its spare capacity.
+        A part of a unit counts as a whole one, or else a few metres too many would hardly be felt.
         """
         footprint = self.footprints[agent]
         quoted = overload.take(footprint.cells)
-        quoted += 0.5 if footprint.amounts is None else footprint.amounts / 2
+        quoted = quoted + 0.5 if footprint.amounts is None else np.ceil(quoted + footprint.amounts) - 0.5
         quoted *= penalty
         quoted += prices.take(footprint.cells)
         return footprint.quote(np.maximum(quoted, 0, out=quoted), None)
