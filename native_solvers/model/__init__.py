@@ -2,6 +2,7 @@
 
 from .constraints import Costs, Integers, Intensional, Ranges, Term, range_of, renamed
 from .expression import ARITY, COMPARISONS, LARGEST_VALUE, LOGICAL, Argument, Expression, Step, interval_of
+from .global_constraints import load_profile
 from .graph import connected
 from .problem import EXACT_IN_FLOAT64, EXACT_WHEN_SCALED, Assignment
 
@@ -24,6 +25,7 @@ __all__ = [
     "Term",
     "connected",
     "interval_of",
+    "load_profile",
     "range_of",
     "renamed",
 ]

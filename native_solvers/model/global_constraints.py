@@ -134,7 +134,7 @@ class Cumulative(Intensional):
             start = value[task.start]
             end, height = start + value[task.duration], value[task.height]
             (moving if _varies(end) or _varies(height) else fixed).append((start, end, height))
-        instants, levels = _profile(fixed)
+        instants, levels = load_profile(fixed)
 
         def load_at(instant: Any) -> Any:
             load = levels[instants.searchsorted(instant, side="right")]
@@ -157,7 +157,7 @@ class Cumulative(Intensional):
         return Cumulative(self.name, tasks, limit)
 
 
-def _profile(tasks: Iterable[tuple[int, int, int]]) -> tuple[Any, Any]:
+def load_profile(tasks: Iterable[tuple[int, int, int]]) -> tuple[Any, Any]:
     """The instants at which the load changes, and the load before the first and after each."""
     change: dict[int, int] = {}
     for start, end, height in tasks:
