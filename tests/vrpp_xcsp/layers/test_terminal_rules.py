@@ -1,11 +1,13 @@
 """The terminals' rules: metres of quay, cranes, changeovers, breaks and costs, and a vessel's rests."""
 
+from itertools import cycle
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.oracles import departs, lower_optimum, upper_optimum
-from tests.samples import ALGORITHMS, SHARED_TERMINALS, TERMINALS, answers, examples, thorough
+from tests.samples import ALGORITHMS, SHARED_TERMINALS, TERMINALS, answers, examples, needs_cpsat, thorough
 from tests.strategies import (
     TERMINAL_RULES,
     ports_with_terminal_rules,
@@ -14,7 +16,7 @@ from tests.strategies import (
     seeds,
     with_terminal_rules,
 )
-from vrpp_xcsp import Port, Translation, check, plan, read_port
+from vrpp_xcsp import Port, Translation, check, plan, read_port, translate
 from vrpp_xcsp.layers.upper import UpperLayer
 from vrpp_xcsp.port.first_come import book_first_come
 from vrpp_xcsp.port.rules import work_ends, work_starts
@@ -71,6 +73,22 @@ def test_both_port_solvers_agree_with_cpsat_on_longer_rotations(seed, objective)
         plan(port, each, options=Translation(objective=objective)).upper for each in ("prices", "scheduler", "cpsat")
     ]
     assert len({(each.status, each.objective) for each in found}) == 1
+
+
+@needs_cpsat
+def test_cpsats_model_for_long_horizons_gives_the_same_optima(monkeypatch):
+    monkeypatch.setattr("vrpp_xcsp.solvers.cpsat.model._MOST_SLOTTED_TERMS", -1)
+    for seed, objective in zip(range(20), cycle(["preference", "port-time"])):
+        port = random_port_with_terminal_rules(seed)
+        upper = plan(port, "cpsat", options=Translation(objective=objective, sense=("min", "max")[seed % 3 == 0])).upper
+        assert upper.objective == upper_optimum(port, "sailable", objective), seed
+
+
+@pytest.mark.parametrize("name", ["small-1", "small-5"])
+def test_breaks_and_metres_leave_the_tables_of_a_small_port_small(name):
+    assert (
+        len(translate(read_port(TERMINALS / f"{name}.json"), options=Translation(encoding="tables"))["upper.xml"]) < 3e7
+    )
 
 
 @pytest.mark.frodo

@@ -1,7 +1,8 @@
 """A problem as a CP-SAT model.
 
 Variables whose values have costs get a literal per value, for a tight linear relaxation. The others stay
-integers under CP-SAT's own global constraints, which suits scheduling.
+integers under CP-SAT's own global constraints, which suits scheduling. So do all variables where the capacities would take
+too many literals, as on a long horizon with breaks.
 """
 
 from __future__ import annotations
@@ -37,8 +38,17 @@ from .terms import Bounded, TermBuilder
 _MOST_LITERALS_PER_VARIABLE = 2000
 _MOST_COMPLETED_TUPLES = 1024
 _LONGEST_SLOTTED_TASK = 50
+_MOST_SLOTTED_TERMS = 5_000_000
+_LONGEST_ELEMENT = 10_000
 _BAND_CELLS = range(50, 10_000)
 _LARGEST_OBJECTIVE = 2**52
+
+
+def _slotted_terms(problem: Problem) -> int:
+    """How many terms a linear constraint for each instant of each `cumulative` could take."""
+    tasks = (task for each in problem.constraints if isinstance(each, Cumulative) for task in each.tasks)
+    moving = (task for task in tasks if isinstance(task.start, str) and isinstance(task.duration, int))
+    return sum(len(problem.domains[str(task.start)]) * int(task.duration) for task in moving)
 
 
 class CpModel:
@@ -52,6 +62,7 @@ class CpModel:
         self._constants = [problem.initial_cost]
         tables = [each for each in problem.constraints if isinstance(each, Table)]
         self._priced = {name for table in tables if len(table.relation.finite_costs) > 1 for name in table.scope}
+        self._is_long = _slotted_terms(problem) > _MOST_SLOTTED_TERMS
         self.has_intervals = False
 
         self._scale = Fraction(problem.scale or _LARGEST_OBJECTIVE / problem.magnitude)
@@ -107,7 +118,7 @@ class CpModel:
         return all(len(self._problem.domains[name]) <= _MOST_LITERALS_PER_VARIABLE for name in names)
 
     def _is_priced(self, scope: Sequence[str]) -> bool:
-        return self._is_small(scope) and not self._priced.isdisjoint(scope)
+        return not self._is_long and self._is_small(scope) and not self._priced.isdisjoint(scope)
 
     def _takes(self, name: str, value: int) -> Any:
         return (
@@ -119,6 +130,8 @@ class CpModel:
     def _add(self, constraint: Constraint) -> None:
         model, integer, reify = self.model, self._integer, self._terms.reify
         match constraint:
+            case Table(scope=[_]) if self._is_long and self._problem.scale == 1:
+                self._add_costs_by_element(constraint)
             case Table():
                 self._add_table(constraint)
             case Formula() if self._is_band(constraint):
@@ -148,6 +161,18 @@ class CpModel:
                 for pair in combinations([[integer(term) for term in box] for box in rectangles], 2):
                     sides = product((pair, pair[::-1]), (0, 1))
                     model.add_bool_or([reify("le", a[axis] + a[axis + 2], b[axis]) for (a, b), axis in sides])
+
+    def _add_costs_by_element(self, table: Table) -> None:
+        """For whole costs on one variable. Where it has no such value, the element's entry does not matter."""
+        values = np.array(self._problem.domains[table.scope[0]])
+        costs, span = table.table([values]), np.arange(values[0], values[-1] + 1)
+        if FORBIDDEN in costs or len(span) > _LONGEST_ELEMENT:
+            self._add_table(table)
+            return
+        cost = self.model.new_int_var(int(costs.min()), int(costs.max()), "")
+        entries = costs[values.searchsorted(span)].astype(np.int64).tolist()
+        self.model.add_element(self._integer(table.scope[0]) - int(values[0]), entries, cost)
+        self._costs.append((cost, 1))
 
     def _add_table(self, table: Table) -> None:
         domains = [self._problem.domains[name] for name in table.scope]
@@ -203,14 +228,23 @@ class CpModel:
         self._costs += [(chosen[values], cost) for values, cost in costs.items() if cost]
 
     def _add_slotted(self, tasks: Sequence[Task], limit: int) -> None:
-        """A linear constraint per instant, for tasks of fixed size."""
-        loads: dict[int, list[Any]] = defaultdict(list)
+        """A linear constraint for each instant at which tasks of fixed size could overload it."""
+        moving, free = [task for task in tasks if isinstance(task.start, str)], dict[int, int]()
+        total = sum(int(task.height) for task in moving)
         for start, duration, height in tasks:
-            for value, literal in (self._one_hot(start) if isinstance(start, str) else {start: 1}).items():
-                for instant in range(value, value + int(duration)):
-                    loads[instant].append(literal if height == 1 else height * literal)
-        for load in loads.values():
-            self.model.add(cp_model.LinearExpr.sum(load) <= limit)
+            if isinstance(start, int):
+                free |= {at: free.get(at, limit) - int(height) for at in range(start, start + int(duration))}
+            elif limit < total:
+                # The load can only peak where a task starts.
+                free = dict.fromkeys(self._problem.domains[start], limit) | free
+        for instant in (each for each, left in free.items() if left < total):
+            load = (
+                literal if height == 1 else height * literal
+                for start, duration, height in moving
+                for value in range(instant - int(duration) + 1, instant + 1)
+                if (literal := self._one_hot(str(start)).get(value)) is not None
+            )
+            self.model.add(cp_model.LinearExpr.sum(list(load)) <= free[instant])
 
     def _add_cumulative(self, constraint: Cumulative) -> None:
         model, integer, terms = self.model, self._integer, self._terms
