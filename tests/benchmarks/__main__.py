@@ -12,10 +12,12 @@ from tests.benchmarks import (
     congestion,
     dcops,
     growth,
+    layering,
     lived_days,
     partial_plans,
     replanning,
     solvers,
+    terminal_rules,
     time_in_port,
 )
 from vrpp_xcsp.experiments.batch.provenance import machine, versions
@@ -24,6 +26,8 @@ SECTIONS = {
     "frodo": solvers.against_frodo,
     "prices": solvers.against_cpsat,
     "hard": congestion.against_peers,
+    "terminals": terminal_rules.against_cpsat,
+    "layering": layering.against_the_joint_model,
     "day": time_in_port.against_cpsat,
     "weeks": time_in_port.weeks,
     "crowd": congestion.crowd,

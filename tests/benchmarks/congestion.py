@@ -22,7 +22,7 @@ HARD_PORTS, YARDSTICKS = (ROOT.parent / "shared" / name for name in ("hard-ports
 SECONDS, SEEDS = 10, range(3)
 
 
-def _ours(path, objective, seed):
+def by_the_command(path, objective, seed):
     options = "--time-limit", str(SECONDS), "--objective", objective, "--seed", str(seed), "--json"
     upper = json.loads(subprocess.run([*VRPP, "plan", path, *options], capture_output=True, check=True).stdout)["upper"]
     return abs(upper["objective"]), abs(upper["bound"])
@@ -39,7 +39,7 @@ def _peer(method, path):
 
 def _compare(path, objective, best_known=None):
     """Prints the port's row, and returns each solver's value. Ours is the median."""
-    values, bounds = zip(*(_ours(path, objective, seed) for seed in SEEDS), strict=True)
+    values, bounds = zip(*(by_the_command(path, objective, seed) for seed in SEEDS), strict=True)
     (library, its_bound), (annealer, _) = (in_new_process(_peer, each, path)[0] for each in ("pyjobshop", "search"))
     numbers = (f"{each:,}" if each is not None else "none" for each in (library, annealer, min(bounds), its_bound))
     row(path.stem, f"{best_known:,}" if best_known else "", spread(values, 0), *numbers)

@@ -47,8 +47,12 @@ def _onto_rows(port: Port, terminal: str, rows: int, stops: list[ShownCall]) -> 
     berths: list[list[Piece]] = [[] for _ in range(rows)]
     waiting = [Piece(stop, stop.start, stop.departure) for stop in sorted(stops, key=lambda s: (-s.start, s.departure))]
 
+    changeover = port.terminal(terminal).changeover
+
     def free_at(moment: int, among: list[list[Piece]]) -> list[Piece] | None:
-        return next((each for each in among if not each or each[-1].end <= moment), None)
+        """One whose changeover is over too, if there is any."""
+        free = [each for each in among if not each or each[-1].end <= moment]
+        return min(free, key=lambda each: bool(each) and each[-1].end + changeover > moment, default=None)
 
     for now, still_open in zip(port.edges[terminal][1:], port.berths[terminal], strict=True):
         for pieces in berths[still_open:]:

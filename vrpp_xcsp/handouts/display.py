@@ -158,7 +158,7 @@ def figure_lines(timetable: Timetable) -> Iterator[str]:
         yield f"In all: {split(clock, plan.summary)}"
         yield from _waiting_lines(timetable)
         if (cost := plan.summary.cost_of_terminals) is not None:
-            yield f"The terminals' costs: as much as {clock.duration(cost)} {clock.unit} in port"
+            yield f"The terminals' costs: equal to {clock.duration(cost)} {clock.unit} in port"
         if not plan.has_past:
             yield f"First come, first served: {_comparison(clock, plan.summary)}"
     yield from (_lateness(clock, visit) for visit in timetable.visits if visit.late)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..port.first_come import baseline
 from ..port.model import Port, Vessel
-from ..port.rules import cost_of_lateness, lateness, terminal_cost_between
+from ..port.rules import cost_of_lateness, lateness
 from .model import Plan, PlannedCall, Rotation, Summary
 from .position import as_it_came, last_known, sailing
 from .upgrade import position_of
@@ -149,8 +149,8 @@ def with_summary(port: Port, plan: Plan) -> Plan:
     waiting = Waiting(found)
     late = sum(each.rotation.late or 0 for each in found)
     cost = sum(int(cost_of_lateness(each.vessel, np.array(each.rotation.leaves))) for each in found)
-    calls = (call for rotation in plan.vessels for call in rotation.calls)
-    of_terminals = sum(terminal_cost_between(port, each.terminal, each.start, each.departure) for each in calls)
+    by_terminal = usage.figures()
+    of_terminals = sum(each.cost or 0 for each in by_terminal.values())
     summary = Summary(
         **{part: sum(getattr(each.stay, part) for each in found) for part in Stay._fields},
         first_come_time_in_port=first_come.time_in_port if first_come else None,
@@ -159,7 +159,7 @@ def with_summary(port: Port, plan: Plan) -> Plan:
         cost_of_terminals=of_terminals if any(each.slot_costs for each in port.terminals) else None,
         waiting_by_cause=waiting.by_cause,
         waiting_by_terminal=waiting.by_terminal,
-        by_terminal=usage.figures(),
+        by_terminal=by_terminal,
     )
     return plan.model_copy(update={"vessels": list(map(_with_its_terms, found)), "summary": summary})
 

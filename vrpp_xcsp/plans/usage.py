@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
@@ -31,6 +32,8 @@ class Usage:
         self._port = port
         self.timelines = {resource: Timeline[Holder](port, resource) for resource in capacities(port)}
         self._calls: dict[str, list[PlannedCall]] = {name: [] for name in port.terminal_number}
+        self._costs = Counter[str]()
+        """As in the objective, only of the calls that the port still has."""
         vessels = {vessel.name: vessel for vessel in port.vessels}
         for rotation in plan.vessels:
             vessel = vessels.get(rotation.name)
@@ -38,6 +41,10 @@ class Usage:
             for number, planned in enumerate([*rotation.calls, *(rotation.earlier or [])]):
                 call = own.get(planned.name) if number < len(rotation.calls) else None
                 self._calls.get(planned.terminal, []).append(planned)
+                if call:
+                    self._costs[call.terminal] += terminal_cost_between(
+                        port, call.terminal, planned.start, planned.departure
+                    )
                 for resource, amount, _, changeover in demands_in_plan(port, vessel, call, planned):
                     until = planned.departure + changeover
                     self.timelines[resource].add(Holder(rotation.name, number), planned.start, until, amount)
@@ -52,11 +59,10 @@ class Usage:
         counted = resources_at(port, name)[not terminal.counts_berths :]
         closed = [(each.start, each.end) for each in closures_of(port, name) if each.is_whole]
         not_idle = [*((each.start, each.departure) for each in calls), *closed, *terminal.breaks]
-        cost = sum(terminal_cost_between(port, name, each.start, each.departure) for each in calls)
         return TerminalFigures(
             full={each.kind: self._percent_full(each, since, until) for each in counted},
             idle=sum(_gaps(not_idle, since, until)),
-            cost=cost if terminal.slot_costs else None,
+            cost=self._costs[name] if terminal.slot_costs else None,
         )
 
     def _percent_full(self, resource: Resource, since: int, until: int) -> int:

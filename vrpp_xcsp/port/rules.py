@@ -37,10 +37,14 @@ def slot_starting_at(port: Port, terminal: str, moment: int) -> int | None:
 
 
 def work_ends(port: Port, terminal: str, start: Moment, service: int) -> Moment:
-    """Work pauses in the terminal's breaks. If it ends just as one starts, it is not delayed."""
-    if not port.terminal(terminal).breaks:
+    return end_with_pauses(port.terminal(terminal).breaks, start, service)
+
+
+def end_with_pauses(breaks: Sequence[tuple[int, int]], start: Moment, service: int) -> Moment:
+    """Work pauses in the breaks. If it ends just as one starts, it is not delayed."""
+    if not breaks:
         return start + service
-    since, until = _breaks(port, terminal)
+    since, until = np.array(sorted(breaks)).T
     paused = np.append(0, (until - since).cumsum())
     # On a clock that stands still during the breaks, the work takes just its service time.
     work_since, over = since - paused[:-1], until.searchsorted(start, side="right")
@@ -60,11 +64,6 @@ def work_starts(port: Port, terminal: str, end: int, service: int) -> int:
 
 def is_in_a_break(port: Port, terminal: str, moment: int) -> bool:
     return any(since <= moment < until for since, until in port.terminal(terminal).breaks)
-
-
-def _breaks(port: Port, terminal: str) -> NDArray[np.int64]:
-    """Their starts and their ends, in the order of time."""
-    return port.remember(("breaks", terminal), lambda: np.array(sorted(port.terminal(terminal).breaks)).T)
 
 
 def departures(port: Port, terminal: str, service: int) -> Steps:

@@ -99,6 +99,9 @@ def _false_summary(
     yield from _misstated("lateness", summary.late, [totals.late], show)
     yield from _misstated("cost of lateness", summary.cost_of_lateness, [totals.cost_of_lateness], str)
     yield from _misstated("cost of the terminals", summary.cost_of_terminals, [totals.cost_of_terminals], str)
+    if summary.by_terminal is not None:
+        costs = sum(each.cost or 0 for each in summary.by_terminal.values())
+        yield from _misstated("cost by terminal", costs, [totals.cost_of_terminals], str)
     if is_own_model and "first_come_time_in_port" in summary.model_fields_set:
         times = summary.first_come_time_in_port, first_come.time_in_port if first_come else None
         given, real = ("no plan" if each is None else show(each) for each in times)

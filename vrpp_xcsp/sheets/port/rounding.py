@@ -43,15 +43,15 @@ def in_steps(port: PortDraft, source: str, faults: Faults, is_due_soft: bool, is
         faults.add(f"{source}, settings: that makes {slots:,} slots; there must be 1 to {limits.SLOTS:,}")
         return {}
     edges = {each.name: rounder.edges(each, slots) for each in port.terminals.values()}
-    for vessel, draft in zip(vessels, port.vessels, strict=True):
-        for call, call_draft in zip(vessel["calls"], draft.calls, strict=True):
-            call["preferences"] = rounder.preferences(call_draft, edges[call_draft.terminal])
     longest_call = max(call["service"] for vessel in vessels for call in vessel["calls"])
     slotwise = {name: Slotwise(port, rounder.steps, own, longest_call) for name, own in edges.items()}
-    terminals = [slotwise[each.name].terminal(each) for each in port.terminals.values()]
+    terminals = {each.name: slotwise[each.name].terminal(each) for each in port.terminals.values()}
     longest = slotwise[max(edges, key=lambda name: edges[name][-1])]
     for vessel, draft in zip(vessels, port.vessels, strict=True):
         vessel["rests"] = list(dict.fromkeys(each for rests in draft.rests for each in longest.intervals(rests)))
+        for call, call_draft in zip(vessel["calls"], draft.calls, strict=True):
+            call["preferences"] = rounder.preferences(call_draft, edges[call_draft.terminal])
+            call["latest"] = rounder.latest(draft, call_draft, terminals[call_draft.terminal]["breaks"])
     start = rounder.start and (
         rounder.start.astimezone(port.calendar.zone) if port.calendar.zone else port.calendar.local(rounder.start)
     )
@@ -63,7 +63,7 @@ def in_steps(port: PortDraft, source: str, faults: Faults, is_due_soft: bool, is
         "timezone": port.timezone if start else None,
         "slots": slots,
         "slot_length": rounder.slot_length,
-        "terminals": terminals,
+        "terminals": list(terminals.values()),
         "travel": travel,
         "vessels": vessels,
     }
@@ -117,16 +117,15 @@ class _Rounder:
         if ready < 0 and not (vessel.recalled_ready or vessel.is_finished):
             name, message = quoted(vessel.name), "%s is ready before the start, so its time in port counts from there"
             warn_about(NoticeKind.ASSUMED, name, message, name, place=vessel.row.place)
-        is_soft = self._is_due_soft or vessel.late_cost is not None
         return {
             "name": vessel.name,
             **({"ready": max(ready, 0)} if vessel.ready else {}),
-            "due": self.deadlines.due(vessel, is_soft),
+            "due": self.deadlines.due(vessel, self._may_be_late(vessel)),
             "entry": self._gate("entry", vessel.entry),
             "exit": self._gate("exit", vessel.exit),
             "late_cost": vessel.late_cost and vessel.late_cost.value,
             "length": vessel.length,
-            "calls": [self._call(call, is_soft) for call in vessel.calls],
+            "calls": [self._call(call) for call in vessel.calls],
         }
 
     def _gate(self, key: str, gate: Given[str] | None) -> str | None:
@@ -137,21 +136,17 @@ class _Rounder:
                 gate.row.fault(key, f"{error}. An entry or exit must be in the terminals or the sailing table")
             return None
 
-    def _call(self, call: CallDraft, is_due_soft: bool) -> dict[str, Any]:
-        """Earliest goes up, and latest down. Actual times all go up, so that those which met still meet."""
+    def _call(self, call: CallDraft) -> dict[str, Any]:
+        """Earliest goes up. So do all actual times, so that those which met still meet."""
         if any(later > earlier for earlier, later in pairwise(call.waiting_utility or [])):
             call.row.fault("waiting utility", "must never increase")
             call.waiting_utility = None
-        earliest, latest = self.steps.earliest(call), self.steps.latest(call)
-        if call.due and not is_due_soft:
-            latest = self.steps.down(call.due) if latest is None else min(latest, self.steps.down(call.due))
         return {
             "terminal": call.terminal,
             "service": self.steps.lasting(call.handling),
             "waiting_utility": call.waiting_utility,
             "id": call.id,
-            "earliest": earliest,
-            "latest": None if latest is None else max(latest, earliest or 0),
+            "earliest": self.steps.earliest(call),
             "after": call.after,
             "cranes": call.cranes,
             "started": call.facts.started and self.steps.up(call.facts.started),
@@ -159,6 +154,18 @@ class _Rounder:
             "done": call.facts.done,
             **call.labels,
         }
+
+    def _may_be_late(self, vessel: VesselDraft) -> bool:
+        return self._is_due_soft or vessel.late_cost is not None
+
+    def latest(self, vessel: VesselDraft, call: CallDraft, breaks: Sequence[tuple[int, int]]) -> int | None:
+        """Rounded down."""
+        ends = [
+            self.steps.latest(call, breaks),
+            self.steps.down(call.due) if call.due and not self._may_be_late(vessel) else None,
+        ]
+        latest = min((each for each in ends if each is not None), default=None)
+        return None if latest is None else max(latest, self.steps.earliest(call) or 0)
 
     def slot_count(self, vessels: list[dict[str, Any]], travel: list[list[int]]) -> int:
         """As set; else to the last time named, plus the longest rotation and twice the busiest terminal's work."""

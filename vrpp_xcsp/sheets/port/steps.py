@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
+from ...port.rules import end_with_pauses
 from .draft import CallDraft, PortDraft, VesselDraft
 from .time_grid import start_of
 
@@ -33,9 +35,12 @@ class Steps:
     def earliest(self, call: CallDraft) -> int | None:
         return max(self.up(call.earliest), 0) if call.earliest else None
 
-    def latest(self, call: CallDraft) -> int | None:
-        """An appointment leaves room for the rounded handling time, and for no later start."""
+    def latest(self, call: CallDraft, breaks: Sequence[tuple[int, int]] = ()) -> int | None:
+        """An appointment leaves room for the rounded handling time with its pauses, and for no later start."""
         latest, appointment = call.window.latest, call.window.appointment
         ends = [self.down(latest)] if latest else []
-        ends += [self.down(appointment) + self.lasting(call.handling)] if appointment else []
+        if appointment:
+            # A break that is under way adds nothing, or else the call could start after it.
+            later = [each for each in breaks if each[0] > self.down(appointment)]
+            ends.append(end_with_pauses(later, self.down(appointment), self.lasting(call.handling)))
         return min(ends, default=None)

@@ -1,8 +1,8 @@
 """A problem as a CP-SAT model.
 
 Variables whose values have costs get a literal per value, for a tight linear relaxation. The others stay
-integers under CP-SAT's own global constraints, which suits scheduling. So do all variables where the capacities would take
-too many literals, as on a long horizon with breaks.
+integers under CP-SAT's own global constraints, which suits scheduling. So do all variables where the capacities would
+take too many literals, as on a long horizon with breaks.
 """
 
 from __future__ import annotations

@@ -1,8 +1,10 @@
 """The timeline and the tables."""
 
+import re
+
 import pytest
 
-from tests.samples import thorough
+from tests.samples import ROOT, thorough
 from tests.vrpp_xcsp.handouts.page.samples import (
     TERMINAL,
     VESSEL,
@@ -13,6 +15,7 @@ from tests.vrpp_xcsp.handouts.page.samples import (
     three,
     week,
 )
+from vrpp_xcsp import Settings, plan, read_port
 
 BARS = """(bars) => bars.map((bar) => {
   const [outer, inner] = [bar, bar.firstChild].map((each) => each.getBoundingClientRect());
@@ -131,3 +134,20 @@ def test_a_label_is_whole_words_or_a_number_that_fits_and_names_one_terminal(vis
     if device == "phone":
         reader.press("#key summary")
     assert reader.page.locator("#numbers span", has_text="ECT Euromax").locator("i").inner_text() == "4"
+
+
+@pytest.mark.parametrize("device", ["desktop", "phone"])
+def test_a_terminal_sees_its_metres_cranes_and_breaks(visit, device):
+    port = read_port(ROOT / "instances" / "river-port" / "fourth-crane.xlsx")
+    reader = visit(lambda: (port, plan(port, settings=Settings(gap=100))), device)
+    reader.pick("terminal", "Noord")
+    assert re.search(r"In use: quay \d+%, cranes \d+%", reader.text("#tables .facts"))
+    assert any(re.search(r"\d+ of 250 .*\d of 4", row) for row in reader.rows())
+    assert any(row.startswith("Break Mon 21 10:00") for row in reader.rows())
+    assert reader.page.locator("#timeline .load-name").all_inner_texts() == ["250 m", "4 cranes"]
+    assert re.fullmatch(
+        r"\d+ of 250 metres of quay in use", reader.page.locator("#timeline .use").first.get_attribute("title")
+    )
+    reader.press(reader.page.locator("#timeline .call").first)
+    assert "of 250" in reader.text("#details")
+    assert not reader.scrolls_sideways()
