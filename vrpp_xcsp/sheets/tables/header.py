@@ -13,12 +13,12 @@ from ...common.typed.dates import has_a_time
 from ...common.typed.values import is_bare_number, is_time_of_day, plain, work
 from ..grid import HEADER_WITHIN_ROWS, CellGrid, is_filled, letter
 from .column_names import Heading
-from .layout import CALLS, SETTINGS, Kind, TableLayout
+from .layout import CALLS, CLOSURES, SETTINGS, Kind, TableLayout
 from .mappings import Mappings
 
 _SERVICE_CODE = re.compile(r"\d+[DMS]")
 """Such as 2M, which would else be two minutes."""
-_MAY_HOLD_WORDS = frozenset(("quay length", "length", "metres", "cranes", "changeover", "breaks", "rest"))
+_MAY_HOLD_WORDS = frozenset(("quay length", "length", "cranes", "changeover", "breaks", "rest"))
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,8 @@ def find_header(grid: CellGrid, layout: TableLayout, mappings: Mappings) -> Head
     header = replace(header, columns=_with_parts_joined(header, grid, layout))
     for name in "appointment", "actual arrival":
         header = replace(header, columns=_unless_timeless(name, header, grid))
-    header = replace(header, columns=[_unless_only_words(column, header, grid, layout) for column in header.columns])
+    if layout is not CLOSURES:  # A closure that lost its metres or cranes would take the whole terminal.
+        header = replace(header, columns=[_unless_only_words(each, header, grid, layout) for each in header.columns])
     return replace(header, columns=[_unless_a_liner_service(column, header, grid) for column in header.columns])
 
 

@@ -121,6 +121,10 @@ def test_a_closure_takes_metres_or_cranes_and_its_remark_survives_converting(por
             {"terminals": "terminal,quay length\nA,250", "closures": "terminal,from,until,berths\nA,08:00,09:00,1"},
             "has no number of berths; give the 'metres'",
         ),
+        (
+            {"shifts": SHIFTS, "closures": "terminal,from,until,cranes\nA,08:00,09:00,about 1"},
+            "row 2, cranes: 'about 1' is not a whole number",
+        ),
     ],
 )
 def test_bad_input_is_refused_with_its_place_and_cause(port, tables, fault):
