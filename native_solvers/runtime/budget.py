@@ -90,7 +90,7 @@ class Budget:
     def at_most(self, seconds: float) -> Iterator[None]:
         deadline = self.deadline
         self.deadline = min(deadline, perf_counter() + seconds)
-        self._next_check = 0
+        self._next_check = min(self._next_check, self.deadline)
         try:
             yield
         finally:
