@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import is_dataclass
 from typing import Any
 
 from native_solvers import Result, Status
@@ -32,7 +32,7 @@ def combined(solved: Sequence[tuple[Layer, Result]]) -> LayerResult:
         objective=total("objective") if status.has_solution else None,
         bound=total("bound") if len(solved) == 1 or status.has_solution else None,
         last_objective=total("last_objective"),
-        metrics=_added([asdict(result.metrics) for _, result in solved]),
+        metrics=_added([vars(result.metrics) for _, result in solved]),
         detail=next(result.detail for _, result in solved if result.status == status),
         rewritten=list(dict.fromkeys(reason for _, result in solved for reason in result.rewritten)),
     )
@@ -47,6 +47,8 @@ def _added(parts: Sequence[dict[str, Any]]) -> dict[str, Any]:
             total[key] = None
         elif isinstance(values[0], dict):
             total[key] = _added(values)
+        elif is_dataclass(values[0]):
+            total[key] = _added(list(map(vars, values)))
         else:
             total[key] = max(values) if key in _CONCURRENT else round(sum(values), 3)
     return total
