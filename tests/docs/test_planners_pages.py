@@ -1,10 +1,13 @@
 """The planners' guides run as they are written, and the reference pages name every option and key."""
 
+import csv
 import re
 import shutil
+from datetime import datetime, timedelta
 
 import click
 import pytest
+from openpyxl import load_workbook
 
 from tests.docs.pages import page
 from tests.samples import ROOT
@@ -22,7 +25,7 @@ def test_the_planners_day_runs_as_it_is_written(follow, tmp_path):
     assert all((tmp_path / name).stat().st_size for name in ("plan.1.json", "plan.xlsx", "plan.html", "euromax.pdf"))
 
 
-@pytest.mark.parametrize("name", ["spreadsheets", "replanning", "conflicts", "handouts"])
+@pytest.mark.parametrize("name", ["spreadsheets", "terminals", "replanning", "conflicts", "handouts"])
 def test_a_guide_runs_as_it_is_written(follow, name):
     follow(page(f"planners/{name}.md"))
 
@@ -31,6 +34,18 @@ def test_a_guide_runs_as_it_is_written(follow, name):
 def test_the_rows_that_a_guide_shows_are_those_that_it_plans(name, port):
     calls = (SMALL_DAY / port / "calls.csv").read_text(encoding="utf-8")
     assert calls.startswith(page(f"planners/{name}.md").listings("csv")[0])
+
+
+def test_the_tables_that_the_terminals_guide_shows_are_those_of_its_workbook():
+    def as_shown(cell):
+        return str(cell).removesuffix(":00") if isinstance(cell, datetime | timedelta) else str(cell or "")
+
+    workbook = load_workbook(ROOT / "instances" / "river-port" / "today.xlsx")
+    for name, listing in zip(
+        ("terminals", "shifts", "calls"), page("planners/terminals.md").listings("csv"), strict=True
+    ):
+        shown = list(csv.reader(listing.splitlines()))
+        assert shown == [list(map(as_shown, row)) for row in workbook[name].values][: len(shown)]
 
 
 def test_the_settings_for_ones_own_headings_leave_nothing_unread(tmp_path, caplog):
