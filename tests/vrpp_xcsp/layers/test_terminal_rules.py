@@ -134,6 +134,14 @@ def test_each_rule_gives_the_times_that_a_planner_expects(services, terminal, ti
     assert [(call.start, call.departure) for each in result.vessels for call in each.calls] == times
 
 
+def test_a_changeover_holds_up_the_second_call_of_a_terminals_only_visitor():
+    calls = [{"terminal": "A", "id": each, "service": 2} for each in ("discharge", "load")]
+    port = Port.model_validate(
+        one_terminal(2, changeover=3).model_dump() | {"vessels": [{"name": "V", "calls": calls}]}
+    )
+    assert [call.start for call in plan(port, "dpop").vessels[0].calls] == [1, 6]
+
+
 def test_the_xcsp_grows_with_the_breaks_and_not_with_the_square_of_the_slots():
     def size(slots):
         port = random_port(1, vessels=2, most_calls=3, slots=slots).model_dump()

@@ -144,6 +144,25 @@ def test_the_checker_holds_a_plan_to_each_rule(side_by_side, rule, fault):
     assert fault in check(stricter, result)
 
 
+@pytest.mark.parametrize(
+    ("rule", "faults"),
+    [
+        ({"quay": 100}, []),
+        ({"quay": 100, "changeover": 1}, ["A in slot 3: has 100 metres, but needs 200 for Alk (changeover), Bo"]),
+        ({"cranes": 2, "changeover": 1}, []),
+        ({"cranes": 1}, ["A in slot 3: has 1 crane, but needs 2 for Bo"]),
+    ],
+)
+def test_the_checker_counts_each_calls_cranes_and_holds_only_metres_for_the_changeover(rule, faults):
+    vessels = [
+        {"name": "Alk", "length": 100, "calls": [{"terminal": "A", "service": 2}]},
+        {"name": "Bo", "length": 100, "ready": 3, "calls": [{"terminal": "A", "service": 1, "cranes": 2}]},
+    ]
+    port = Port(slots=6, slot_length=1, terminals=[{"name": "A", "capacity": 2}], travel=[[0]], vessels=vessels)
+    found = check(changed(port, lambda data: data["terminals"][0].update(rule)), plan(port))
+    assert [each for each in found if not each.startswith("first come")] == faults
+
+
 def test_the_checker_refuses_a_believed_call_that_cannot_have_had_its_metres(day, vrpp):
     day.plan("Alk A 3 window=06:00 length=135", "Bo B 1")
     with_a(day, quay_length=300)
