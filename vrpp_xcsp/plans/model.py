@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import Field, SerializerFunctionWrapHandler, field_serializer, model_serializer
 
 from native_solvers import Status
 
@@ -203,6 +203,13 @@ class LayerResult(_Sparse):
     rewritten: list[str] = Field(default_factory=list)
     last_objective: int | None = None
     """Of the state in which a local search or a plug-in ended."""
+
+    @field_serializer("metrics", when_used="json")
+    def _as_they_will_be_read(self, metrics: dict[str, Any]) -> dict[str, Any]:
+        """A time of 4.0 is read back as 4, and storing a plan again must not change its file."""
+        return {
+            key: int(each) if isinstance(each, float) and each.is_integer() else each for key, each in metrics.items()
+        }
 
 
 class TerminalFigures(_Sparse):

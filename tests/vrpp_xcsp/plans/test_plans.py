@@ -9,7 +9,7 @@ from lxml import etree
 from matplotlib.figure import Figure
 
 from tests.samples import DATA, FAULTS, PORTS, changed, port_data, sample_port
-from vrpp_xcsp import Plan, Port, Translation, check, draw_chart, plan, read_plan
+from vrpp_xcsp import Plan, Port, Translation, check, draw_chart, plan, read_plan, write_plan
 from vrpp_xcsp.handouts.chart import Chart
 from vrpp_xcsp.handouts.timetable import Timetable
 
@@ -224,3 +224,11 @@ def test_the_berth_view_hatches_exactly_the_closed_periods(port):
     Chart(Timetable(port, plan(port, options=Translation()))).plot_berths(ax)
     hatched = [path.get_extents() for bars in ax.collections if bars.get_hatch() for path in bars.get_paths()]
     assert [(box.x0, box.x1) for box in hatched] == [(10, 14)]
+
+
+def test_a_plan_whose_solver_took_whole_milliseconds_is_stored_again_byte_for_byte(port, tmp_path):
+    first, again = tmp_path / "first.json", tmp_path / "again.json"
+    write_plan(port, edited(plan(port), lambda p: p["upper"]["metrics"].update(wall_ms=4.0, simulated_ms=0.25)), first)
+    write_plan(port, stored := read_plan(first), again)
+    assert again.read_bytes() == first.read_bytes()
+    assert [stored.upper.metrics[key] for key in ("wall_ms", "simulated_ms")] == [4, 0.25]
