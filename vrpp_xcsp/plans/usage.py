@@ -48,6 +48,7 @@ class Usage:
                 for resource, amount, _, changeover in demands_in_plan(port, vessel, call, planned):
                     until = planned.departure + changeover
                     self.timelines[resource].add(Holder(rotation.name, number), planned.start, until, amount)
+        self.profiles = {resource: timeline.profile() for resource, timeline in self.timelines.items()}
 
     def figures(self) -> dict[str, TerminalFigures]:
         """Of the terminals that have calls."""
@@ -67,7 +68,7 @@ class Usage:
 
     def _percent_full(self, resource: Resource, since: int, until: int) -> int:
         used = there = 0
-        for start, end, capacity, held in self.timelines[resource].profile():
+        for start, end, capacity, held in self.profiles[resource]:
             length = max(min(end, until) - max(start, since), 0)
             used, there = used + length * min(held, capacity), there + length * capacity
         return round(100 * used / there) if there else 0

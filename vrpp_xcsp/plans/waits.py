@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 from ..common.wording import in_a_row
 from ..port.model import Call, Port, Vessel
-from ..port.occupancy import Timeline
 from ..port.resources import Kind, Resource
 from ..port.rules import slot_at, terminal_cost_between, terminal_costs, work_starts
 from .model import Plan, PlannedCall
-from .usage import Holder, Usage, demands_in_plan
+from .usage import Usage, demands_in_plan
 
 
 class Cause(NamedTuple):
@@ -68,8 +67,9 @@ class _Barred(NamedTuple):
 class _LineUp:
     """Who holds one resource in a plan, indexed by time."""
 
-    def __init__(self, kind: Kind, timeline: Timeline[Holder]) -> None:
-        self._kind, self._profile, self._calls = kind, timeline.profile(), sorted(timeline.periods())
+    def __init__(self, usage: Usage, resource: Resource) -> None:
+        self._kind, self._profile = resource.kind, usage.profiles[resource]
+        self._calls = sorted(usage.timelines[resource].periods())
         self._ended_by = list(accumulate((end for _, end, _ in self._calls), max))
         self._barred: dict[int, list[_Barred]] = {}
 
@@ -102,7 +102,7 @@ def _merged(periods: Iterator[_Barred]) -> list[_Barred]:
 class Waits:
     def __init__(self, port: Port, plan: Plan, usage: Usage) -> None:
         self._port, self._plan = port, plan
-        self._line_ups = {resource: _LineUp(resource.kind, own) for resource, own in usage.timelines.items()}
+        self._line_ups = {resource: _LineUp(usage, resource) for resource in usage.timelines}
         self._changed = {(each.vessel, each.name) for each in plan.changes or []}
         self._words = {name: cause.waits_for for name, cause in CAUSES.items()} | {"slot": _next_slot(port)}
 

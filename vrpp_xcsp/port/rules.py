@@ -138,9 +138,13 @@ def terminal_costs(port: Port, call: Call) -> Steps | None:
     """What the call costs its terminal. None if the terminal has no costs."""
     if not port.terminal(call.terminal).slot_costs:
         return None
-    so_far, ends = _costs_so_far(port, call.terminal), departures(port, call.terminal, call.service)
-    costs: Steps = so_far[port.starts[call.terminal].searchsorted(ends)] - so_far[:-1]
-    return costs
+
+    def derive() -> Steps:
+        so_far, ends = _costs_so_far(port, call.terminal), departures(port, call.terminal, call.service)
+        costs: Steps = so_far[port.starts[call.terminal].searchsorted(ends)] - so_far[:-1]
+        return costs
+
+    return port.remember(("terminal costs", call.terminal, call.service), derive)
 
 
 def terminal_cost_between(port: Port, terminal: str, start: int, end: int) -> int:
