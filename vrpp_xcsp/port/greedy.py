@@ -54,12 +54,12 @@ def book_soonest_first(draft: DraftPlan, turn: Turn, model: Model | None, pins: 
     calls, pins = draft.calls, pins or {}
     vacant = {call: draft.vacant(call) & pins.get(call, -1) for call in turn}
     is_bound = pins or any(has_window_or_order(calls.call[call]) for call in turn)
-    booked = next(_rotations(draft, vacant, model, _MOST_DEAD_ENDS if is_bound else 0), None)
+    booked = _first_rotation(draft, vacant, model, _MOST_DEAD_ENDS if is_bound else 0)
     draft.book_all(booked or {})
     return booked is not None
 
 
-def _rotations(draft: DraftPlan, vacant: dict[int, int], model: Model | None, dead_ends: int) -> Iterator[Booked]:
+def _first_rotation(draft: DraftPlan, vacant: dict[int, int], model: Model | None, dead_ends: int) -> Booked | None:
     """Depth first, until it has met more than so many dead ends."""
     calls = draft.calls
     port, leg = calls.port, legs_of(calls.port, calls.vessel[min(vacant)], model)
@@ -84,7 +84,8 @@ def _rotations(draft: DraftPlan, vacant: dict[int, int], model: Model | None, de
         elif reachable:
             stack.append(next_calls(booked, reachable))
         else:
-            yield booked
+            return booked
+    return None
 
 
 def _beside(draft: DraftPlan, own: Booked, vacant: dict[int, int]) -> dict[int, int]:
