@@ -187,13 +187,14 @@ class Timetable:
         first, last = self.span()
         own = self.port.terminal(terminal)
         notes = [Interruption(start, end, _on_one_line(text) or "") for start, end, text in own.notes]
-        found, unattached = [Interruption(start, end, "break") for start, end in own.breaks], dict.fromkeys(notes)
+        found, attached = [Interruption(start, end, "break") for start, end in own.breaks], set[Interruption]()
         for closure in closures_of(self.port, terminal):
             texts = [each for each in notes if each.start < closure.end and closure.start < each.end]
-            unattached = {each: None for each in unattached if each not in texts}
+            attached.update(texts)
             remarks = "; ".join(dict.fromkeys(each.words for each in texts))
             found.append(Interruption(closure.start, closure.end, closure.words + f": {remarks}" * bool(remarks)))
-        return [each for each in (*found, *unattached) if each.end > first and each.start < last]
+        found += (each for each in dict.fromkeys(notes) if each not in attached)
+        return [each for each in found if each.end > first and each.start < last]
 
     def line_up(self, terminal: str, stops: list[ShownCall]) -> list[ShownCall | Interruption | LeftOut]:
         """With the closures and breaks among the calls, and then the calls that are left out."""
