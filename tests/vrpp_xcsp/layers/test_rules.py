@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.oracles import lower_optimum, upper_optimum
-from tests.samples import ALGORITHMS, PORT_ANSWERS, PORTS, changed, examples, port_data, sample_port, thorough
+from tests.samples import PORT_ANSWERS, PORTS, changed, examples, port_data, sample_port, thorough
 from tests.strategies import ports_with_rules, random_port, random_port_with_rules, seeds, with_rules
+from tests.vrpp_xcsp.layers.optima import assert_the_brute_force_optimum
 from vrpp_xcsp import InputError, Plan, Port, Settings, Translation, check, generate, plan, read_port
 from vrpp_xcsp.port.first_come import book_first_come
 from vrpp_xcsp.port.rules import objective_of
@@ -29,12 +30,7 @@ def test_the_known_answers_are_proved(name, solver):
 @examples(35, 70)
 @given(ports_with_rules, st.sampled_from(["sailable", "paper"]), OBJECTIVES, st.sampled_from(["min", "max"]))
 def test_both_encodings_and_all_solvers_give_the_brute_force_optimum(port, model, objective, sense):
-    expected = upper_optimum(port, model, objective)
-    encodings = ["global", "global", "tables", "global", "tables"]
-    for solver, encoding in zip(("prices", "cpsat", *ALGORITHMS), encodings, strict=True):
-        options = Translation(model=model, objective=objective, sense=sense, encoding=encoding)
-        upper = plan(port, solver, options=options).upper
-        assert (upper.status, upper.objective) == ("infeasible" if expected is None else "optimal", expected)
+    assert_the_brute_force_optimum(port, ("prices", "cpsat"), model, objective, sense)
 
 
 @settings(max_examples=60)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.oracles import departs, lower_optimum, upper_optimum
-from tests.samples import ALGORITHMS, SHARED_TERMINALS, TERMINALS, answers, examples, needs_cpsat, thorough
+from tests.samples import SHARED_TERMINALS, TERMINALS, answers, examples, needs_cpsat, thorough
 from tests.strategies import (
     TERMINAL_RULES,
     ports_with_terminal_rules,
@@ -16,6 +16,7 @@ from tests.strategies import (
     seeds,
     with_terminal_rules,
 )
+from tests.vrpp_xcsp.layers.optima import assert_the_brute_force_optimum
 from vrpp_xcsp import Port, Translation, check, plan, read_port, translate
 from vrpp_xcsp.layers.upper import UpperLayer
 from vrpp_xcsp.port.first_come import book_first_come
@@ -44,12 +45,7 @@ def test_a_real_week_at_a_quay_in_barcelona_gets_its_optimum():
 @given(seeds, MODELS, OBJECTIVES, st.sampled_from(["min", "max"]))
 def test_both_encodings_and_all_solvers_give_the_brute_force_optimum(rules, seed, model, objective, sense):
     port = random_port_with_terminal_rules(seed, rules)
-    expected = upper_optimum(port, model, objective)
-    encodings = ["global", "global", "global", "tables", "global", "tables"]
-    for solver, encoding in zip(("prices", "scheduler", "cpsat", *ALGORITHMS), encodings, strict=True):
-        options = Translation(model=model, objective=objective, sense=sense, encoding=encoding)
-        upper = plan(port, solver, options=options).upper
-        assert (upper.status, upper.objective) == ("infeasible" if expected is None else "optimal", expected)
+    assert_the_brute_force_optimum(port, ("prices", "scheduler", "cpsat"), model, objective, sense)
 
 
 @settings(max_examples=80)
