@@ -11,6 +11,8 @@ import numpy as np
 
 from .messaging.delayed_network import DelayedNetwork
 from .messaging.network import Network
+from .messaging.remote_network import RemoteNetwork
+from .messaging.waves import Parties
 from .model.constraints import FORBIDDEN
 from .model.problem import Assignment, Problem
 from .runtime.conditions import NetworkConditions
@@ -57,12 +59,23 @@ class Algorithm(ABC):
     start: SharedSolution | None = None
     """A solution to improve on. Most algorithms make no use of it."""
     conditions: NetworkConditions | None = None
+    parties: Parties | None = field(default=None, kw_only=True)
+    """The processes that hold its agents, if this one does not."""
 
     def __post_init__(self) -> None:
         self.arguments: dict[str, Any] = resolve(self.name, self.parameters, self.given)
         """The value of each of its parameters."""
+        if self.conditions and self.conditions.processes and not self.parties:
+            from .messaging.wire.processes import Processes
+
+            self.parties = Processes(self.conditions.processes)
+        self.network = self.open_network()
+
+    def open_network(self) -> Network:
         budget, conditions = self.prepared.budget, self.conditions
-        self.network: Network = DelayedNetwork(budget, conditions, self.seed) if conditions else Network(budget)
+        if self.parties:
+            return RemoteNetwork(budget, conditions or NetworkConditions(), self.seed, self.parties)
+        return DelayedNetwork(budget, conditions, self.seed) if conditions else Network(budget)
 
     @classmethod
     def form_for(cls, problem: Problem, conditions: NetworkConditions | None) -> type[Algorithm]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
 
 from .algorithm import Algorithm
+from .messaging.waves import PartyFault
 from .runtime.budget import STOPS, Declined, Stop, as_stop
 from .runtime.proof import conclude, why_no_solution, with_last_state
 from .runtime.result import INCOMPLETE, Result, Status
@@ -18,6 +20,11 @@ class RunOutcome(NamedTuple):
 
 
 def run(algorithm: Algorithm) -> RunOutcome:
+    with closing(algorithm):
+        return _run(algorithm)
+
+
+def _run(algorithm: Algorithm) -> RunOutcome:
     prepared = algorithm.prepared
     stop = None if algorithm.can_prove else Stop(Status.TIMEOUT, INCOMPLETE)
     try:
@@ -25,7 +32,7 @@ def run(algorithm: Algorithm) -> RunOutcome:
             algorithm.run()
     except STOPS as error:
         stop = as_stop(error)
-    assignment = algorithm.best()
+    assignment = None if isinstance(stop, PartyFault) else algorithm.best()
     result = conclude(
         prepared.problem,
         algorithm.finder(),
@@ -41,5 +48,4 @@ def run(algorithm: Algorithm) -> RunOutcome:
         state = algorithm.nearest_miss() if assignment is None else assignment
         result = replace(result, detail=why_no_solution(prepared.problem, state, algorithm.network.rounds))
     result = with_last_state(result, prepared.problem, algorithm.last_state())
-    algorithm.close()
     return RunOutcome(result, isinstance(stop, Declined))

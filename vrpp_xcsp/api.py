@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from threading import Event
 from typing import TYPE_CHECKING
 
@@ -133,6 +134,8 @@ def _plan(
     from .planning.request import PlanRequest
 
     for_upper, for_lower = settings_for_each([upper, lower], settings or Settings())
+    # A lower layer is one vessel's alone, so there is nothing to spread over processes.
+    for_lower = replace(for_lower, processes=None)
     request = PlanRequest(
         port,
         options or Translation(),

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from ..messaging.messages import Address
 from .chain.messages import Path, Start
-from .chain.node import ChainNode, ChainSearch
+from .chain.node import ChainNode, ChainSearch, chain_role
 
 Stamp = tuple[int, ...]
 """For each node that has chosen, how many choices it has made so far. Stamps compare lexicographically."""
@@ -120,4 +120,4 @@ class AFBNode(ChainNode):
 class AFB(ChainSearch):
     name = "afb"
     summary = "branch and bound with forward bounds"
-    node_type = AFBNode
+    role = chain_role(AFBNode, Cpa, Backtrack, FbCpa, FbEstimate)

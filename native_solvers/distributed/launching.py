@@ -7,11 +7,15 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 from ..algorithm import Algorithm
 from ..messaging.copies import with_private_copies
-from ..messaging.leader import Leader, Member, VariablesNode
+from ..messaging.leader import Graph, Leader, Member, VariablesNode, agent_address
+from ..messaging.messages import Message, Terminate
+from ..messaging.network import Deadlock
+from ..messaging.node import Role
 from ..messaging.view import views_of
 from ..model.constraints import FORBIDDEN
 from ..model.problem import Assignment
@@ -23,6 +27,8 @@ class AgentAlgorithm(Algorithm):
     """Its agents agree on a unit of cost among themselves, and may work on private copies of variables."""
 
     takes_conditions = keeps_owners = True
+    role: ClassVar[Role]
+    ties_copies: ClassVar[bool] = False
 
     def is_plainly_infeasible(self) -> bool:
         """It is for the agents to find that a variable has no value left."""
@@ -36,12 +42,13 @@ class AgentAlgorithm(Algorithm):
         return cost * (self.prepared.scale / agents_factor)
 
 
+def led_role(node_type: type[VariablesNode], *messages: type[Message]) -> Role:
+    return Role(partial(Member, node_type=node_type), (Graph, Terminate, *messages))
+
+
 @dataclass
 class LedAlgorithm(AgentAlgorithm):
     """DPOP, SyncBB and AFB."""
-
-    node_type: ClassVar[type[VariablesNode]]
-    ties_copies: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -57,12 +64,12 @@ class LedAlgorithm(AgentAlgorithm):
         problem = with_private_copies(whole, whole.asymmetric, self.ties_copies)
         views = views_of(problem, self.prepared.budget)
         self._leader = leader = self.create_leader(views[0].agent if views else "", list(problem.domains))
+        network.place(self.role, views, self.prepared.workspace)
         for view in views:
-            member = Member(network, view, self.prepared.workspace, self.node_type)
-            network.wake(member, member.introduce)
+            network.cue(agent_address(view.agent), "introduce")
         network.run()
         if views and not leader.has_ended:
-            raise RuntimeError(f"{self.name} has no message left, and yet its leader has no answer")
+            raise Deadlock(f"{self.name} has no message left, and yet its leader has no answer")
 
     def best(self) -> Assignment | None:
         return self.without_copies(self._leader.solution()) if self._leader and self.best_cost() is not None else None

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from ..messaging.messages import Address
 from .chain.messages import Path, Start
-from .chain.node import ChainNode, ChainSearch
+from .chain.node import ChainNode, ChainSearch, chain_role
 
 
 class Cpa(NamedTuple):
@@ -63,4 +63,4 @@ class SyncBBNode(ChainNode):
 class SyncBB(ChainSearch):
     name = "syncbb"
     summary = "branch and bound with one token"
-    node_type = SyncBBNode
+    role = chain_role(SyncBBNode, Cpa, Backtrack)

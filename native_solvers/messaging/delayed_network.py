@@ -38,7 +38,7 @@ class _Parcel(NamedTuple):
     must_arrive: bool
 
 
-class _Delivery(NamedTuple):
+class Delivery(NamedTuple):
     receiver: Node
     handler: Handler
     sender: Address
@@ -61,7 +61,7 @@ class DelayedNetwork(Network):
         self._time_out = max(2 * self._most, _SHORTEST_TIME_OUT)
         self._loss, self._log, self._random = conditions.loss, conditions.log, random.Random(f"network {seed}")
         self._now = 0
-        self._events: list[tuple[int, int, _Delivery | _Retry]] = []
+        self._events: list[tuple[int, int, Delivery | _Retry]] = []
         self._turns, self._timers = count(), 0
         self._last_arrival: dict[tuple[str, str], int] = {}
         self._outbox: list[_Parcel | tuple[int, Letter]] = []
@@ -91,7 +91,7 @@ class DelayedNetwork(Network):
         self._outbox.append((round(ms * _TICKS_PER_MS), letter))
 
     def wake(self, node: Node, action: Callable[[], object]) -> None:
-        self._schedule(self._now, _Delivery(node, as_handler(action), node.address, (), 0, 0))
+        self._schedule(self._now, Delivery(node, as_handler(action), node.address, (), 0, 0))
 
     def run(self, *, waits_for_timers: bool = True, observe: Callable[[set[Address]], None] | None = None) -> None:
         """After each instant, `observe` is told which nodes have acted in it.
@@ -132,10 +132,10 @@ class DelayedNetwork(Network):
         self._outbox.clear()
         self._timers = 0
 
-    def _schedule(self, tick: int, event: _Delivery | _Retry) -> None:
+    def _schedule(self, tick: int, event: Delivery | _Retry) -> None:
         heappush(self._events, (tick, next(self._turns), event))
 
-    def _deliver(self, delivery: _Delivery) -> None:
+    def _deliver(self, delivery: Delivery) -> None:
         node, handler, sender, message, seconds, checks, is_timer = delivery
         self._timers -= is_timer
         if not node.has_ended:
@@ -190,7 +190,7 @@ class DelayedNetwork(Network):
         self, ticks: int, sender: Node, receiver: Node, handler: Handler, message: Message, is_timer: bool = False
     ) -> None:
         seconds = sender.clock.seconds + ticks / _TICKS_PER_MS / 1000
-        delivery = _Delivery(receiver, handler, sender.address, message, seconds, sender.clock.checks, is_timer)
+        delivery = Delivery(receiver, handler, sender.address, message, seconds, sender.clock.checks, is_timer)
         self._schedule(self._now + max(ticks, 1), delivery)
 
     def _transmit(self, parcel: _Parcel, is_lost: bool) -> None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from numbers import Integral, Real
 from types import UnionType
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
@@ -45,14 +46,19 @@ class Form(NamedTuple):
 
 class _Forms(dict[type, Form]):
     def __missing__(self, message_type: type) -> Form:
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", message_type.__name__)
+        kind = kind_of(message_type)
         # One expression for the class is several times as quick as walking through each message.
         size = eval(f"lambda message: {HEADER_BYTES} + {_size(message_type, 'message')}")
-        form = self[message_type] = Form(words.upper(), f"on_{words.lower()}", size)
+        form = self[message_type] = Form(kind, f"on_{kind.lower()}", size)
         return form
 
 
 FORMS = _Forms()
+
+
+@cache
+def kind_of(message_type: type) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", message_type.__name__).upper()
 
 
 def _size(hint: Any, value: str) -> str:

@@ -7,20 +7,27 @@ with them before it acts. At the end the furthest clock shows how long agents on
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from ..runtime.budget import Budget
+from ..structure.workspace import Workspace
 from .messages import FORMS, Address, Message
 from .meter import Meter
-from .node import AgentClock, Node
+from .node import AgentClock, Node, Role
 from .stopwatch import Stopwatch
+from .view import View
 
 SECONDS_BETWEEN_CHECKS = 0.02
 
 Handler = Callable[[Address, Any], None]
 Stamp = list[Any]
 """The sender's seconds and checks. Whatever a node sends leaves when it stops acting, so they are filled in then."""
+
+
+class Deadlock(RuntimeError):
+    """No message is left, and yet the run is not over."""
 
 
 class Network(Meter):
@@ -36,6 +43,20 @@ class Network(Meter):
     def join(self, node: Node) -> AgentClock:
         self._nodes[node.address] = node
         return self.clocks[node.agent]
+
+    def place(self, role: Role, views: Sequence[View], workspace: Workspace) -> None:
+        """Have each agent's nodes made from its view."""
+        for view in views:
+            role.create(self, view, workspace)
+
+    def cue(self, address: Address, method: str, *arguments: object) -> None:
+        """Wake the node at that address, to call one of its methods."""
+        node = self._nodes[address]
+        self.wake(node, partial(getattr(node, method), *arguments))
+
+    def inspect(self, addresses: Iterable[Address], method: str) -> list[Any]:
+        """What a method of each of these nodes returns now. This is for an observer, and is no message."""
+        return [getattr(self._nodes[address], method)() for address in addresses]
 
     def send(self, receiver: Address, message: Message) -> None:
         """From the node that is acting."""
@@ -87,7 +108,7 @@ class Network(Meter):
         self.run()
         self._acting, self._stamp = node, []
         if not has_come():
-            raise RuntimeError(f"{node.address} waits for a message that nobody will send")
+            raise Deadlock(f"{node.address} waits for a message that nobody will send")
 
     def _stop_acting(self, node: Node) -> None:
         node.clock.seconds += self._stopwatch.lap()

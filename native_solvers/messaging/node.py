@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
+from ..structure.workspace import Workspace
 from .messages import Address, Letter, Message
+from .view import View
 
 
 class AgentClock:
@@ -55,3 +57,14 @@ class Node:
         self.clock = post.join(self)
         self.has_ended = False
         """Once this is set, the messages that are still on their way to it are dropped."""
+
+
+class Role(NamedTuple):
+    """What an algorithm has each agent do, in whichever process that is."""
+
+    create: Callable[[Post, View, Workspace], object]
+    """Makes the agent's nodes."""
+    messages: tuple[type[Message], ...]
+    """All the types that they send and receive."""
+    describe: Callable[[BaseException], str] = repr
+    """An error that they raise, in one line."""

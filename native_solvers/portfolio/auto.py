@@ -3,7 +3,8 @@
 DPOP comes first, if its tables are small. Else `prices` runs with `scheduler`, if only capacities tie the agents
 together. Any other problem goes to `minibucket` with `edac`. It never takes an outside solver.
 
-On a network with delay, loss or a log, it keeps to those that send single messages: DPOP, `prices` alone, and AFB.
+With delay, loss, a log or several processes, it keeps to those that send single messages: DPOP, `prices` alone,
+and AFB.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from ..distributed.dpop.protocol import Dpop
 from ..distributed.prices.solver import PricesAlgorithm
 from ..one_run import RunOutcome
 from ..runtime.budget import INTERRUPTED
-from ..runtime.result import Result
+from ..runtime.result import Result, Status
 from ..structure.prepared import Prepared
 from .minibucket_with_edac import MiniBucketWithEdac
 from .prices_with_scheduler import PricesWithScheduler
@@ -41,7 +42,8 @@ def choose_and_run(
     with budget.at_most(budget.remaining * _SHARE_FOR_QUICK_DPOP):
         cells = max(_QUICK_DPOP_CELLS, _QUICK_DPOP_CELLS_PER_VARIABLE * len(prepared.number))
         result, _ = run(partial(Dpop, most_cells=cells))
-    if result.status.is_proved or result.status.has_solution or result.detail == INTERRUPTED:
+    has_lost_a_process = is_on_a_network and result.status == Status.ERROR
+    if result.status.is_proved or result.status.has_solution or result.detail == INTERRUPTED or has_lost_a_process:
         return result
     if is_on_a_network:
         result, declined = run(partial(PricesAlgorithm, only_if_suited=True))

@@ -1,4 +1,4 @@
-"""How the simulated network treats the messages between agents, and the log of those messages."""
+"""Where the agents run, how the network treats the messages between them, and the log of those messages."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 LONGEST_DELAY_MS = 86_400_000
+MOST_PROCESSES = 200
 
 
 class MessageLog:
@@ -37,8 +38,12 @@ class NetworkConditions:
     loss: float = 0
     """The chance that a message is lost."""
     log: MessageLog | None = None
+    processes: int | None = None
+    """Spread the agents over so many processes on this machine."""
 
     def __post_init__(self) -> None:
+        if self.processes is not None and not (type(self.processes) is int and 1 <= self.processes <= MOST_PROCESSES):
+            raise ValueError(f"the number of processes is {self.processes!r}; it must be from 1 to {MOST_PROCESSES}")
         least, most = self.delay_ms
         if not 0 <= least <= most <= LONGEST_DELAY_MS:
             extent = f"{least:g} to {most:g}" if least < most or least > most else f"{least:g}"

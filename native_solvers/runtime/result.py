@@ -84,6 +84,8 @@ class Metrics(PlainNumbers):
     """These two leave out the bookkeeping of a local search or a plug-in. Compare solvers by them."""
     lost_messages: int | None = None
     """Those of `messages` that the network lost."""
+    wire_bytes: int | None = None
+    """What really crossed the connections between processes, if the agents were in several."""
 
 
 @dataclass(frozen=True)

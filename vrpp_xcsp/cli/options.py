@@ -161,6 +161,7 @@ def settings(time_limit: float | None, covers: str) -> Callable[[Command], Comma
             ),
             click.option("--loss", type=float, metavar="CHANCE", help="That such a message is lost, such as 0.1."),
             click.option("--message-log", type=PATH, help="Write each such message as a line of JSON."),
+            click.option("--processes", type=int, metavar="N", help="Spread the agents over N real processes."),
             click.option("--as-is", is_flag=True, help="Give FRODO the file unchanged, even where it goes wrong."),
             click.option("--agent-file", type=PATH, help="A FRODO agent file to run in place of the stock one."),
             click.option(

@@ -158,6 +158,7 @@ def measures_line(metrics: Mapping[str, Any]) -> str:
         "of them for bookkeeping": (metrics.get("messages") or 0) - (metrics.get("algorithm_messages") or 0) or None,
         "of them lost": metrics.get("lost_messages") or None,
         "bytes": metrics.get("bytes"),
+        "bytes on the wire": metrics.get("wire_bytes"),
         "messages within agents": metrics.get("internal_messages"),
         "non-concurrent checks": metrics.get("nccc"),
         "ms simulated": metrics.get("simulated_ms"),

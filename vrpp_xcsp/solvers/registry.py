@@ -199,7 +199,7 @@ def why_missing(choice: Choice) -> str | None:
 
 
 def require_network(choice: Choice, settings: Settings) -> None:
-    """Refuses a solver that cannot take the delay, the loss or the log that the settings ask for."""
+    """Refuses a solver that cannot take the delay, the loss, the log or the processes that the settings ask for."""
     if settings.network_options and (solver := find_solver(choice)).why_no_network:
         given = in_a_row(list(map(option, settings.network_options)))
         raise InputError(f"{solver.name} cannot be used with {given}: {solver.why_no_network}")

@@ -53,7 +53,9 @@ class Settings:
     loss: float | None = None
     """The chance that such a message is lost."""
     message_log: PathLike | MessageLog | None = None
-    """A file for a line of JSON on each. With any of these three, even at 0, only agents that send messages can run."""
+    """A file for a line of JSON on each."""
+    processes: int | None = None
+    """Spread the agents over so many processes. With any of these four, only agents that send messages can run."""
 
     def __post_init__(self) -> None:
         self.network()
@@ -66,7 +68,7 @@ class Settings:
     @property
     def network_options(self) -> list[str]:
         """The names of those that are given."""
-        return [name for name in ("delay", "loss", "message_log") if getattr(self, name) is not None]
+        return [name for name in ("delay", "loss", "message_log", "processes") if getattr(self, name) is not None]
 
     def network(self) -> NetworkConditions | None:
         """It has the log only once that is open."""
@@ -75,12 +77,12 @@ class Settings:
         log = self.message_log if isinstance(self.message_log, MessageLog) else None
         try:
             delay_ms = delay_range(0 if self.delay is None else self.delay)
-            return NetworkConditions(delay_ms=delay_ms, loss=self.loss or 0, log=log)
+            return NetworkConditions(delay_ms=delay_ms, loss=self.loss or 0, log=log, processes=self.processes)
         except ValueError as error:
             raise InputError(str(error)) from None
 
     def without_network(self) -> Settings:
-        return replace(self, delay=None, loss=None, message_log=None)
+        return replace(self, delay=None, loss=None, message_log=None, processes=None)
 
     def within(self, seconds: float) -> Settings:
         """With what is left of a longer time limit, which may be nothing, or infinite."""

@@ -16,11 +16,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...messaging.leader import LEADER, Leader, VariablesNode
-from ...messaging.messages import Address, Terminate
+from ...messaging.messages import Address, Message, Terminate
+from ...messaging.node import Role
 from ...messaging.view import View
 from ...model.constraints import FORBIDDEN
 from ...structure.prepared import Prepared
-from ..launching import LedAlgorithm
+from ..launching import LedAlgorithm, led_role
 from .clusters import Options, VariableCluster, group_variables
 from .leader import ChainLeader
 from .messages import NewSolution, Order, Path, Ready, Start
@@ -84,6 +85,10 @@ class ChainNode(VariablesNode, ABC):
         if self.is_last and sender != LEADER:
             self.send(LEADER, message)
         self.has_ended = True
+
+
+def chain_role(node_type: type[ChainNode], *messages: type[Message]) -> Role:
+    return led_role(node_type, Order, Ready, Start, NewSolution, *messages)
 
 
 @dataclass

@@ -30,7 +30,7 @@ from ...messaging.view import Known, View
 from ...model.constraints import FORBIDDEN, Integers
 from ...structure.prepared import Prepared
 from ...structure.workspace import Workspace
-from ..launching import LedAlgorithm
+from ..launching import LedAlgorithm, led_role
 from .joins import Array, along_first_axis, minimise_first_axis, tabulate
 from .messages import Result, Tree, Util, Value
 from .tree import TreeLeader
@@ -118,7 +118,7 @@ class DpopNode(VariablesNode):
 class Dpop(LedAlgorithm):
     name = "dpop"
     summary = "dynamic programming on a pseudo-tree"
-    node_type = DpopNode
+    role = led_role(DpopNode, Tree, Util, Value, Result)
     most_cells: float = math.inf
     """Give up at once if the joined tables together are larger."""
 

@@ -55,12 +55,12 @@ class PlainSearch(SynchronousProgram):
     agent_type: ClassVar[type[PlainAgent]]
 
     def deal(self, method: str) -> None:
-        number = self.prepared.number
+        number, network = self.prepared.number, self.network
         if method == "start":
             self._draws = round_draws(len(number), self.agent_type.draws_per_round, self.rng)
-            for host in self.hosts:
-                host.program.seed = self.seed
-                host.program.ranks = {name: number[name] for name in (host.name, *host.neighbours)}
+            for name, neighbours in zip(self.names, network.inspect(self.names, "known_neighbours"), strict=True):
+                ranks = {each: number[each] for each in (name, *neighbours)}
+                network.cue(name, "take", {"seed": self.seed, "ranks": ranks})
         else:
-            for host, draws in zip(self.hosts, next(self._draws).T.tolist(), strict=True):
-                host.program.draws = draws
+            for name, draws in zip(self.names, next(self._draws).T.tolist(), strict=True):
+                network.cue(name, "take", {"draws": draws})

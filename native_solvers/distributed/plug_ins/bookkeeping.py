@@ -14,15 +14,16 @@ from ...messaging.messages import Address
 from ...messaging.node import Node, Post
 from ...messaging.view import View
 from ...model.problem import Assignment
+from ...structure.workspace import Workspace
 from .host import AgentHost
 from .messages import EndRequest, EndResult, SetupCosts, SetupPenalty
 
 
 class PlugInMember(Node):
-    def __init__(self, post: Post, view: View, create_host: Callable[[View], AgentHost]) -> None:
+    def __init__(self, post: Post, view: View, workspace: Workspace, create_host: Callable[..., AgentHost]) -> None:
         super().__init__(post, view.agent, agent_address(view.agent))
         self._view = view
-        self.hosts = list(map(create_host, view.split([[each.name] for each in view.variables])))
+        self.hosts = [create_host(post, own, workspace) for own in view.split([[each.name] for each in view.variables])]
 
     def introduce(self) -> None:
         self.send(LEADER, SetupCosts(CostRange.of(self._view).blurred()))

@@ -39,6 +39,7 @@ class AgentHost(Node):
     """Set before the object starts."""
 
     def __init__(self, post: LetterPost, view: View, workspace: Workspace, casting: Casting) -> None:
+        workspace.budget.check()
         (self.variable,) = view.variables
         super().__init__(post, view.agent, self.variable.name)
         self.view, self.workspace, self.name = view, workspace, self.variable.name
@@ -73,6 +74,12 @@ class AgentHost(Node):
         self._started_ms = self.post.now_ms
         self.neighbours = tuple(sorted(self.find_neighbours()))
         self.program.neighbours, self.program.domain = list(self.neighbours), self.own_domain()
+
+    def start(self) -> None:
+        self.program.start()
+
+    def known_neighbours(self) -> Sequence[str]:
+        return self.neighbours
 
     def find_neighbours(self) -> set[str]:
         return self._watchers.union(*[each.constraint.scope for each in self.view.known]) - {self.name}

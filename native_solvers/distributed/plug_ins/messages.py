@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...messaging.cost_range import CostRange
-from ...messaging.messages import FORMS
+from ...messaging.messages import Letter, kind_of
 from ...model.constraints import Integers
 
 
@@ -47,4 +47,10 @@ class EndResult(NamedTuple):
     """The costs that its variables have declared optimal."""
 
 
-BOOKKEEPING = {FORMS[each].kind for each in (SetupCosts, SetupPenalty, SetupDomain, SetupWatch, EndRequest, EndResult)}
+class SharedValue(Letter):
+    """A synchronous agent's value, for the receiver's `view`, unlike a VALUE that the plug-in sends itself."""
+
+
+_BOOKKEEPING = SetupCosts, SetupPenalty, SetupDomain, SetupWatch, EndRequest, EndResult
+BOOKKEEPING = set(map(kind_of, _BOOKKEEPING))
+MESSAGES = Letter, SharedValue, *_BOOKKEEPING

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...messaging.delayed_network import DelayedNetwork
 from ...messaging.messages import Address, Letter
-from ...runtime.budget import Budget
-from ...runtime.conditions import NetworkConditions
+from ...messaging.remote_network import RemoteNetwork
 from .messages import BOOKKEEPING
 
 
@@ -14,8 +15,8 @@ class ObservedNetwork(DelayedNetwork):
     another the same kind of message. That is the usual count for algorithms such as DSA, MGM and Max-Sum.
     """
 
-    def __init__(self, budget: Budget, conditions: NetworkConditions, seed: int) -> None:
-        super().__init__(budget, conditions, seed)
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
         self.agents_play_rounds, self.bookkeeping = True, BOOKKEEPING
         self._sent: dict[tuple[Address, Address, str], tuple[float, int]] = {}
         """At which instant last, and at how many."""
@@ -32,3 +33,7 @@ class ObservedNetwork(DelayedNetwork):
     def infer_rounds(self) -> None:
         """After an instant. A round is done once the messages that began it have had their turn."""
         self.rounds, self._rounds_under_way = self._rounds_under_way, self._rounds_begun
+
+
+class ObservedRemoteNetwork(ObservedNetwork, RemoteNetwork):
+    """The same, for agents in other processes."""

@@ -5,25 +5,31 @@ Only this side has the whole problem. It deals out the views, and scores states 
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import ClassVar
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, ClassVar
 
 from ...algorithm import Algorithm
-from ...messaging.view import View, views_of
+from ...messaging.leader import agent_address
+from ...messaging.node import Role
+from ...messaging.view import views_of
 from ...model.constraints import FORBIDDEN
 from ...model.problem import Assignment
 from ...runtime import interrupts
-from ...runtime.budget import STOPS, Stop
+from ...runtime.budget import Budget, Stop
 from ...runtime.conditions import NetworkConditions
 from ...runtime.notices import NoticeKind, log, notify
 from ...runtime.observer import Observer
 from ...runtime.result import INCOMPLETE, Progress, Status
 from .bookkeeping import PlugInLeader, PlugInMember
-from .failures import described
+from .failures import described, is_limit
 from .host import AgentHost, Casting
-from .observing import ObservedNetwork
+from .messages import MESSAGES
+from .observing import ObservedNetwork, ObservedRemoteNetwork
 from .variable_agent import VariableAgent
+
+_SECONDS_FOR_A_LAST_LOOK = 0.5
 
 
 @dataclass
@@ -33,26 +39,30 @@ class AgentProgram(Algorithm):
     takes_conditions = keeps_owners = True
     agent_type: ClassVar[type[VariableAgent]]
 
+    network: ObservedNetwork = field(init=False)
+
     def __post_init__(self) -> None:
         super().__post_init__()
-        conditions = self.conditions or NetworkConditions()
-        self.network: ObservedNetwork = ObservedNetwork(self.prepared.budget, conditions, self.seed)
-        self.hosts: list[AgentHost] = []
-        """In the order of their variables."""
+        self.names: list[str] = []
+        """Of the variables, once they have their hosts."""
         self.observer = Observer(self.prepared.problem)
         self._leader: PlugInLeader | None = None
         self._stray: str | None = None
         self._has_failed = False
+
+    def open_network(self) -> ObservedNetwork:
+        arguments = self.prepared.budget, self.conditions or NetworkConditions(), self.seed
+        return ObservedRemoteNetwork(*arguments, self.parties) if self.parties else ObservedNetwork(*arguments)
 
     def run(self) -> None:
         self._tell_of_unseen_constraints()
         try:
             with interrupts.at_once():
                 self.attempt()
-        except STOPS:
-            self._refuse_stray_values()
-            raise
-        except (Exception, SystemExit) as error:
+        except (Exception, SystemExit, KeyboardInterrupt) as error:
+            if is_limit(error):
+                self._refuse_stray_values()
+                raise
             stop = self.failure(described(error))
             log.error("%s", stop.detail, exc_info=error)
             raise stop from error
@@ -72,43 +82,51 @@ class AgentProgram(Algorithm):
         network, problem = self.network, self.prepared.problem
         views = views_of(problem, self.prepared.budget)
         self._leader = leader = PlugInLeader(network, [view.agent for view in views])
-        members = [PlugInMember(network, view, self.create_host) for view in views]
-        self.hosts = sorted((host for each in members for host in each.hosts), key=self.rank)
-        for member in members:
-            network.wake(member, member.introduce)
-        for host in self.hosts:
-            network.wake(host, host.greet)
-        network.synchronise()
-        for host in self.hosts:
-            network.wake(host, host.get_ready)
-        network.synchronise()
+        role = Role(partial(PlugInMember, create_host=self.host_maker()), MESSAGES, described)
+        network.place(role, views, self.prepared.workspace)
+        self.names = list(problem.domains)
+        for view in views:
+            network.cue(agent_address(view.agent), "introduce")
+        self.together(self.names, "greet")
+        self.together(self.names, "get_ready")
         self.play()
         network.wake(leader, leader.end_the_run)
         network.run(waits_for_timers=False)
-
-    def rank(self, host: AgentHost) -> int:
-        return self.prepared.number[host.name]
 
     @property
     def casting(self) -> Casting:
         return Casting(self.agent_type, self.arguments, self.seed)
 
-    def create_host(self, view: View) -> AgentHost:
-        self.prepared.budget.check()
-        return AgentHost(self.network, view, self.prepared.workspace, self.casting)
+    def host_maker(self) -> Callable[..., AgentHost]:
+        return partial(AgentHost, casting=self.casting)
+
+    def together(self, names: Iterable[str], method: str, *arguments: object) -> None:
+        """The hosts of these variables all call that method, before any of their messages arrives."""
+        for name in names:
+            self.network.cue(name, method, *arguments)
+        self.network.synchronise()
+
+    def last_look(self, method: str) -> dict[str, Any]:
+        """What that method of each host gives, even past a limit. Nothing, if another process does not answer soon."""
+        self.network.budget = Budget(_SECONDS_FOR_A_LAST_LOOK)
+        try:
+            return dict(zip(self.names, self.network.inspect(self.names, method), strict=True))
+        except Stop:
+            return {}
+        finally:
+            self.network.budget = self.prepared.budget
 
     def play(self) -> None:
-        for host in self.hosts:
-            self.network.wake(host, host.program.start)
+        for name in self.names:
+            self.network.cue(name, "start")
         self.network.run(observe=self._observe)
 
     def _observe(self, acted: set[str]) -> None:
         """After an instant, in which the variables of these names have acted."""
         self.network.infer_rounds()
-        hosts = [self.hosts[self.prepared.number[name]] for name in acted]
-        values = {host.name: host.value() for host in hosts}
+        values = dict(zip(acted, self.network.inspect(acted, "value"), strict=True))
         if None in values.values() and not self._stray:
-            self._stray = min(filter(None, (host.stray_value() for host in hosts)), default=None)
+            self._stray = min(filter(None, self.network.inspect(acted, "stray_value")), default=None)
         if self.observer.see(values):
             self.report_progress()
 
@@ -125,7 +143,7 @@ class AgentProgram(Algorithm):
         """On the way, such a value may stand for none."""
         if self._has_failed:
             return
-        if stray := next(filter(None, (host.stray_value() for host in self.hosts)), None):
+        if stray := next(filter(None, self.last_look("stray_value").values()), None):
             raise self.failure(stray)
         if self._stray:
             notify(
@@ -163,7 +181,7 @@ class AgentProgram(Algorithm):
         return self._leader.state() if self._leader and self._leader.has_ended else self.observed_state()
 
     def observed_state(self) -> Assignment | None:
-        return {host.name: value for host in self.hosts if (value := host.value()) is not None}
+        return {name: value for name, value in self.last_look("value").items() if value is not None}
 
     def believed(self) -> float | None:
         problem, (state, total) = self.prepared.problem, self._answer

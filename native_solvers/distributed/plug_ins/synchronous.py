@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import compress
 from typing import Any, ClassVar
 
 from ...algorithm import generator
@@ -13,15 +14,14 @@ from ...messaging.node import LetterPost
 from ...messaging.view import View
 from ...model.constraints import FORBIDDEN, Integers
 from ...model.problem import Assignment
-from ...runtime.budget import STOPS
 from ...runtime.notices import NoticeKind, notify
 from ...structure.prepared import Prepared
 from ...structure.workspace import Workspace
 from ..local.draws import start_draws
-from .failures import described
+from .failures import described, is_limit
 from .host import AgentHost, Casting
 from .knowledge import Knowledge, added_up, positions_in
-from .messages import SetupDomain, SetupWatch
+from .messages import SetupDomain, SetupWatch, SharedValue
 from .program import AgentProgram
 from .variable_agent import VariableAgent
 
@@ -49,10 +49,6 @@ class SynchronousAgent(VariableAgent):
         raise NotImplementedError
 
 
-class _SharedValue(Letter):
-    """For the receiver's `view`, unlike a VALUE that the plug-in sends itself."""
-
-
 class _SynchronousHost(AgentHost):
     def __init__(
         self, post: LetterPost, view: View, workspace: Workspace, casting: Casting, shares_domain: bool
@@ -61,16 +57,14 @@ class _SynchronousHost(AgentHost):
         self.program.view, self.program.inbox = {}, []
         self._shares_domain = shares_domain
         self._arrived: list[tuple[str, str, Any]] = []
-        self.begin: Callable[[], Phases | None] | None = None
-        self.phases: Phases | None = None
-        self.has_read_domains = False
+        self._phases: Phases | None = None
+        self._has_read_domains = False
 
     @cached_property
     def allowed(self) -> Integers:
         """The values that its unary constraints leave it."""
         return Prepared(self.view.unary_problem(), self.workspace, scale=1).domains[0]
 
-    @property
     def has_bans(self) -> bool:
         return len(self.allowed) < len(self.variable.domain)
 
@@ -79,12 +73,12 @@ class _SynchronousHost(AgentHost):
 
     def greet(self) -> None:
         super().greet()
-        if self._shares_domain and self.has_bans:
+        if self._shares_domain and self.has_bans():
             self.broadcast(sorted(self.declared.keys() - {self.name}), SetupDomain(read_only(self.allowed)))
 
     def on_setup_watch(self, sender: Address, message: SetupWatch) -> None:
         super().on_setup_watch(sender, message)
-        if self._shares_domain and self.has_bans and sender not in self.declared:
+        if self._shares_domain and self.has_bans() and sender not in self.declared:
             self.send(sender, SetupDomain(read_only(self.allowed)))
 
     def _shown_by(self, name: str) -> Integers:
@@ -101,7 +95,7 @@ class _SynchronousHost(AgentHost):
         return self._listed(self.allowed)
 
     def domain_of(self, name: str) -> Sequence[int]:
-        self.has_read_domains = True
+        self._has_read_domains = True
         return self.own_domain() if name == self.name else self._listed(self._shown_by(name))
 
     def _listed(self, domain: Integers) -> tuple[int, ...]:
@@ -118,27 +112,42 @@ class _SynchronousHost(AgentHost):
         return Knowledge(self.view, self.workspace, self.terms, self.clock, remaining)
 
     def on_letter(self, sender: Address, letter: Letter) -> None:
-        if isinstance(letter, _SharedValue):
+        if isinstance(letter, SharedValue):
             self.program.view[sender] = letter.payload
         else:
             self._arrived.append((sender, *letter))
 
-    def act(self) -> None:
-        """One phase."""
+    def neighbours_if_domains_were_read(self) -> Sequence[str]:
+        return self.neighbours if self._has_read_domains else ()
+
+    def take_first_value(self, draw: float) -> None:
+        self.program.value = self.program.domain[int(draw * len(self.program.domain))]
+
+    def take(self, attributes: Mapping[str, object]) -> None:
+        vars(self.program).update(attributes)
+
+    def act(self, begins: str | None) -> None:
+        """One phase: the first of the method that it `begins`, or else the next."""
         self.program.inbox, self._arrived = self._arrived, []
         mail: Any = {sender: payload for sender, _, payload in self.program.inbox}
-        if self.begin:
-            begun, self.begin, mail = self.begin(), None, None
-            self.phases = begun if isinstance(begun, Generator) else None
+        if begins:
+            begun, mail = getattr(self.program, begins)(), None
+            self._phases = begun if isinstance(begun, Generator) else None
         try:
-            if self.phases and (yielded := self.phases.send(mail)) is not None:
-                self.phases.throw(TypeError(f"it yields {yielded!r:.60}, but messages go by send and broadcast"))
+            if self._phases and (yielded := self._phases.send(mail)) is not None:
+                self._phases.throw(TypeError(f"it yields {yielded!r:.60}, but messages go by send and broadcast"))
         except StopIteration:
-            self.phases = None
+            self._phases = None
+
+    def has_a_phase_left(self) -> bool:
+        return self._phases is not None
+
+    def shown_value(self) -> str:
+        return f"{self.program.value!r:.60}"
 
     def share_value(self, is_first: bool) -> None:
         """The first is sent again if it is lost, so that every `view` is complete."""
-        letter = _SharedValue("VALUE", self.value())
+        letter = SharedValue("VALUE", self.value())
         for neighbour in self.neighbours if self.program.shares_value else ():
             self.post.send_letter(neighbour, letter, must_arrive=is_first)
 
@@ -155,13 +164,11 @@ class SynchronousProgram(AgentProgram):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.hosts: list[_SynchronousHost]  # type: ignore[assignment]
         self._shares_domain = bool(self.agent_type.shares_domain)
         self._last: Assignment | None = None
 
-    def create_host(self, view: View) -> AgentHost:
-        self.prepared.budget.check()
-        return _SynchronousHost(self.network, view, self.prepared.workspace, self.casting, self._shares_domain)
+    def host_maker(self) -> Callable[..., AgentHost]:
+        return partial(_SynchronousHost, casting=self.casting, shares_domain=self._shares_domain)
 
     def attempt(self) -> None:
         """Classes were written for `domains` that gave the neighbours' bans away, and they must go on working."""
@@ -169,7 +176,7 @@ class SynchronousProgram(AgentProgram):
         try:
             super().attempt()
         except Exception as error:
-            if isinstance(error, STOPS) or not self._may_be_misled():
+            if is_limit(error) or not self._may_be_misled():
                 raise
             cause = f"{self.name} reads `domains`, which holds values that a neighbour has banned, and fails"
             notify(
@@ -186,16 +193,15 @@ class SynchronousProgram(AgentProgram):
                 notify(NoticeKind.SUSPECT, self.name, text)
 
     def _may_be_misled(self) -> bool:
-        readers = [host for host in self.hosts if host.has_read_domains]
-        if self._shares_domain or self.agent_type.shares_domain is not None or not readers:
+        if self._shares_domain or self.agent_type.shares_domain is not None:
             return False
-        banning = {host.name for host in self.hosts if host.has_bans}
-        return not all(banning.isdisjoint(host.neighbours) for host in readers)
+        read = set[str]().union(*self.last_look("neighbours_if_domains_were_read").values())
+        return bool(read) and any(has_bans and name in read for name, has_bans in self.last_look("has_bans").items())
 
     def play(self) -> None:
         self.rng = generator(self.seed)
-        for host, draw in zip(self.hosts, start_draws(self.prepared.problem, self.rng).tolist(), strict=True):
-            host.program.value = host.program.domain[int(draw * len(host.program.domain))]
+        for name, draw in zip(self.names, start_draws(self.prepared.problem, self.rng).tolist(), strict=True):
+            self.network.cue(name, "take_first_value", draw)
         self._all_through("start")
         while self.network.rounds < self.arguments["rounds"]:
             state = self._all_through("round")
@@ -209,27 +215,20 @@ class SynchronousProgram(AgentProgram):
     def _all_through(self, method: str) -> Assignment:
         """Every phase of that method, for all agents. Returns the state after it."""
         self.deal(method)
-        acting = self.hosts
-        for host in acting:
-            host.begin = getattr(host.program, method)
+        network, acting = self.network, self.names
+        begins: str | None = method
         while acting:
-            self._together(acting, _SynchronousHost.act)
-            acting = [host for host in acting if host.phases]
-        state: Assignment = {}
-        for host in self.hosts:
-            if (value := host.value()) is None:
-                when = "at the start" if method == "start" else f"in round {self.network.rounds + 1}"
-                raise self.failure(f"{host.name} = {host.program.value!r:.60} is outside its domain, {when}")
-            state[host.name] = value
-        self._together(self.hosts, lambda host: host.share_value(is_first=method == "start"))
-        return state
-
-    def _together(self, hosts: Iterable[_SynchronousHost], action: Callable[[_SynchronousHost], None]) -> None:
-        """All act before any of their messages arrives."""
-        for host in hosts:
-            self.network.wake(host, partial(action, host))
-        self.network.synchronise()
+            self.together(acting, "act", begins)
+            self.prepared.budget.check()
+            acting, begins = list(compress(acting, network.inspect(acting, "has_a_phase_left"))), None
+        values = network.inspect(self.names, "value")
+        if None in values:
+            name = self.names[values.index(None)]
+            when = "at the start" if method == "start" else f"in round {network.rounds + 1}"
+            raise self.failure(f"{name} = {network.inspect([name], 'shown_value')[0]} is outside its domain, {when}")
+        self.together(self.names, "share_value", method == "start")
         self.prepared.budget.check()
+        return dict(zip(self.names, values, strict=True))
 
     def observed_state(self) -> Assignment | None:
         return self._last

@@ -130,3 +130,6 @@ class Result(NamedTuple):
     """The run is over. These are the agent's values in the best plan, if there is one."""
 
     values: tuple[int, ...] | None
+
+
+MESSAGES = Invite, Join, Open, Terms, Prices, Offer, Reach, Batch, Offers, Plan, Result

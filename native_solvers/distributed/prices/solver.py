@@ -23,13 +23,16 @@ from dataclasses import dataclass, replace
 
 from ...algorithm import SharedSolution
 from ...messaging.copies import with_private_copies
+from ...messaging.node import Role
 from ...messaging.view import views_of
+from ...messaging.waves import PartyFault
 from ...model.problem import Assignment
 from ...structure.capacities import NotACapacityProblem, is_capacity, shared_capacities
 from ..launching import AgentAlgorithm
 from .agent import BiddingAgent
 from .incumbent import NAME, GapClosed, KnownPlan, MasterIncumbent
 from .master import Master
+from .messages import MESSAGES
 from .turns import Turns
 
 
@@ -37,6 +40,7 @@ from .turns import Turns
 class PricesAlgorithm(AgentAlgorithm):
     name = NAME
     summary = "Lagrangian decomposition, for agents tied only by capacities"
+    role = Role(BiddingAgent, MESSAGES)
     only_if_suited: bool = False
     """Whether to decline a problem on which this is only a plain search: one that needs private copies, or that has no
     capacity to price and no schedule."""
@@ -54,7 +58,8 @@ class PricesAlgorithm(AgentAlgorithm):
                     self._negotiate(master)
         finally:
             best = self._incumbent.assignment() if self._incumbent else None
-            self.network.wind_up(master, lambda: master.close(best))
+            with suppress(PartyFault):
+                self.network.wind_up(master, lambda: master.close(best))
 
     def launch(self) -> Master:
         """Make each agent from its view, and the master from the capacities, which it holds whoever owns them."""
@@ -65,8 +70,8 @@ class PricesAlgorithm(AgentAlgorithm):
         capacities = shared_capacities(problem)
         held = set(map(id, capacities.constraints))
         private = replace(problem, constraints=tuple(each for each in problem.constraints if id(each) not in held))
-        agents = [BiddingAgent(self.network, view, workspace).agent for view in views_of(private, workspace.budget)]
-        master = Master(self.network, capacities, agents, workspace)
+        self.network.place(self.role, views := views_of(private, workspace.budget), workspace)
+        master = Master(self.network, capacities, [view.agent for view in views], workspace)
         self.network.act_as(master)
         return master
 

@@ -205,9 +205,9 @@ def test_another_agents_private_costs_change_nothing_that_a_node_is_made_from(al
         found = {}
 
         def watched(create):
-            def watching(node, post, view, *others):
+            def watching(node, post, view, *others, **more):
                 found.setdefault(view.agent, []).append(described(view))
-                create(node, post, view, *others)
+                create(node, post, view, *others, **more)
 
             return watching
 
