@@ -34,6 +34,10 @@ class AgentAlgorithm(Algorithm):
         """It is for the agents to find that a variable has no value left."""
         return self.prepared.constant == FORBIDDEN
 
+    @abstractmethod
+    def scale(self) -> int:
+        """That of all the agents' costs, as far as they have told, or 0 if those cannot be added exactly."""
+
     def without_copies(self, assignment: Assignment) -> Assignment:
         return {name: assignment[name] for name in self.prepared.number}
 
@@ -79,6 +83,9 @@ class LedAlgorithm(AgentAlgorithm):
 
     def lower_bound(self) -> float | None:
         return self._from_leader(self._leader.lower_bound() if self._leader else None)
+
+    def scale(self) -> int:
+        return self._leader.costs.scale if self._leader else 1
 
     def close(self) -> None:
         super().close()

@@ -56,9 +56,13 @@ class _Forms(dict[type, Form]):
 FORMS = _Forms()
 
 
-@cache
 def kind_of(message_type: type) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", message_type.__name__).upper()
+    return _in_capitals(message_type.__name__)
+
+
+@cache
+def _in_capitals(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).upper()
 
 
 def _size(hint: Any, value: str) -> str:

@@ -68,3 +68,5 @@ class Role(NamedTuple):
     """All the types that they send and receive."""
     describe: Callable[[BaseException], str] = repr
     """An error that they raise, in one line."""
+    has_peers: bool = True
+    """If not, an agent talks only to a master, and a network between processes passes nothing on to other agents."""

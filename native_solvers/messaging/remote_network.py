@@ -60,7 +60,7 @@ class RemoteNetwork(DelayedNetwork):
         """By the id of a delivery that has gone out and is yet to be played back."""
 
     def place(self, role: Role, views: Sequence[View], workspace: Workspace) -> None:
-        self._has_letters = Letter in role.messages
+        self._role = role
         party_of = self._parties.place(role, views, self.budget)
         for view in views:
             for address in agent_address(view.agent), *(each.name for each in view.variables):
@@ -146,12 +146,13 @@ class RemoteNetwork(DelayedNetwork):
     def _pass_on(self, envelope: Envelope, acted: _StandIn) -> None:
         """An agent may speak for its own nodes only."""
         sender, receiver = self._nodes.get(envelope.sender), self._nodes.get(envelope.receiver)
-        if not (isinstance(sender, _StandIn) and sender.agent == acted.agent and receiver):
+        may_reach = self._role.has_peers or not isinstance(receiver, _StandIn)
+        if not (isinstance(sender, _StandIn) and sender.agent == acted.agent and receiver and may_reach):
             raise PartyFault(acted.party, f"sent a message from {envelope.sender!r:.60} to {envelope.receiver!r:.60}")
         self._acting, message = sender, envelope.content.message
-        if isinstance(message, Resume):
+        if isinstance(message, Resume) and self._role.has_peers:
             self._arrive_after(0, sender, sender, _unused, message)
-        elif isinstance(message, Timer) and self._has_letters:
+        elif isinstance(message, Timer) and Letter in self._role.messages:
             self.set_timer(message.ms, cast(Letter, message))
         elif isinstance(message, Letter):
             self.send_letter(receiver.address, message, envelope.must_arrive)

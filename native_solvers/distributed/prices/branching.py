@@ -9,14 +9,14 @@ from __future__ import annotations
 import heapq
 from collections import Counter
 from functools import partial
-from itertools import count
+from itertools import count, starmap
 
 import numpy as np
 
 from ...model.constraints import FORBIDDEN, Costs
 from .bound import Restrictions, Round, VolumeAlgorithm, evaluate_lagrangian
 from .incumbent import MasterIncumbent
-from .master import AgentColumn, Master
+from .master import AgentColumn, Master, Request
 
 _ROUNDS_PER_BRANCH = 30
 """More rounds prune more nodes, and make each node slower."""
@@ -97,17 +97,21 @@ class BranchingTree:
         The bound is a sum over the agents. Without that value it would pass the cutoff, so every better plan has it.
         This costs a request for each variable. It changes little on ports, but about halves the tree of a knapsack.
         """
-        master = self._master
-        gap = self._incumbent.cutoff - best.bound
+        master, gap = self._master, self._incumbent.cutoff - best.bound
         fixed = dict(restrictions)
-        for agent, column in enumerate(best.columns):
-            limit = best.values[agent] + gap
-            for row in self._open_rows(fixed, agent):
-                own, position = self._restriction(fixed, agent), int(column.positions[row])
-                quote = partial(master.quote, prices=best.prices, restriction=_without(own, row, position))
-                _, lower_bound = master.ask(agent, quote, limit + 1)
-                if lower_bound > limit:
-                    fixed[agent] = _only(own, row, position)
+        tried = [(agent, row) for agent in master.agents for row in self._open_rows(fixed, agent)]
+
+        def request(agent: int, row: int) -> Request:
+            without = _without(self._restriction(fixed, agent), row, int(best.columns[agent].positions[row]))
+            quote = partial(master.quote, prices=best.prices, restriction=without)
+            return Request(agent, quote, best.values[agent] + gap + 1)
+
+        # One at a time, each request gains from the values that are fixed already.
+        for group in [tried] if master.asks_in_rounds else ([each] for each in tried):
+            answers = master.ask_many(list(starmap(request, group)))
+            for (agent, row), (_, lower_bound) in zip(group, answers, strict=True):
+                if lower_bound > best.values[agent] + gap:
+                    fixed[agent] = _only(self._restriction(fixed, agent), row, int(best.columns[agent].positions[row]))
         return fixed
 
     def _choose(self, rounds: list[Round], best: Round, restrictions: Restrictions) -> tuple[int, int, int] | None:

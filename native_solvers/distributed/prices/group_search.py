@@ -7,7 +7,7 @@ incumbent by large neighbourhood search: a group of agents plans again, while th
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain, repeat
 
 import numpy as np
@@ -67,12 +67,9 @@ class NeighbourhoodSearch(PlanFinder):
             found = yield from self._anneal({agent: columns[agent] for agent in group}, free, sweeps, FORBIDDEN)
             columns |= found or {}
             settled = group if group == waiting else group[:_SETTLED]
-            for agent in settled:
-                if not found:
-                    column, _ = master.ask(agent, partial(master.quote, prices=self.best_round.prices, free=free))
-                    if column is None:
-                        return
-                    columns[agent] = column
+            if not (found or self.book(settled, columns, free)):
+                return
+            for agent in settled if found else ():
                 columns[agent].add_to(free, -1)
             waiting = waiting[len(settled) :]
         self.incumbent.offer(list(columns.values()))

@@ -85,7 +85,7 @@ class MasterIncumbent:
         """Whether the gap is no more than a few prices."""
         return self.upper_bound - self.lower_bound <= _CLOSE_PRICES * max(self.cost_unit, typical_price)
 
-    def offer(self, columns: Sequence[AgentColumn]) -> bool:
+    def offer(self, columns: Sequence[AgentColumn], finder: str = NAME) -> bool:
         """Take one column from each agent as the incumbent, if they fit and are better. Returns whether they fit.
 
         With batches, an equally good plan is taken too, so that the neighbourhood search can cross a plateau.
@@ -97,7 +97,7 @@ class MasterIncumbent:
         if is_better or (cost == self.upper_bound and self._master.suits_batches):
             self.has_plan, self.upper_bound, self._plan, self._external = True, cost, tuple(columns), None
         if is_better:
-            self.found = KnownPlan(cost, partial(self._master.assignment, self._plan), NAME)
+            self.found = KnownPlan(cost, partial(self._master.assignment, self._plan), finder)
             self._changed()
         return True
 

@@ -59,8 +59,21 @@ class AgentColumn(NamedTuple):
         np.add.at(load, self.cells, float(times) if self.amounts is None else times * self.amounts)
 
 
+Answer = tuple[AgentColumn | None, float]
+"""An agent's column if it has one below the cutoff, and a lower bound on its cost plus the prices."""
+
+
+class Request(NamedTuple):
+    agent: int
+    quote: Quote
+    cutoff: float = FORBIDDEN
+
+
 class Master(Node):
     """One node, on an agent of its own, that hosts every capacity constraint. It never sees the agents' constraints."""
+
+    asks_in_rounds = False
+    """Whether a round trip takes so long that agents should never be asked one after the other."""
 
     def __init__(self, post: Post, capacities: Problem, agents: Sequence[str], workspace: Workspace) -> None:
         """It is given its constraints with their declared variables, and the names of the agents, which it numbers."""
@@ -90,11 +103,16 @@ class Master(Node):
         return replies
 
     def _ask_each(self, agents: Sequence[int], requests: Iterable[Message]) -> list[Any]:
-        """The agents work at the same time, and answer in any order. Their answers are returned in that of `agents`."""
+        """The agents work at the same time, and answer in any order. Their answers are returned in that of `agents`.
+
+        An agent may be asked several times. Its link keeps its order, so its answers come in that of the requests.
+        """
         for agent, request in zip(agents, requests, strict=True):
             self.send(self._addresses[agent], request)
-        replies = dict(self._replies(len(agents)))
-        return [replies[self._addresses[agent]] for agent in agents]
+        replies: dict[Address, list[Any]] = {}
+        for sender, reply in reversed(self._replies(len(agents))):
+            replies.setdefault(sender, []).append(reply)
+        return [replies[self._addresses[agent]].pop() for agent in agents]
 
     def _ask_one(self, agent: int, request: Message) -> Any:
         self.send(self._addresses[agent], request)
@@ -139,20 +157,24 @@ class Master(Node):
     def close(self, best: Assignment | None) -> None:
         """Tell each agent that the run is over, and its own values."""
         for agent, address in enumerate(self._addresses):
-            self.send(address, Result(None if best is None else self._values_of(agent, best)))
+            self.send(address, Result(None if best is None else self._listed(agent, best)))
         self.has_ended = True
 
-    def _values_of(self, agent: int, assignment: Assignment) -> tuple[int, ...]:
+    def _listed(self, agent: int, assignment: Assignment) -> tuple[int, ...]:
         return tuple([assignment[name] for name in self._all_names[agent]])
 
     def assignment(self, columns: Sequence[AgentColumn]) -> Assignment:
         """The plan that has one column of each agent."""
         values: Assignment = {}
-        for names, shared, column in zip(self._all_names, self._shared, columns, strict=True):
-            for variable, position in zip(shared, column.positions.tolist(), strict=True):
-                values[self._names[variable]] = int(self._domains[variable][position])
-            values.update(zip([name for name in names if name not in values], map(int, column.others), strict=True))
+        for agent, column in zip(self.agents, columns, strict=True):
+            values |= self.values_of(agent, column.positions.tolist(), column.others)
         return values
+
+    def values_of(self, agent: int, positions: Sequence[int], others: Iterable[int]) -> Assignment:
+        shared = zip(self._shared[agent], positions, strict=True)
+        values = {self._names[variable]: self._domains[variable].item(position) for variable, position in shared}
+        rest = [name for name in self._all_names[agent] if name not in values]
+        return values | dict(zip(rest, map(int, others), strict=True))
 
     def rounding(self, size: float) -> float:
         """The most that floating point can add to a bound whose terms have this total size.
@@ -179,42 +201,46 @@ class Master(Node):
         return quote if restriction is None else quote + restriction[:, : quote.shape[1]]
 
     def quote_with_penalty(self, agent: int, prices: Costs, overload: Costs, penalty: float) -> Costs:
-        """A quote for the augmented Lagrangian. `overload` is that of the other agents, and negative in a free cell.
-
-        Each price rises with the overload that the cell would have with this agent, or falls with its spare capacity.
-        A part of a unit counts as a whole one, or else a few metres too many would hardly be felt.
-        """
         footprint = self.footprints[agent]
-        quoted = overload.take(footprint.cells)
-        quoted = quoted + 0.5 if footprint.amounts is None else np.ceil(quoted + footprint.amounts) - 0.5
-        quoted *= penalty
-        quoted += prices.take(footprint.cells)
-        return footprint.quote(np.maximum(quoted, 0, out=quoted), None)
+        return footprint.quote(with_penalty(footprint.cells, footprint.amounts, prices, overload, penalty), None)
 
-    def ask(self, agent: int, quote: Quote, cutoff: float = FORBIDDEN) -> tuple[AgentColumn | None, float]:
-        """The agent's cheapest column below the cutoff, and a lower bound on its cost plus the prices."""
+    def ask(self, agent: int, quote: Quote, cutoff: float = FORBIDDEN) -> Answer:
+        """The agent's cheapest column below the cutoff. It gets more prices until it can make an offer."""
         self.requests += 1
-        return self._follow_up(agent, quote, cutoff, self._ask_one(agent, self._request(quote(agent), cutoff)))
+        while isinstance(reply := self._ask_one(agent, self._request(quote(agent), cutoff)), Reach):
+            self._reach_further(agent, reply)
+        return self._answer_in(reply, agent)
 
-    def ask_all(self, agents: Sequence[int], quote: Quote) -> list[tuple[AgentColumn | None, float]]:
-        """The same for several agents, which work at the same time."""
-        self.requests += len(agents)
-        replies = self._ask_each(agents, (self._request(quote(agent), FORBIDDEN) for agent in agents))
-        return [self._follow_up(agent, quote, FORBIDDEN, reply) for agent, reply in zip(agents, replies, strict=True)]
+    def ask_all(self, agents: Sequence[int], quote: Quote) -> list[Answer]:
+        return self.ask_many([Request(agent, quote) for agent in agents])
+
+    def ask_many(self, requests: Sequence[Request]) -> list[Answer]:
+        """The agents work at the same time."""
+        self.requests += len(requests)
+        offers = self._until_offered(
+            [each.agent for each in requests],
+            lambda at: self._request(requests[at].quote(requests[at].agent), requests[at].cutoff),
+        )
+        return [self._answer_in(offer, each.agent) for offer, each in zip(offers, requests, strict=True)]
+
+    def _until_offered(self, agents: Sequence[int], request_at: Callable[[int], Message]) -> list[Any]:
+        """Those that first need more prices are asked again, together."""
+        replies = self._ask_each(agents, map(request_at, range(len(agents))))
+        while again := [at for at, reply in enumerate(replies) if type(reply) is Reach]:
+            for at in sorted(again, key=replies.__getitem__):
+                self._reach_further(agents[at], replies[at])
+            further = self._ask_each([agents[at] for at in again], map(request_at, again))
+            for at, reply in zip(again, further, strict=True):
+                replies[at] = reply
+        return replies
 
     def _request(self, prices: Costs, cutoff: float) -> Prices:
         if prices.size > _CELLS_WORTH_A_CHECK:
             self.budget.check()
         return Prices(prices, cutoff, self.effort)
 
-    def _follow_up(
-        self, agent: int, quote: Quote, cutoff: float, reply: Offer | Reach
-    ) -> tuple[AgentColumn | None, float]:
-        """Send more prices until the agent can make an offer. All that counts as one request."""
-        while isinstance(reply, Reach):
-            self._reach_further(agent, reply)
-            reply = self._ask_one(agent, self._request(quote(agent), cutoff))
-        choice, lower_bound, is_best = reply
+    def _answer_in(self, offer: Offer, agent: int) -> Answer:
+        choice, lower_bound, is_best = offer
         if choice is None:
             return None, lower_bound
         recent = self._recent_columns[agent]
@@ -227,30 +253,26 @@ class Master(Node):
 
     def columns_of(self, plan: Assignment) -> tuple[AgentColumn, ...]:
         """The columns of another solver's plan. Each agent is told its values, and says what they cost."""
-        offers = self._ask_each(self.agents, (Plan(self._values_of(agent, plan)) for agent in self.agents))
+        offers = self._ask_each(self.agents, (Plan(self._listed(agent, plan)) for agent in self.agents))
         return tuple(
             _column(choice, self._capacities.footprint(shared, max(choice.positions, default=0) + 1), is_best=False)
             for shared, (choice, _, _) in zip(self._shared, offers, strict=True)
         )
 
-    def ask_batch(self, agent: int, quote: Quote, deadline_shift: int) -> Offers:
-        """An offer for each of several sets of prices, which lie along the quote's last axis."""
-        self.requests += 1
-        if not self._takes_batches[agent]:
-            return self._ask_one_by_one(agent, quote(agent))
-        while True:
-            reply = self._ask_one(agent, Batch(quote(agent), deadline_shift))
-            if isinstance(reply, Offers):
-                return reply
-            self._reach_further(agent, reply)
+    def ask_batches(self, agents: Sequence[int], quote: Quote, deadline_shift: int) -> list[Offers]:
+        """From each agent, an offer for each of several sets of prices, which lie along the quote's last axis."""
+        self.requests += len(agents)
+        able = [agent for agent in agents if self._takes_batches[agent]]
+        replies = self._until_offered(able, lambda at: Batch(quote(able[at]), deadline_shift)) if able else []
+        offers = dict(zip(able, replies, strict=True))
+        return [offers[agent] if agent in offers else self._ask_set_by_set(agent, quote(agent)) for agent in agents]
 
-    def _ask_one_by_one(self, agent: int, batch: Costs) -> Offers:
-        """The link keeps its order, so the answers come in that of the requests."""
+    def _ask_set_by_set(self, agent: int, batch: Costs) -> Offers:
         shared, _, count = batch.shape
-        for number in range(count):
-            self.send(self._addresses[agent], self._request(batch[:, :, number].astype(np.float64, "C"), FORBIDDEN))
+        requests = (self._request(batch[:, :, number].astype(np.float64, "C"), FORBIDDEN) for number in range(count))
         nothing = Choice((0,) * shared, (0,) * (len(self._all_names[agent]) - shared), FORBIDDEN)
-        positions, others, costs = zip(*[offer.choice or nothing for _, offer in self._replies(count)], strict=True)
+        choices = [offer.choice or nothing for offer in self._ask_each([agent] * count, requests)]
+        positions, others, costs = zip(*choices, strict=True)
         return Offers(np.array(positions, np.int64).T, np.array(others, np.int64).T, np.array(costs))
 
     def least_value(self, agent: int, column: AgentColumn) -> int:
@@ -265,6 +287,19 @@ class Master(Node):
         if any(column.amounts is not None for column in columns):
             amounts = np.concatenate([np.ones(len(b.cells)) if b.amounts is None else b.amounts for b in columns])
         return np.bincount(cells, amounts, len(self.capacity)).astype(np.float64)
+
+
+def with_penalty(cells: Integers, amounts: Costs | None, prices: Costs, overload: Costs, penalty: float) -> Costs:
+    """The cells' prices in the augmented Lagrangian. `overload` is that of the others, and negative in a free cell.
+
+    Each price rises with the overload that the cell would have with this amount, or falls with its spare capacity.
+    A part of a unit counts as a whole one, or else a few metres too many would hardly be felt.
+    """
+    quoted = overload.take(cells)
+    quoted = quoted + 0.5 if amounts is None else np.ceil(quoted + amounts) - 0.5
+    quoted *= penalty
+    quoted += prices.take(cells)
+    return np.maximum(quoted, 0, out=quoted)
 
 
 def _column(choice: Choice, footprint: Footprint, is_best: bool) -> AgentColumn:

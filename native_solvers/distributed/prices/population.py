@@ -8,7 +8,7 @@ call for a penalty that freezes all the rest.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,9 +74,9 @@ class Population:
         prices = self._prices[active]
         noise = self._rng.standard_normal(prices.shape, dtype=np.float32) * _NOISE
         self._posted[active] = prices + noise * (prices + penalty) + self._closed[active]
-        for agent in self._rng.permutation(list(self._columns)).tolist():
-            if not self._rests(agent):
-                self._answer(agent, penalty, deadline_shift)
+        answering = (agent for agent in self._rng.permutation(list(self._columns)).tolist() if not self._rests(agent))
+        for agents in [list(answering)] if self._master.asks_in_rounds else ([each] for each in answering):
+            self._answer(agents, penalty, deadline_shift)
 
         overload = np.maximum(self._overload[active], -2)
         self._weights[active] += growth * (overload > 0).mean(axis=1, keepdims=True)
@@ -89,26 +89,38 @@ class Population:
         in_conflict = np.count_nonzero(self._overload[self._cells[agent], _each].max(axis=0, initial=0) > 0)
         return bool(in_conflict < _REPLICAS * self._rng.random())
 
-    def _answer(self, agent: int, penalty: float, deadline_shift: int) -> None:
-        master = self._master
+    def _answer(self, agents: list[int], penalty: float, deadline_shift: int) -> None:
+        """Of agents that answer at the same time, a later one moves only where that still pays after the earlier."""
+        footprints = self._master.footprints
 
         def quote(agent: int) -> Costs:
-            cells = master.footprints[agent].cells
-            charge = self._overload.take(cells, axis=0) + 0.5
-            charge *= np.where(charge > 0, penalty * self._weights.take(cells, axis=0), penalty * _DISCOUNT)
-            charge += self._posted.take(cells, axis=0)
-            total: Costs = np.maximum(charge, 0, out=charge).sum(axis=0)
+            self._add_load(self._cells[agent], -1)
+            total = self._charge(penalty, lambda table: table.take(footprints[agent].cells, axis=0))
+            self._add_load(self._cells[agent], 1)
             return total
 
-        self._add_load(self._cells[agent], -1)
-        offers = master.ask_batch(agent, quote, deadline_shift)
-        cells, has_offer = master.footprints[agent].cells, offers.costs != FORBIDDEN
-        offered = cells[:, np.arange(cells.shape[1])[:, None], offers.positions * has_offer].reshape(-1, _REPLICAS)
-        self._cells[agent] = offered if has_offer.all() else _either(has_offer, offered, self._cells[agent])
-        self._costs[agent] = np.where(has_offer, offers.costs, self._costs[agent])
-        self._held[agent] = np.where(has_offer, len(self._offers[agent]) * _REPLICAS + _each, self._held[agent])
-        self._offers[agent].append(offers)
-        self._add_load(self._cells[agent], 1)
+        def paid_for(cells: Integers) -> Costs:
+            return self._charge(penalty, lambda table: np.take_along_axis(table, cells, axis=0))
+
+        for agent, offers in zip(agents, self._master.ask_batches(agents, quote, deadline_shift), strict=True):
+            cells, moves, held = footprints[agent].cells, offers.costs != FORBIDDEN, self._cells[agent]
+            offered = cells[:, np.arange(cells.shape[1])[:, None], offers.positions * moves].reshape(-1, _REPLICAS)
+            self._add_load(held, -1)
+            if agent != agents[0]:
+                moves &= offers.costs + paid_for(offered) <= self._costs[agent] + paid_for(held)
+            self._cells[agent] = offered if moves.all() else _either(moves, offered, held)
+            self._costs[agent] = np.where(moves, offers.costs, self._costs[agent])
+            self._held[agent] = np.where(moves, len(self._offers[agent]) * _REPLICAS + _each, self._held[agent])
+            self._offers[agent].append(offers)
+            self._add_load(self._cells[agent], 1)
+
+    def _charge(self, penalty: float, of_the_cells: Callable[[NDArray[np.float32]], NDArray[np.float32]]) -> Costs:
+        """What a further use of some cells costs, added up along their first axis."""
+        charge = of_the_cells(self._overload) + 0.5
+        charge *= np.where(charge > 0, penalty * of_the_cells(self._weights), penalty * _DISCOUNT)
+        charge += of_the_cells(self._posted)
+        total: Costs = np.maximum(charge, 0, out=charge).sum(axis=0)
+        return total
 
     def _add_load(self, cells: Integers, amount: int) -> None:
         np.add.at(self._overload.reshape(-1), cells * _REPLICAS + _each, np.float32(amount))

@@ -16,7 +16,7 @@ import numpy as np
 from ...model.constraints import Costs
 from .bound import evaluate_lagrangian
 from .finder import PlanFinder
-from .master import AgentColumn, Master
+from .master import AgentColumn, Answer, Master, Request, with_penalty
 
 _PRICE_RISE = 0.3
 """A price rises by this share of the penalty per unit of overload. More ends deadlocks sooner, and with worse plans."""
@@ -55,12 +55,20 @@ class PenaltyRepair(PlanFinder):
     """
 
     def sweeps(self) -> Iterator[None]:
-        """One repair after another, each slower than the last.
+        for sweep in self.repairs(_FIRST_SWEEPS, _MOST_SWEEPS):
+            if sweep:
+                sweep.run()
+            yield
+
+    def repairs(self, length: float, most_length: float) -> Iterator[Sweep | None]:
+        """One repair after another, each slower than the last. The caller does each sweep. None comes between two.
 
         In each, the penalty takes `length` sweeps to reach the level at which the columns should fit.
         """
-        rng, length, fitting_penalty = random.Random(self.seed), float(_FIRST_SWEEPS), 0.0
+        rng, fitting_penalty = random.Random(self.seed), 0.0
         while True:
+            while not self.best_round.columns:
+                yield None
             prices = base = self.best_round.prices
             descent = _Descent(self.master, self.best_round.columns, rng)
             schedule, penalty = self._opening(fitting_penalty, rng)
@@ -69,12 +77,12 @@ class PenaltyRepair(PlanFinder):
                     fitting_penalty = penalty
                     self.incumbent.offer(descent.columns)
                     break
-                prices = descent.sweep(prices, penalty, schedule)
+                yield (sweep := Sweep(descent, prices, penalty, schedule))
+                prices = sweep.next_prices()
                 prices += schedule.forgetting * (base - prices)
                 penalty *= schedule.penalty_range ** (1 / length)
-                yield
-            length = min(length * _SWEEPS_GROWTH, _MOST_SWEEPS)
-            yield
+            length = min(length * _SWEEPS_GROWTH, most_length)
+            yield None
 
     def _opening(self, fitting_penalty: float, rng: random.Random) -> tuple[PenaltySchedule, float]:
         """The next repair's schedule and first penalty. `fitting_penalty` is where the last one fitted, or 0."""
@@ -97,7 +105,10 @@ class FeasibilityPhase(PlanFinder):
         prices, penalty = np.zeros(len(master.capacity)), incumbent.upper_bound - incumbent.lower_bound
         while not incumbent.offer(descent.columns):
             for _ in range(_SWEEPS_BETWEEN_BOUNDS):
-                prices = prices if descent.fits else descent.sweep(prices, penalty, _GENTLE)
+                if not descent.fits:
+                    sweep = Sweep(descent, prices, penalty, _GENTLE)
+                    sweep.run()
+                    prices = sweep.next_prices()
                 yield
             incumbent.prove(evaluate_lagrangian(master, incumbent, prices, {}).bound)
 
@@ -106,29 +117,69 @@ class _Descent:
     """The agents' current columns, and by how much they overload each cell."""
 
     def __init__(self, master: Master, columns: list[AgentColumn], rng: random.Random) -> None:
-        self.columns = list(columns)
-        self._master = master
-        self._agents = list(master.agents)
-        self._rng = rng
-        self._overload = master.load(columns) - master.capacity
+        self.master, self.columns = master, list(columns)
+        self.overload = master.load(columns) - master.capacity
+        self._agents, self._rng = list(master.agents), rng
 
     @property
     def fits(self) -> bool:
-        return bool(self._overload.max() <= 0)
+        return bool(self.overload.max() <= 0)
 
-    def sweep(self, prices: Costs, penalty: float, schedule: PenaltySchedule) -> Costs:
-        """Each agent answers the others' columns. Returns the prices for the next sweep."""
-        master, columns, overload = self._master, self.columns, self._overload
+    def answering(self, resting: float) -> Iterator[int]:
+        """In random order, without those that sit this sweep out."""
         self._rng.shuffle(self._agents)
-
-        def quote(agent: int) -> Costs:
-            return master.quote_with_penalty(agent, prices, overload, penalty)
-
         for agent in self._agents:
-            if self._rng.random() < schedule.resting and overload.take(columns[agent].cells).max(initial=0) <= 0:
-                continue
+            if self._rng.random() >= resting or self.overload.take(self.columns[agent].cells).max(initial=0) > 0:
+                yield agent
+
+
+class Sweep(NamedTuple):
+    """Each agent answers the others' columns."""
+
+    descent: _Descent
+    prices: Costs
+    penalty: float
+    schedule: PenaltySchedule
+
+    def run(self) -> None:
+        master, columns, overload = self.descent.master, self.descent.columns, self.descent.overload
+        if master.asks_in_rounds:
+            self.take(requests := self.requests(), master.ask_many(requests))
+            return
+        for agent in self.descent.answering(self.schedule.resting):
             columns[agent].add_to(overload, -1)
-            column, _ = master.ask(agent, quote)
+            column, _ = master.ask(agent, self._quote)
             columns[agent] = column or columns[agent]
             columns[agent].add_to(overload)
-        return np.maximum(prices + penalty * np.where(overload > 0, _PRICE_RISE, schedule.price_fall) * overload, 0)
+
+    def requests(self) -> list[Request]:
+        return [Request(agent, self._quote_for_a_move) for agent in self.descent.answering(self.schedule.resting)]
+
+    def take(self, requests: list[Request], answers: list[Answer]) -> None:
+        """All have answered the same columns. So an agent moves only if that still pays after the moves before it."""
+        columns, overload = self.descent.columns, self.descent.overload
+        for (agent, _, _), (offered, _) in zip(requests, answers, strict=True):
+            if offered and offered is not columns[agent]:
+                columns[agent].add_to(overload, -1)
+                columns[agent] = min(offered, columns[agent], key=self._charge)
+                columns[agent].add_to(overload)
+
+    def next_prices(self) -> Costs:
+        overload = self.descent.overload
+        rates = np.where(overload > 0, _PRICE_RISE, self.schedule.price_fall)
+        return np.maximum(self.prices + self.penalty * rates * overload, 0)
+
+    def _quote(self, agent: int) -> Costs:
+        """The agent's own column must have been taken off the load."""
+        return self.descent.master.quote_with_penalty(agent, self.prices, self.descent.overload, self.penalty)
+
+    def _quote_for_a_move(self, agent: int) -> Costs:
+        column, overload = self.descent.columns[agent], self.descent.overload
+        column.add_to(overload, -1)
+        quote = self._quote(agent)
+        column.add_to(overload)
+        return quote
+
+    def _charge(self, column: AgentColumn) -> float:
+        unit_prices = with_penalty(column.cells, column.amounts, self.prices, self.descent.overload, self.penalty)
+        return column.cost + float(unit_prices.sum() if column.amounts is None else unit_prices @ column.amounts)

@@ -40,7 +40,7 @@ from .turns import Turns
 class PricesAlgorithm(AgentAlgorithm):
     name = NAME
     summary = "Lagrangian decomposition, for agents tied only by capacities"
-    role = Role(BiddingAgent, MESSAGES)
+    role = Role(BiddingAgent, MESSAGES, has_peers=False)
     only_if_suited: bool = False
     """Whether to decline a problem on which this is only a plain search: one that needs private copies, or that has no
     capacity to price and no schedule."""
@@ -85,7 +85,10 @@ class PricesAlgorithm(AgentAlgorithm):
         if not master.agents:
             incumbent.found = KnownPlan(0, dict, NAME)
         elif master.capacity.min() >= 0:
-            Turns(master, incumbent, self.seed).take()
+            self.take_turns(incumbent)
+
+    def take_turns(self, incumbent: MasterIncumbent) -> None:
+        Turns(self._master, incumbent, self.seed).take()
 
     def offer_incumbent(self, plan: SharedSolution) -> None:
         """Take another solver's plan as an upper bound, before or during the run. One that meets the bound ends it."""
@@ -112,6 +115,9 @@ class PricesAlgorithm(AgentAlgorithm):
 
     def best_cost(self) -> float | None:
         return known.cost if (known := self.known()) else None
+
+    def scale(self) -> int:
+        return self._master.costs.scale if self._incumbent else 1
 
     def rounding(self) -> float:
         return super().rounding() + (self._incumbent.tolerance if self._incumbent else 0)

@@ -45,6 +45,7 @@ class Turns:
         self._finder = (NeighbourhoodSearch if master.suits_batches else PenaltyRepair)(*parts)
         self._tree: BranchingTree | None = None
         self._is_rising = self._is_steep = True
+        self.has_few_agents = len(master.agents) <= _FEW_AGENTS
 
     def take(self) -> None:
         """Take turns until the incumbent raises GapClosed, or a limit stops the run."""
@@ -130,15 +131,14 @@ class Turns:
         """Fewer while the bound, or a small tree, is more likely to close the gap than a better plan is."""
         if self._is_rising:
             return _ROUNDS_PER_TURN // (3 if self._incumbent.has_plan else 1)
-        return _ROUNDS_PER_TURN // (8 if len(self._master.agents) <= _FEW_AGENTS else 1)
+        return _ROUNDS_PER_TURN // (8 if self.has_few_agents else 1)
 
     def _branching_is_due(self, turn: int) -> bool:
         """Once the bound has stopped rising: in every turn if branching may well close the gap, and else seldom."""
         if self._is_rising:
             return False
         is_close = self._incumbent.is_close(self._ascent.best.typical_price)
-        has_few_agents = len(self._master.agents) <= _FEW_AGENTS
-        return is_close or has_few_agents or not self._incumbent.has_plan or _is_long_shot(turn)
+        return is_close or self.has_few_agents or not self._incumbent.has_plan or _is_long_shot(turn)
 
     def _branch(self) -> None:
         self._tree = self._tree or BranchingTree(self._master, self._incumbent, self._ascent.best)

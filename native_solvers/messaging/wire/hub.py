@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from time import monotonic, sleep
+from typing import Any
 
 import zmq
 from zmq.utils import z85
@@ -80,9 +81,12 @@ class Hub(Link):
         member.turn, member.silent_since = member.turn + 1, min(member.silent_since, monotonic())
         self._send(party, member, message)
 
-    def ask(self, requests: Mapping[str, Message], answer: type[Message], budget: Budget) -> dict[str, Message]:
-        """All work at the same time. Raises PartyFault, and has then dropped that party."""
+    def ask(
+        self, requests: Mapping[str, Message], answer: type[Message], budget: Budget, patience: float = math.inf
+    ) -> dict[str, Any]:
+        """All work at the same time, for at most `patience` seconds. Raises PartyFault, having dropped that party."""
         self._hold_up()
+        deadline = monotonic() + patience
         for party, message in requests.items():
             self.request(party, message)
         answers: dict[str, Message] = {}
@@ -90,6 +94,8 @@ class Hub(Link):
             budget.check()
             if (heard := self.listen()) and heard[0] in requests:
                 answers[heard[0]] = self.expect(answer, *heard)
+            elif monotonic() > deadline:
+                raise self.drop(min(requests.keys() - answers), f"has not answered within {patience:g} s")
         self._hold_up()
         return {party: answers[party] for party in requests}
 

@@ -90,7 +90,9 @@ def test_a_batch_gets_the_same_answers_as_its_sets_of_prices_one_by_one():
     master, _ = master_of(sample_port("rulesday-1"))
     prices = np.random.default_rng(1).integers(0, 3, (5, len(master.capacity))).astype(float)
     for agent in master.agents:
-        offers = master.ask_batch(agent, lambda agent: np.dstack([master.quote(agent, each) for each in prices]), 9)
+        offers = master.ask_batches(
+            [agent], lambda agent: np.dstack([master.quote(agent, each) for each in prices]), 9
+        )[0]
         for number, each in enumerate(prices):
             positions = offers.positions[:, number]
             paid = master.quote(agent, each)[np.arange(len(positions)), positions].sum()
