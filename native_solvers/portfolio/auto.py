@@ -30,6 +30,11 @@ _QUICK_DPOP_CELLS, _QUICK_DPOP_CELLS_PER_VARIABLE = 10**6, 10**4
 _SHARE_FOR_QUICK_DPOP = 0.3
 
 
+def quick_dpop(prepared: Prepared) -> Callable[..., Dpop]:
+    """It declines a problem whose tables are not small."""
+    return partial(Dpop, most_cells=max(_QUICK_DPOP_CELLS, _QUICK_DPOP_CELLS_PER_VARIABLE * len(prepared.number)))
+
+
 def choose_and_run(
     prepared: Prepared,
     run: Callable[[Callable[..., Algorithm]], RunOutcome],
@@ -40,8 +45,7 @@ def choose_and_run(
     budget = prepared.budget
     # Measuring the width of a huge graph must not take all the time there is.
     with budget.at_most(budget.remaining * _SHARE_FOR_QUICK_DPOP):
-        cells = max(_QUICK_DPOP_CELLS, _QUICK_DPOP_CELLS_PER_VARIABLE * len(prepared.number))
-        result, _ = run(partial(Dpop, most_cells=cells))
+        result, _ = run(quick_dpop(prepared))
     has_lost_a_process = is_on_a_network and result.status == Status.ERROR
     if result.status.is_proved or result.status.has_solution or result.detail == INTERRUPTED or has_lost_a_process:
         return result

@@ -18,6 +18,7 @@ from ..algorithm import Algorithm
 from ..central.compiled.cache_folders import CannotCompile
 from ..central.compiled.compiling import BYTES_FOR_NUMBA, compiling
 from ..model.problem import Assignment
+from ..runtime.budget import Budget
 from ..runtime.notices import NoticeKind, notify
 from ..runtime.result import Metrics
 from .cores import Work, beside
@@ -27,6 +28,20 @@ _SECONDS_WORTH_LOADING = 1.25
 
 Waiting = Generator[None, None, bool]
 """Yields for as long as the search must wait, and then returns whether it may join."""
+
+
+def loading_kernels(solver: str, search: str, budget: Budget) -> Waiting:
+    # A first run holds numba twice: here, and in the process that compiles.
+    if budget.remaining < _SECONDS_WORTH_LOADING or not budget.has_room_for(2 * BYTES_FOR_NUMBA):
+        return False
+    try:
+        with compiling(search, budget) as compilation:
+            while not compilation.is_done():
+                yield
+    except CannotCompile as error:
+        notify(NoticeKind.FALLBACK, search, f"`{solver}` goes on alone, since `{search}` cannot be compiled: {error}")
+        return False
+    return True
 
 
 class Proved(Exception):
@@ -87,7 +102,8 @@ class Portfolio(Algorithm):
 
     def _join(self, began: float) -> Generator[None, None, None]:
         """The search's part of the run, one step for each check of the budget."""
-        if not ((yield from self.head_start(began)) and (yield from self._load_kernels())):
+        loading = loading_kernels(self.name, self.search_name, self.prepared.budget)
+        if not ((yield from self.head_start(began)) and (yield from loading)):
             return
         work = self.start_search()
         self._has_joined = True
@@ -95,24 +111,6 @@ class Portfolio(Algorithm):
             yield next(working)
             self.add_quick_bound()
             yield from working
-
-    def _load_kernels(self) -> Waiting:
-        budget, search = self.prepared.budget, self.search_name
-        # A first run holds numba twice: here, and in the process that compiles.
-        if budget.remaining < _SECONDS_WORTH_LOADING or not budget.has_room_for(2 * BYTES_FOR_NUMBA):
-            return False
-        try:
-            with compiling(search, budget) as compilation:
-                while not compilation.is_done():
-                    yield
-        except CannotCompile as error:
-            notify(
-                NoticeKind.FALLBACK,
-                search,
-                f"`{self.name}` goes on alone, since `{search}` cannot be compiled: {error}",
-            )
-            return False
-        return True
 
     def _share_of_the_search(self) -> float:
         return 1 - self.share_of_the_leader if self.finder() == self.name else self.share_of_the_leader

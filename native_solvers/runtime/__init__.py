@@ -5,7 +5,7 @@ from .machine import memory, resident_bytes, usable_cores
 from .notices import Notice, NoticeKind, collect_notices, log, notify, without_notices
 from .observer import Observer
 from .parameters import Value, resolve, setting
-from .proof import conclude, why_no_solution, with_last_state
+from .proof import conclude, conclude_from_reports, why_no_solution, with_last_state
 from .result import INCOMPLETE, STALLED, START, Claim, ended_by_itself
 from .trace import Trace
 
@@ -27,6 +27,7 @@ __all__ = [
     "as_stop",
     "collect_notices",
     "conclude",
+    "conclude_from_reports",
     "ended_by_itself",
     "log",
     "memory",

@@ -35,16 +35,17 @@ class Notice:
 
 
 _collectors: ContextVar[tuple[list[Notice], ...]] = ContextVar("notices", default=())
-_is_muted = ContextVar("notices_muted", default=False)
+_held_back: ContextVar[list[Notice] | None] = ContextVar("notices_held_back", default=None)
 
 
 def notify(
     kind: NoticeKind, place: object, text: str, *, cause: BaseException | None = None, logger: logging.Logger = log
 ) -> None:
     """The notice goes to each collector of this thread, and to the logger as a warning."""
-    if _is_muted.get():
-        return
     notice = Notice(kind, str(place), text)
+    if (held := _held_back.get()) is not None:
+        held.append(notice)
+        return
     for collector in _collectors.get():
         collector.append(notice)
     logger.warning("%s", text, exc_info=cause)
@@ -62,10 +63,11 @@ def collect_notices() -> Iterator[list[Notice]]:
 
 
 @contextmanager
-def without_notices() -> Iterator[None]:
-    """For work that is done once more, on trial. Other threads are still heard."""
-    token = _is_muted.set(True)
+def without_notices() -> Iterator[list[Notice]]:
+    """For work that is done once more, on trial. Its notices go only to this list. Other threads are still heard."""
+    held: list[Notice] = []
+    token = _held_back.set(held)
     try:
-        yield
+        yield held
     finally:
-        _is_muted.reset(token)
+        _held_back.reset(token)

@@ -63,6 +63,25 @@ def conclude(
     return replace(result, status=Status.OPTIMAL, bound=objective, detail=None)
 
 
+def conclude_from_reports(result: Result, bound: float | None, sign: int, scale: int) -> Result:
+    """Where no process has the whole problem, the objective is the sum of what the agents report for their parts.
+
+    `result` has that sum and the status `feasible`. `bound` is what the search has proved, and `scale` is that of the
+    costs, or 0 if they cannot be added exactly.
+    """
+    if bound is None or result.objective is None or not math.isfinite(bound):
+        return result
+    if not scale:
+        return replace(result, detail=result.detail or "its costs have too many digits for an exact proof")
+    objective, least = round(result.objective * scale), sign * math.ceil(sign * bound * scale - 0.25)
+    result = replace(result, objective=objective if scale == 1 else objective / scale)
+    if sign * least > sign * objective:
+        return replace(result, detail="the bound is not believed, since the agents report a better plan")
+    if least == objective:
+        return replace(result, status=Status.OPTIMAL, bound=result.objective, detail=None)
+    return replace(result, bound=least if scale == 1 else least / scale)
+
+
 def why_no_solution(problem: Problem, state: Assignment | None, rounds: int = 0) -> str:
     """The detail of an incomplete run that came to its own end. `state` is the best of its rounds, or else its last."""
     if state is None:

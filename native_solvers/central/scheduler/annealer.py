@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.constraints import FORBIDDEN
+from ...model.constraints import FORBIDDEN, Costs
 from ...runtime.budget import Budget
 from .kernels.booking import cost_of
 from .kernels.reordering import reorder
@@ -71,6 +71,14 @@ class ShopAnnealer:
         self.best = plan
         if self.seconds or not self._is_anchored:
             self._begin(_HEAT_TO_POLISH, _FIRST_SECONDS_PER_TASK * len(self._shop.tasks))
+
+    def revise(self, finish_costs: Costs) -> None:
+        """Go on under other costs. The kernels keep none from one slice to the next."""
+        shop, state = self._shop, self._state
+        shop.finish_costs[:] = finish_costs
+        if self.best.cost < FORBIDDEN:
+            self.best = self.best._replace(cost=cost_of(shop, state.trial, self.best.slots))
+            state.run["least"] = self.best.cost
 
     def work(self, seconds: float, share: float = 1) -> None:
         """`share` is how much of the time that is left it can expect to get."""

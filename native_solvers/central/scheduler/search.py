@@ -16,13 +16,15 @@ within seconds, and some of 25. Unless a plan meets the queue's bound, this is t
 
 
 class ShopSearch:
-    """One thread works. Another may read `best` and `bound`, and set `offered` and `known_bound`."""
+    """One thread works. Another may read `best` and `bound`, and set `offered`, `known_bound` and `finish_costs`."""
 
-    def __init__(self, shop: Shop, seed: int, budget: Budget) -> None:
+    def __init__(self, shop: Shop, seed: int, budget: Budget, proves: bool = True) -> None:
+        """A search whose costs will be revised must not try to prove anything."""
+        self.finish_costs = self._costs_in_use = shop.finish_costs
         self.offered: ShopPlan | None = None
         self.known_bound = -FORBIDDEN
         self._annealer = ShopAnnealer(shop, seed, budget)
-        self._prover = Prover(shop) if len(shop.tasks) <= _MOST_TASKS_TO_PROVE else None
+        self._prover = Prover(shop) if proves and len(shop.tasks) <= _MOST_TASKS_TO_PROVE else None
         share = min((_TASKS_OF_A_QUICK_PROOF / len(shop.tasks)) ** 2, _MOST_SHARE_OF_PROVING)
         self._share_of_proving = share if self._prover else 0
 
@@ -43,6 +45,9 @@ class ShopSearch:
         annealer, prover, offered = self._annealer, self._prover, self.offered
         if offered and offered.cost < self.best.cost:
             annealer.adopt(offered)
+        if (revised := self.finish_costs) is not self._costs_in_use:
+            annealer.revise(revised)
+            self._costs_in_use, self.offered = revised, None
         if prover and prover.nodes.seconds < self._share_of_proving * self.seconds:
             if found := prover.work(_SECONDS_PER_SLICE, self.best.cost, self.known_bound):
                 annealer.best = found

@@ -46,9 +46,12 @@ class ShopReading:
         self._nearest = values.searchsorted(np.arange(self._width) + self._origin)
         """For each slot, the place in `_values` of that slot or the next."""
         finishes = [prepared.domains[each.finish] for each in horizons if each.finish is not None]
-        self._finish_values = union(finishes or [np.zeros(1, np.int64)], prepared.budget)
+        self.finish_values = union(finishes or [np.zeros(1, np.int64)], prepared.budget)
+        """By column of the shop's `finish_costs`."""
+        self.finishes = [each.finish for each in horizons]
+        """By route, its variable for the finish."""
         with_costs = len(prepared.unary.keys() & self._variables)
-        prepared.budget.reserve(_BYTES_PER_CELL * (with_costs * self._width + len(horizons) * len(self._finish_values)))
+        prepared.budget.reserve(_BYTES_PER_CELL * (with_costs * self._width + len(horizons) * len(self.finish_values)))
 
         self._steps, self._costs = _DistinctRows(np.zeros(self._width, np.int32)), _DistinctRows(np.zeros(self._width))
         self._barred, self._finishes = (
@@ -90,7 +93,7 @@ class ShopReading:
         values = (slots.astype(np.int64) + self._origin).tolist()
         positions = {v: int(domains[v].searchsorted(value)) for v, value in zip(self._variables, values, strict=True)}
         pushed = np.maximum.reduceat(self.shop.finishes[self._tasks["finishes"], slots], self.shop.routes["first"])
-        for horizon, value in zip(self._horizons, self._finish_values[pushed].tolist(), strict=True):
+        for horizon, value in zip(self._horizons, self.finish_values[pushed].tolist(), strict=True):
             if horizon.finish is not None:
                 positions[horizon.finish] = int(domains[horizon.finish].searchsorted(value))
         return positions | self._untied
@@ -162,13 +165,13 @@ class ShopReading:
     def _finish(self, needs: list[Integers]) -> tuple[Integers, int]:
         """By slot the least value that is left to the finish, and the row that has its column."""
         need = np.maximum.reduce(needs)[self._nearest]
-        columns = np.minimum(self._finish_values.searchsorted(need), len(self._finish_values) - 1)
+        columns = np.minimum(self.finish_values.searchsorted(need), len(self.finish_values) - 1)
         return need, self._finishes.number(columns)
 
     def _finish_costs(self, horizon: Horizon) -> Any:
         if horizon.finish is None:
-            return np.zeros(len(self._finish_values))
-        positions = self._prepared.domains[horizon.finish].searchsorted(self._finish_values)
+            return np.zeros(len(self.finish_values))
+        positions = self._prepared.domains[horizon.finish].searchsorted(self.finish_values)
         return horizon.finish_costs.take(positions, mode="clip")
 
 
