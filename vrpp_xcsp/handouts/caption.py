@@ -18,6 +18,8 @@ _STATUSES = {
 
 def code_of(plan: Plan) -> str:
     """It differs between plans whose calls or times differ, so that two people can tell if they hold the same one."""
+    if plan.agreement:
+        return plan.agreement
     calls = sorted((each.name, call.name, call.start, call.departure) for each in plan.vessels for call in each.calls)
     content = plan.start, plan.step_minutes, plan.now, calls, sorted(plan.left_out_keys)
     return digest(ascii(content))[:_CODE_LENGTH].upper()

@@ -159,7 +159,7 @@ def figure_lines(timetable: Timetable) -> Iterator[str]:
         yield from _waiting_lines(timetable)
         if (cost := plan.summary.cost_of_terminals) is not None:
             yield f"The terminals' costs: equal to {clock.duration(cost)} {clock.unit} in port"
-        if not plan.has_past:
+        if plan.has_baseline:
             yield f"First come, first served: {_comparison(clock, plan.summary)}"
     yield from (_lateness(clock, visit) for visit in timetable.visits if visit.late)
     yield from (f"  {printable(reason)}" for reason in plan.reasons)
@@ -197,6 +197,9 @@ def solver_lines(timetable: Timetable) -> Iterator[str]:
         costs = ["late"] * bool(plan.summary and plan.summary.cost_of_lateness)
         costs += ["change"] * any(change.kind == "moved" for change in plan.changes or [])
         costs += ["terminal"] * bool(plan.summary and plan.summary.cost_of_terminals)
+        if plan.agreement and not plan.operator and plan.summary:
+            # The coordinator is not told what the operators' costs are made of.
+            costs = ["all"] * (plan.objective == "port-time" and plan.upper.objective != plan.summary.time_in_port)
         measure = "time in port" if plan.objective == "port-time" else "preference"
         measure += f" with {in_a_row(costs)} costs" * bool(costs)
         if plan.joint:

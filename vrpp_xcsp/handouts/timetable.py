@@ -90,7 +90,7 @@ class Timetable:
         self._changes = {(each.vessel, each.name): each for each in plan.changes or [] if each.start is not None}
         planned = port.without(plan.left_out_keys)
         self._usage = Usage(planned, plan)
-        self.figures = self._usage.figures()
+        self.figures = {} if plan.operator else self._usage.figures()
         """By terminal, of the whole plan."""
         found = voyages(planned, plan, self._usage)
         self._whole, self.waiting = list(map(self._visit, found)), Waiting(found)

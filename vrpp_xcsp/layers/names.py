@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ..common.identifiers import identifiers
 from ..port.model import Call, Port, Vessel
 
@@ -22,3 +24,16 @@ class Names:
 
     def of_calls(self, prefix: str, vessel: Vessel, *calls: Call) -> str:
         return "_".join([self.of_vessel(prefix, vessel), *[self._call[call.name] for call in calls]])
+
+
+class NumberedNames(Names):
+    """For operators that plan apart. All arrive at the same identifiers, and those say nothing of a vessel."""
+
+    def __init__(self, port: Port, numbers: Sequence[int]) -> None:
+        """With a number for each of the port's vessels."""
+        super().__init__(port)
+        self.vessel = {vessel.name: f"v{number}" for vessel, number in zip(port.vessels, numbers, strict=True)}
+        self._number = {(v.name, call.name): at for v in port.vessels for at, call in enumerate(v.calls, start=1)}
+
+    def of_calls(self, prefix: str, vessel: Vessel, *calls: Call) -> str:
+        return "_".join([self.of_vessel(prefix, vessel), *[f"c{self._number[vessel.name, c.name]}" for c in calls]])

@@ -28,7 +28,7 @@ from ..port.rules import (
 from ..port.translation import Objective, Translation
 from .builder import Builder, Layer
 from .capacity import capacity_constraints
-from .names import Names
+from .names import Names, NumberedNames
 from .pauses import BySlot, by_slot
 from .spacing import Spacing, even_gap, spacing
 
@@ -49,13 +49,20 @@ class UpperLayer:
     file_name = "upper.xml"
 
     def __init__(
-        self, port: Port, options: Translation, budget: Budget | None = None, commitments: Commitments | None = None
+        self,
+        port: Port,
+        options: Translation,
+        budget: Budget | None = None,
+        commitments: Commitments | None = None,
+        numbers: Sequence[int] | None = None,
     ) -> None:
+        """Given `numbers` for the vessels, no name and no domain in it shows whose they are or when they are due."""
+        self._is_discreet = numbers is not None
         self.port = port = port.with_late_cost(options.late_cost)
         self.options = options
         self.commitments = commitments or Commitments()
         self.objective: Objective = options.objective or port.default_objective
-        self.names = Names(port)
+        self.names = Names(port) if numbers is None else NumberedNames(port, numbers)
         self.builder = Builder(port, self.names, options, self.objective == "preference", budget)
         self.builder.offset += self.commitments.settled
         self._spacings: dict[tuple[Leg, Leg], Spacing] = {}
@@ -104,7 +111,7 @@ class UpperLayer:
         departures = [leaving_after(self.port, vessel, call) for call in vessel.calls]
         possible = [ends[self._values(x) - 1] for ends, x in zip(departures, slots, strict=True)]
         times = np.unique(np.concatenate(possible))
-        if self.objective == "preference":
+        if self.objective == "preference" and not self._is_discreet:
             times = np.unique(np.maximum(times, vessel.due or 0))
         times = times[times >= max(ends[0] for ends in possible)]
         leave = self.leave_variables[vessel.name] = self.builder.variable("leave", _domain(times), vessel)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -31,14 +31,14 @@ def scope_of(port: Port, options: Translation, replanning: Replanning | None = N
     """Even without a plan in force, the calls of which the port gives facts are past."""
     if replanning:
         in_force, now = replanning.in_force, replanning.now
-        return _left_in(Remainder(port, options, in_force, now, replanning.change_cost, replanning.freeze))
+        return scope_left_in(Remainder(port, options, in_force, now, replanning.change_cost, replanning.freeze))
     if port.has_facts:
-        return _left_in(Remainder(port, options))
+        return scope_left_in(Remainder(port, options))
     port, objective = port.with_late_cost(options.late_cost), options.objective or port.default_objective
     return Scope(port, port, replace(options, objective=objective))
 
 
-def _left_in(remainder: Remainder) -> Scope:
+def scope_left_in(remainder: Remainder) -> Scope:
     return Scope(remainder.port, remainder.whole, remainder.options, remainder.commitments, remainder)
 
 
@@ -52,6 +52,8 @@ class Scope:
     commitments: Commitments = field(default_factory=Commitments)
     remainder: Remainder | None = None
     """If the port has a past."""
+    agreed: Mapping[str, Any] = field(default_factory=dict)
+    """The keys by which an operator's plan records the joint plan that it is part of."""
 
     @property
     def objective(self) -> Objective:
@@ -63,7 +65,7 @@ class Scope:
 
     def without(self, left_out: Collection[CallKey]) -> Scope:
         if self.remainder:
-            return _left_in(self.remainder.without(left_out))
+            return scope_left_in(self.remainder.without(left_out))
         return replace(self, port=self.port.without(left_out))
 
     def upper_layer(self, budget: Budget | None = None) -> UpperLayer:
@@ -120,6 +122,7 @@ class Scope:
             late_cost=self.options.late_cost,
             joint=self.options.joint or None,
             **parts,
+            **self.agreed,
         )
 
     def with_rotations(self, plan: Plan, rotations: list[Rotation]) -> Plan:

@@ -143,9 +143,9 @@ class Waiting:
 
 
 def with_summary(port: Port, plan: Plan) -> Plan:
-    """And with each rotation's figures. First come, first served is no match for a plan that has a past."""
+    """And with each rotation's figures. One operator's part has none of the terminals'."""
     found = voyages(port, plan, usage := Usage(port, plan))
-    first_come = None if plan.has_past else baseline(port.without(plan.left_out_keys), plan.model)
+    first_come = baseline(port.without(plan.left_out_keys), plan.model) if plan.has_baseline else None
     waiting = Waiting(found)
     late = sum(each.rotation.late or 0 for each in found)
     cost = sum(int(cost_of_lateness(each.vessel, np.array(each.rotation.leaves))) for each in found)
@@ -159,7 +159,7 @@ def with_summary(port: Port, plan: Plan) -> Plan:
         cost_of_terminals=of_terminals if any(each.slot_costs for each in port.terminals) else None,
         waiting_by_cause=waiting.by_cause,
         waiting_by_terminal=waiting.by_terminal,
-        by_terminal=by_terminal,
+        by_terminal=None if plan.operator else by_terminal,
     )
     return plan.model_copy(update={"vessels": list(map(_with_its_terms, found)), "summary": summary})
 

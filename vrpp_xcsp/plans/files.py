@@ -7,6 +7,8 @@ from pathlib import Path
 
 from ..common.errors import InputError
 from ..common.files import PathLike, read_text
+from ..common.notices import NoticeKind, notify
+from ..common.pending import in_doubt, pending_beside
 from ..common.schemas import parse_json, validate
 from .model import Plan
 
@@ -22,6 +24,8 @@ def read_plan(path: PathLike) -> Plan:
         raise InputError(f"{path}: a {suffix[1:].upper()} plan is for reading; give the plan as JSON")
     plan = validate(Plan, parse_json(read_text(path), str(path)), str(path))
     plan.note_source(str(path))
+    for agreement in pending_beside(Path(path)).keys() - {plan.agreement} if plan.operator else ():
+        notify(NoticeKind.SUSPECT, path, f"{path} may be out of date: {in_doubt(Path(path), agreement)}")
     return plan
 
 

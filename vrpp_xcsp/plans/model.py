@@ -29,6 +29,9 @@ FROZEN_FACTOR = 10
 MARGIN = timedelta(hours=12)
 """How far outside a plan a time can lie and still be taken as meant."""
 
+AGREEMENT = r"^[0-9A-F]{8}$"
+OTHER_BARGE = "another operator's barge"
+
 Basis = Literal["actual", "done", "planned", "recorded"]
 """Why a call is past: the port gives an actual time, or says that it is done; the plan in force could be true; or it
 could not, but an earlier replanning had recorded the call."""
@@ -251,6 +254,16 @@ class Summary(_Sparse):
     by_terminal: dict[str, TerminalFigures] | None = None
 
 
+class Taken(Schema):
+    """How much of a terminal's berths, quay or cranes the barges of other operators hold together."""
+
+    terminal: Name
+    kind: Kind
+    start: Step
+    end: Step
+    amount: Length
+
+
 @dataclass(frozen=True)
 class _Origin:
     """What is known of a plan beside its content. It is not stored, and makes no two plans unequal."""
@@ -262,7 +275,7 @@ class _Origin:
 class Plan(_Sparse):
     _OPTIONAL = (
         *("slot_minutes", "late_cost", "now", "change_cost", "freeze", "changes", "settled"),
-        *("left_out", "left_out_bound", "without_calls", "times_alone", "joint"),
+        *("left_out", "left_out_bound", "without_calls", "times_alone", "joint", "operator", "agreement", "taken"),
     )
 
     format: Literal["vrpp-plan/1"] = "vrpp-plan/1"
@@ -301,6 +314,12 @@ class Plan(_Sparse):
     """Against the plan that was in force."""
     times_alone: list[TimeAlone] | None = None
     """Those that its sheets gave without a date."""
+    operator: Name | None = None
+    """If this is one operator's part of a joint plan. Its status is that of the whole, and its figures are its own."""
+    agreement: Annotated[str, Field(pattern=AGREEMENT)] | None = None
+    """The code of that joint plan, which all its parts have."""
+    taken: list[Taken] | None = None
+    """While its barges wait or lie at those terminals."""
 
     _origin: _Origin = _Origin()
 
@@ -355,6 +374,11 @@ class Plan(_Sparse):
     @property
     def has_past(self) -> bool:
         return self.now is not None or any(call.past for each in self.vessels for call in each.calls)
+
+    @property
+    def has_baseline(self) -> bool:
+        """First come, first served is no match for a plan that has a past, or that other operators have a say in."""
+        return not (self.has_past or self.agreement or self.operator)
 
     @property
     def ends(self) -> int:

@@ -11,7 +11,7 @@ from ..port.model import Call, Port, Vessel
 from ..port.occupancy import Timeline
 from ..port.resources import Resource, berths_at, capacities, closures_of, resources_at
 from ..port.rules import Demand, demands_of, terminal_cost_between
-from .model import Plan, PlannedCall, TerminalFigures
+from .model import OTHER_BARGE, Plan, PlannedCall, TerminalFigures
 
 
 class Holder(NamedTuple):
@@ -48,6 +48,9 @@ class Usage:
                 for resource, amount, _, changeover in demands_in_plan(port, vessel, call, planned):
                     until = planned.departure + changeover
                     self.timelines[resource].add(Holder(rotation.name, number), planned.start, until, amount)
+        for number, each in enumerate(plan.taken or []):
+            if timeline := self.timelines.get(Resource(each.terminal, each.kind)):
+                timeline.add(Holder(OTHER_BARGE, number), each.start, each.end, each.amount)
         self.profiles = {resource: timeline.profile() for resource, timeline in self.timelines.items()}
 
     def figures(self) -> dict[str, TerminalFigures]:

@@ -10,7 +10,7 @@ from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from ..common.wording import in_a_row
-from ..port.model import Call, Port, Vessel
+from ..port.model import AnnouncedCall, Call, Port, Vessel
 from ..port.resources import Kind, Resource
 from ..port.rules import slot_at, terminal_cost_between, terminal_costs, work_starts
 from .model import Plan, PlannedCall
@@ -37,6 +37,7 @@ CAUSES = {
     "booking": Cause("booked times", "its booked time"),
     "past": Cause("late actual starts", "its actual start"),
     "replanning": Cause("replanning", "the new plan"),
+    "operator": Cause("operators' own reasons", "the time that its operator chose"),
     "slack": Cause("slack", "nothing, as it could start sooner"),
 }
 SHORTAGES: dict[Kind, str] = {"berths": "berth", "quay": "quay", "cranes": "cranes"}
@@ -69,7 +70,7 @@ class _LineUp:
 
     def __init__(self, usage: Usage, resource: Resource) -> None:
         self._kind, self._profile = resource.kind, usage.profiles[resource]
-        self._calls = sorted(usage.timelines[resource].periods())
+        self._calls = sorted((start, end, holder) for start, end, _, holder in usage.timelines[resource].holdings())
         self._ended_by = list(accumulate((end for _, end, _ in self._calls), max))
         self._barred: dict[int, list[_Barred]] = {}
 
@@ -163,7 +164,9 @@ class Waits:
             cost = terminal_cost_between(self._port, call.terminal, planned.start, planned.departure)
             if costs[max(slot_at(self._port, call.terminal, moment), 1) - 1] > cost:
                 return "cost"
-        return "booking" if self._plan.now is not None and (vessel, planned.name) not in self._changed else "slack"
+        if self._plan.now is not None and (vessel, planned.name) not in self._changed:
+            return "booking"
+        return "operator" if isinstance(call, AnnouncedCall) else "slack"
 
     def in_words(self, wait: Wait, vessel: str) -> str | None:
         """Such as `Alk to leave the berth, then a closure to end`."""

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import json
 
+from ..common.errors import InputError
 from ..common.schemas import parse_json, validate
 from .model import FOR_HANDOUTS, Port
 
 
 def parse_port(text: str, source: str, partial: bool = False) -> Port:
     """For a `partial` plan, a vessel may be due before it is ready."""
-    return validate(Port, parse_json(text, source), source, partial=partial)
+    data = parse_json(text, source)
+    if isinstance(data, dict) and data.get("format") == "vrpp-public/1":
+        raise InputError(f"{source}: is the public part of a port, without vessels; `vrpp coordinate` takes it")
+    return validate(Port, data, source, partial=partial)
 
 
 def format_port(port: Port, for_handouts: bool = True) -> str:
@@ -29,11 +33,12 @@ def format_port(port: Port, for_handouts: bool = True) -> str:
         **port.model_dump(mode="json", exclude=unused, exclude_defaults=True),
     }
     vessels = []
-    for vessel in data.pop("vessels"):
+    for vessel in data.pop("vessels", []):
         calls = listed([one_line(call) for call in vessel.pop("calls")], "    ")
         vessels.append(f'{one_line(vessel)[:-1]}, "calls": {calls}}}')
     entries = [
         f'  "{key}": {listed(list(map(one_line, value)), "  ") if isinstance(value, list) else one_line(value)}'
         for key, value in data.items()
     ]
-    return "{\n" + ",\n".join([*entries, f'  "vessels": {listed(vessels, "  ")}']) + "\n}\n"
+    entries += [f'  "vessels": {listed(vessels, "  ")}'] * bool(vessels)
+    return "{\n" + ",\n".join(entries) + "\n}\n"

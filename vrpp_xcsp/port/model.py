@@ -169,8 +169,16 @@ class OpenCall(Call):
     """A start that it may keep all the same."""
 
 
+class AnnouncedCall(Call):
+    """As a coordinator knows it. The rules that its operator keeps to itself show only in the slots that they leave."""
+
+    possible: list[int]
+
+
 class Vessel(_WithSheetRow):
     name: Name
+    operator: Name | None = None
+    """Whose it is, which matters only where operators plan apart. By default it is its own."""
     ready: Time = 0
     due: Time | None = None
     entry: Name | None = None
@@ -294,7 +302,8 @@ class Port(Schema):
     @cached_property
     def fingerprint(self) -> str:
         """The same for ports whose upper layers are the same."""
-        unused = {"vessels": {"__all__": {"calls": {"__all__": {"waiting_utility", *FOR_HANDOUTS}}}}}
+        of_calls = {"__all__": {"waiting_utility", *FOR_HANDOUTS}}
+        unused: dict[str, Any] = {"vessels": {"__all__": {"operator": True, "calls": of_calls}}}
         content = self.model_dump_json(include={"vessels", "travel"}, exclude=unused, exclude_defaults=True)
         layout = repr([(name, list(edges), self.berths[name]) for name, edges in self.edges.items()])
         rules = (
@@ -305,14 +314,15 @@ class Port(Schema):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Without what was derived, which an update would make untrue."""
         copy = super().model_copy(update=update, deep=deep)
-        for key in set(vars(copy)) - set(Port.model_fields):
+        for key in set(vars(copy)) - set(type(self).model_fields):
             del vars(copy)[key]
         if update:
             copy.keep(Grid())
         return copy
 
     def with_vessels(self, vessels: Sequence[Vessel]) -> Port:
-        return Port.model_construct(**{**{key: getattr(self, key) for key in Port.model_fields}, "vessels": vessels})
+        shared = {key: getattr(self, key) for key in Port.model_fields if key != "format"}
+        return Port.model_construct(**{**shared, "vessels": vessels})
 
     def without(self, left_out: Collection[CallKey]) -> Port:
         return self._with_calls(lambda key: key not in left_out) if left_out else self
@@ -352,17 +362,17 @@ class Port(Schema):
         else:
             try:
                 last_edge = max(max(edges) for edges in self.edges.values())
-                longest = max(call.service for vessel in self.vessels for call in vessel.calls)
+                longest = max((call.service for vessel in self.vessels for call in vessel.calls), default=0)
                 named = [
                     max(v.ready, v.due or 0, *(max(c.earliest or 0, c.latest or 0) for c in v.calls))
                     for v in self.vessels
                 ]
-                actual = [time or 0 for v in self.vessels for c in v.calls for time in (c.started, c.finished)]
+                actual = [0, *(time or 0 for v in self.vessels for c in v.calls for time in (c.started, c.finished))]
                 named += [until for vessel in self.vessels for _, until in vessel.rests]
                 named += [max(note[:2]) for terminal in self.terminals for note in terminal.notes]
                 last_break = max((until for each in self.terminals for _, until in each.breaks), default=0)
                 longest += max(each.changeover for each in self.terminals)
-                self.clock.time(max(max(last_edge, last_break, *actual) + longest, *named))
+                self.clock.time(max([max(last_edge, last_break, *actual) + longest, *named]))
                 self.clock.time(min(actual))
             except ValueError as error:
                 yield f"start, timezone: {error}"

@@ -221,9 +221,9 @@ class Timeline(Generic[Holder]):
             )
         ]
 
-    def periods(self) -> list[tuple[int, int, Holder]]:
-        """Each holder's start and end."""
-        return [(each.start, each.end, holder) for holder, each in self._holdings.items()]
+    def holdings(self) -> list[tuple[int, int, int, Holder]]:
+        """Each holder's start, end and amount."""
+        return [(*each, holder) for holder, each in self._holdings.items()]
 
     def _between(self, side: int, since: float, until: float) -> list[int]:
         sides = (edges[side] for edges in self._edges.values())

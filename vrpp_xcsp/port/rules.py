@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .model import Call, OpenCall, Port, Vessel
+from .model import AnnouncedCall, Call, OpenCall, Port, Vessel
 from .resources import Resource, berths_at, capacities
 from .translation import Model, Objective
 
@@ -210,6 +210,8 @@ def possible_slots(port: Port, vessel: Vessel, call: Call) -> Steps:
         possible &= ~overlaps_a_rest(port, vessel, call)
     if isinstance(call, OpenCall):
         possible &= (starts >= call.soonest) | (starts == call.booked)
+    if isinstance(call, AnnouncedCall):
+        possible &= np.isin(np.arange(1, port.slots + 1), call.possible)
     if end := last_end(port, vessel, call):
         possible &= departures(port, call.terminal, call.service) <= end.time
     slots: Steps = possible.nonzero()[0] + 1

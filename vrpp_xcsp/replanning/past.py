@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ..common.like_warnings import warn_about
 from ..common.notices import NoticeKind
 from ..plans.position import sailing
@@ -14,15 +16,17 @@ from .contradictions import warn_of_contradictions
 from .facts import actual_end, fit_in_turn, fit_undated, take_dated, warn_of_undated
 from .history import History
 from .matching import Match
-from .past_calls import PastCall, Quays
+from .past_calls import OtherCall, PastCall, Quays
 from .pauses import Work, pause_actual_calls
 
 _MOST_HOLDERS_NAMED = 3
 
 
-def histories_of(port: Port, matches: list[Match], now: int | None, model: Model) -> list[History]:
+def histories_of(
+    port: Port, matches: list[Match], now: int | None, model: Model, others: Sequence[OtherCall] = ()
+) -> list[History]:
     """Without `now` there is no plan in force, and only the facts are past."""
-    histories, quays = [History(port, match, model) for match in matches], Quays(port)
+    histories, quays = [History(port, match, model) for match in matches], Quays(port, others)
     for history in histories:
         take_dated(history, quays, now)
     pause_actual_calls(histories, quays)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right, insort
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from ..plans.model import Basis
-from ..port.model import Call, Port
+from ..plans.model import OTHER_BARGE, Basis
+from ..port.model import Call, Port, Vessel
 from ..port.occupancy import Timeline
 from ..port.resources import Kind, berths_at, capacities
 from ..port.rules import Demand, demands_of
@@ -36,6 +37,16 @@ class PastCall:
     @property
     def has_actual_start(self) -> bool:
         return self.call is not None and self.call.started is not None
+
+
+class OtherCall(NamedTuple):
+    """One that a barge of another operator is known to have begun."""
+
+    terminal: str
+    start: int
+    end: int
+    length: int | None
+    cranes: int
 
 
 class Quay(Timeline[PastCall]):
@@ -68,11 +79,17 @@ class Shortage(NamedTuple):
 class Quays(dict[str, Quay]):
     """By terminal."""
 
-    def __init__(self, port: Port) -> None:
+    def __init__(self, port: Port, others: Iterable[OtherCall] = ()) -> None:
         super().__init__((name, Quay(port, name)) for name in port.terminal_number)
         self._port, self._vessels = port, {vessel.name: vessel for vessel in port.vessels}
         self._in_use = {resource: Timeline[PastCall](port, resource) for resource in capacities(port)}
         """Unlike a `Quay`, these count changeovers too."""
+        self._other_vessels: dict[PastCall, Vessel] = {}
+        for terminal, start, end, length, cranes in others:
+            call = Call(terminal=terminal, service=max(end - start, 1), cranes=cranes, started=start, finished=end)
+            other = PastCall(OTHER_BARGE, terminal, start, end, "actual", call, None)
+            self._other_vessels[other] = Vessel(name=OTHER_BARGE, length=length, calls=[call])
+            self.add(other)
 
     def add(self, past_call: PastCall) -> None:
         """One that the port no longer has is over, and is in nobody's way."""
@@ -89,7 +106,8 @@ class Quays(dict[str, Quay]):
         past_call.end = end
 
     def demands(self, past_call: PastCall) -> list[Demand]:
-        return demands_of(self._port, self._vessels[past_call.vessel], past_call.call) if past_call.call else []
+        vessel = self._other_vessels.get(past_call) or self._vessels[past_call.vessel]
+        return demands_of(self._port, vessel, past_call.call) if past_call.call else []
 
     def shortage(self, past_call: PastCall) -> Shortage | None:
         """What a further call would have lacked when it started."""

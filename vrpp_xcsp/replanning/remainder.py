@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
@@ -19,7 +19,7 @@ from ..common.option_names import option
 from ..plans.model import FROZEN_FACTOR, Change, Plan, Rotation
 from ..port.commitments import Anchor, Commitments
 from ..port.given_times import HowLong, When, steps_in
-from ..port.model import CallKey, Port, Terminal, Vessel
+from ..port.model import Call, CallKey, Port, Terminal, Vessel
 from ..port.occupancy import Occupancy
 from ..port.resources import resources_at
 from ..port.rules import demands_of, slot_at, slot_starting_at, terminal_cost_between, worth_of_leaving
@@ -30,7 +30,7 @@ from .history import History
 from .joining import changes_of, dropped_from, whole_rotation
 from .matching import Match, match
 from .past import histories_of
-from .past_calls import PastCall
+from .past_calls import OtherCall, PastCall
 from .rest import rest_of
 from .slips import warn_of_times_not_read_as_of
 
@@ -46,30 +46,29 @@ class Remainder:
         now: When | None = None,
         change_cost: HowLong | None = None,
         freeze: HowLong = 0,
+        others: Sequence[OtherCall] = (),
     ) -> None:
+        """An operator that plans apart is told the `others`. It may join a replanning without a plan, at a step."""
         options = plan.carried_into(options) if plan else options
         self.objective: Objective = options.objective or port.default_objective
         self.options = replace(options, objective=self.objective)
         self.whole = port = port.with_late_cost(options.late_cost)
-        self.change_cost = (
-            _slot_length(port) if change_cost is None else steps_in(port.clock, change_cost, "change_cost")
-        )
-        if self.change_cost > (most := limits.LARGEST_UTILITY // FROZEN_FACTOR):
-            raise InputError(f"{option('change_cost')}: more than the limit of {most:,} steps")
+        self.change_cost = change_cost_in(port, change_cost)
         self.freeze = steps_in(port.clock, freeze, "freeze")
-        self.now: int | None = None
-        self._in_force = plan
+        self.now = now if isinstance(now, int) else None
+        self._in_force, self._others = plan, others
         self._gone: list[Rotation] = []
         with like_warnings_merged():
             if plan:
                 self._histories = self._after(plan, now)
             else:
-                self._histories = histories_of(port, list(map(Match, port.vessels)), None, options.model)
+                self._histories = histories_of(port, list(map(Match, port.vessels)), self.now, options.model, others)
 
         rests = filter(None, (rest_of(history, self.now) for history in self._histories))
         # In an order of their own, so that the order of a sheet's rows settles no tie.
         left = port.with_vessels(sorted(rests, key=lambda v: (v.ready, v.name)))
-        self.port = left.model_copy(update={"terminals": self._terminals_left()})
+        held = ((h.vessel, each.call, each.start, each.end) for h in self._histories for each in h.past if each.call)
+        self.port = left.model_copy(update={"terminals": terminals_left(port, held, self.now)})
         anchors = {
             (each.name, name): self._anchor(booking)
             for each in self._histories
@@ -92,6 +91,10 @@ class Remainder:
         return None
 
     @property
+    def histories(self) -> list[History]:
+        return self._histories
+
+    @property
     def past(self) -> list[PastCall]:
         return [each for history in self._histories for each in history.past]
 
@@ -105,7 +108,7 @@ class Remainder:
         self.now = now = clock.now(when)
         warn_of_times_not_read_as_of(now, port, plan)
         matches, self._gone = match(port, clock, now)
-        histories = histories_of(port, matches, now, self.options.model)
+        histories = histories_of(port, matches, now, self.options.model, self._others)
         if clock.is_long_over(now) and not any(each.open_calls for each in histories):
             raise clock.outside(now)
         left_out = plan.left_out_keys
@@ -114,27 +117,9 @@ class Remainder:
             history.warn_of_lost_order(left_out)
         return histories
 
-    def _terminals_left(self) -> list[Terminal]:
-        """To the open calls, what a past one still holds is closed."""
-        occupancy = Occupancy(self.whole)
-        for history in self._histories:
-            for each in history.past:
-                since = each.start if self.now is None else max(each.start, self.now)
-                for demand in demands_of(self.whole, history.vessel, each.call) if each.call else ():
-                    occupancy.take_between(demand, since, each.end)
-
-        def left_of(terminal: Terminal) -> Terminal:
-            free: dict[str, list[int]] = {
-                each.kind: occupancy.free(each) for each in resources_at(self.whole, terminal.name)
-            }
-            return terminal.model_copy(update={"capacity": free.pop("berths"), **free})
-
-        return list(map(left_of, self.whole.terminals))
-
     def _anchor(self, booking: Booking) -> Anchor:
-        planned = booking.planned
-        factor = FROZEN_FACTOR if planned.start < (self.now or 0) + self.freeze else 1
-        return Anchor(slot_starting_at(self.whole, planned.terminal, planned.start), self.change_cost * factor)
+        planned, frozen_until = booking.planned, (self.now or 0) + self.freeze
+        return anchor_at(self.whole, planned.terminal, planned.start, frozen_until, self.change_cost)
 
     def _settled_beside(self, left: Port) -> int:
         """The part of the objective that no open call can change."""
@@ -163,6 +148,32 @@ class Remainder:
             return rotations, None
         changes = [change for pair in pairs for change in changes_of(*pair)]
         return rotations, [*changes, *dropped_from(self._histories, self._gone, self.now)]
+
+
+def terminals_left(port: Port, past: Iterable[tuple[Vessel, Call, int, int]], now: int | None) -> list[Terminal]:
+    """To the open calls, what a past one still holds is closed. Each comes with its start and its end."""
+    occupancy = Occupancy(port)
+    for vessel, call, start, end in past:
+        for demand in demands_of(port, vessel, call):
+            occupancy.take_between(demand, start if now is None else max(start, now), end)
+
+    def left_of(terminal: Terminal) -> Terminal:
+        free: dict[str, list[int]] = {each.kind: occupancy.free(each) for each in resources_at(port, terminal.name)}
+        return terminal.model_copy(update={"capacity": free.pop("berths"), **free})
+
+    return list(map(left_of, port.terminals))
+
+
+def change_cost_in(port: Port, given: HowLong | None) -> int:
+    """In steps. By default it is a slot's length."""
+    cost = _slot_length(port) if given is None else steps_in(port.clock, given, "change_cost")
+    if cost > (most := limits.LARGEST_UTILITY // FROZEN_FACTOR):
+        raise InputError(f"{option('change_cost')}: more than the limit of {most:,} steps")
+    return cost
+
+
+def anchor_at(port: Port, terminal: str, start: int, frozen_until: int, change_cost: int) -> Anchor:
+    return Anchor(slot_starting_at(port, terminal, start), change_cost * (FROZEN_FACTOR if start < frozen_until else 1))
 
 
 def _slot_length(port: Port) -> int:

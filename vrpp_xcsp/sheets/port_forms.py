@@ -46,23 +46,30 @@ def read_and_explain(
     path = Path(path)
     reading: list[str] = []
     partial = partial or bool(plan and plan.left_out)
-    if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
+    if holds_sheets(path):
         from .in_force import in_force
         from .reader import read_sheets
 
         port, reading = read_sheets(path, late_cost, in_force(plan, now) if plan else None, partial)
-    elif path.suffix.lower() in (".csv", ".tsv"):
-        raise InputError(f"{path}: a port is several CSV files; give the folder that holds them")
-    elif path.suffix.lower() in (".xlsb", ".numbers"):
-        raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")
     else:
         port = parse_port(read_text(path), str(path), partial or late_cost is not None)
-    _warn_of_shortcuts(port, path)
-    _warn_of_missing_lengths(port, path)
+    warn_of_shortcuts(port, path)
+    warn_of_missing_lengths(port, path)
     return port.with_late_cost(late_cost), reading
 
 
-def _warn_of_shortcuts(port: Port, path: Path) -> None:
+def holds_sheets(path: Path) -> bool:
+    """If not, it is to be read as JSON."""
+    if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return True
+    if path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError(f"{path}: a port is several CSV files; give the folder that holds them")
+    if path.suffix.lower() in (".xlsb", ".numbers"):
+        raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")
+    return False
+
+
+def warn_of_shortcuts(port: Port, path: Path) -> None:
     shortcuts = [
         (origin.name, destination.name, direct, quickest)
         for origin, row, quickest_row in zip(port.terminals, port.travel, port.quickest_travel, strict=True)
@@ -78,7 +85,7 @@ def _warn_of_shortcuts(port: Port, path: Path) -> None:
         notify(NoticeKind.SUSPECT, path, text)
 
 
-def _warn_of_missing_lengths(port: Port, path: Path) -> None:
+def warn_of_missing_lengths(port: Port, path: Path) -> None:
     quays = {each.name for each in port.terminals if each.quay is not None}
     lacking = [v.name for v in port.vessels if v.length is None and any(call.terminal in quays for call in v.calls)]
     if lacking:

@@ -31,19 +31,12 @@ def read_sheets(
     path: Path, late_cost: int | None = None, in_force: InForce | None = None, partial: bool = False
 ) -> tuple[Port, list[str]]:
     """The port, and how it was read. A `late_cost` makes all due times soft."""
-    reader = _SheetsReader(path)
+    reader = SheetsReader(path)
     with like_warnings_merged():
-        draft = reader.read(in_force)
-        conversion = PortMaker(draft, str(path), reader.report.faults, late_cost is not None)
-        try:
-            port = conversion.port(partial)
-        finally:
-            reader.report.warn_of_days()
-        reader.account(draft)
-    return port, reader.report.reading
+        return reader.port_from(reader.read(in_force), late_cost, partial), reader.report.reading
 
 
-class _SheetsReader:
+class SheetsReader:
     def __init__(self, path: Path) -> None:
         self.report = ReadingReport()
         self._path = path
@@ -63,6 +56,25 @@ class _SheetsReader:
         read_terminals(terminals, port)
         read_shifts(self._rows(SHIFTS, is_needed=False), port)
         read_closures(closures, port)
+        if settings.has("operators"):
+            place = self._grids[SETTINGS].place
+            notify(NoticeKind.IGNORED, place, f"{place}: 'operators' is not used, since it is for a coordinator")
+        self._read_calls(calls, port)
+        self._read_sailing(port)
+        return port
+
+    def port_from(self, draft: PortDraft, late_cost: int | None, partial: bool = False) -> Port:
+        try:
+            port = PortMaker(draft, str(self._path), self.report.faults, late_cost is not None).port(partial)
+        finally:
+            self.report.warn_of_days()
+        warn_of_passed_over(self._tables[CALLS].rows, draft)
+        if not draft.public:
+            warn_of_closed_places(draft)
+        self._account()
+        return port
+
+    def _read_calls(self, calls: list[Row], port: PortDraft) -> None:
         if calls:
             read_calls(self._tables[CALLS].all_rows, port)
             if not (port.vessels or self.report.faults):
@@ -71,12 +83,8 @@ class _SheetsReader:
                 self.report.faults.add(f"{first.place}: has no calls: {cause}, {first.passed_over}")
         elif CALLS in self._tables:
             self.report.faults.add(f"{self._grids[CALLS].place}: has no calls")
-        self._read_sailing(port)
-        return port
 
-    def account(self, port: PortDraft) -> None:
-        warn_of_passed_over(self._tables[CALLS].rows, port)
-        warn_of_closed_places(port)
+    def _account(self) -> None:
         notes = self.report.reading[:]
         self.report.reading.clear()
         for table in self._tables.values():

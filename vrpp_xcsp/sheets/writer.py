@@ -17,6 +17,7 @@ from ..common.typed.words import name_key
 from ..common.workbooks import new_workbook, put, save_workbook
 from ..port.clock import Clock
 from ..port.model import ANY_NUMBER, Call, Port, Terminal, Vessel
+from ..port.public import PublicPort
 from ..port.resources import capacities, periods_of, resources_at
 from .grid import is_filled
 from .tables.layout import CALLS, CLOSURES, MOVE_COLUMNS, SAILING, SETTINGS, TERMINALS
@@ -30,11 +31,19 @@ _TAKEN = {"berths": "berths", "quay": "metres", "cranes": "cranes"}
 Rows = list[list[Any]]
 
 
-def write_sheets(port: Port, path: Path) -> None:
-    """A port without a clock gets one, to be edited: it starts on 5 January 2026, in steps of half an hour."""
+def write_sheets(port: Port, path: Path, is_one_operators: bool = False) -> None:
+    """A port without a clock gets one, to be edited: it starts on 5 January 2026, in steps of half an hour.
+
+    The public part of a port has no calls, and one operator's has nothing else.
+    """
     _refuse_blank_names(port, path)
     _refuse_like_names(port, path)
     tables = _PortTables(port).all()
+    if is_one_operators:
+        tables = {CALLS.name: tables[CALLS.name]}
+    elif isinstance(port, PublicPort):
+        del tables[CALLS.name]
+        tables[SETTINGS.name].append(["operators", "".join(f"{name}; " for name in port.operators).strip()])
     if path.suffix.lower() == ".xlsx":
         _write_workbook(tables, path)
     else:
@@ -46,6 +55,7 @@ def write_sheets(port: Port, path: Path) -> None:
 def _refuse_blank_names(port: Port, path: Path) -> None:
     """In a cell that may be empty, a name such as `-` would read back as none."""
     optional = [name for each in port.vessels for name in (each.entry, each.exit, *(call.id for call in each.calls))]
+    optional += [each.operator for each in port.vessels]
     optional += [name for vessel in port.vessels for call in vessel.calls for name in call.after]
     if blank := next((name for name in optional if name and not is_filled(name)), None):
         raise InputError(f"{path}: in a sheet, {quoted(blank)} means an empty cell; give it another name")
@@ -72,7 +82,7 @@ class _PortTables:
         terminals = list(map(self._terminal, port.terminals))
         calls = [self._call(vessel, call) for vessel in port.vessels for call in vessel.calls]
         # Without the column `after`, two calls at one terminal would be read as in the order of their rows.
-        kept = [*list(calls[0])[:6], *["after"] * any(call["call id"] for call in calls)]
+        kept = [*list(calls[0] if calls else [])[:6], *["after"] * any(call["call id"] for call in calls)]
         sailing = [
             [origin.name, destination.name, self._length(port.travel[a][b])]
             for a, origin in enumerate(port.terminals)
@@ -129,6 +139,7 @@ class _PortTables:
             "actual start": self._moment(call.started),
             "actual end": self._moment(call.finished),
             "status": "done" if call.done else None,
+            "operator": once(vessel.operator),
             "entry": once(vessel.entry),
             "exit": once(vessel.exit),
             "late cost": once(vessel.late_cost),

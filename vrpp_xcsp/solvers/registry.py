@@ -224,7 +224,7 @@ def settings_for_each(solvers: Sequence[Choice], settings: Settings) -> list[Set
     return [replace(settings, parameters=own) for own in given]
 
 
-def _watched(
+def watched(
     settings: Settings, budget: Budget, trace: Trace, in_users_terms: Callable[[Progress], Progress]
 ) -> Settings:
     listeners = [settings.on_progress] if settings.on_progress else []
@@ -276,7 +276,7 @@ def _solve_text(
         # The limit is that of FRODO's heap. Reading and rewriting for it may take as much again.
         memory_limit += resident_bytes() / MB
     budget, trace = Budget(settings.time_limit, memory_limit), Trace()
-    settings = _watched(settings, budget, trace, in_users_terms)
+    settings = watched(settings, budget, trace, in_users_terms)
     file = None
     try:
         file = read_xcsp(text if isinstance(text, str) else text(budget), source, budget)

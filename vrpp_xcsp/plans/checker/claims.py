@@ -38,7 +38,7 @@ class Totals:
 
 def false_claims(port: Port, plan: Plan, totals: Totals, model: Model) -> Iterator[str]:
     """A proof cannot be checked from the plan, but one that the plan itself refutes is a fault."""
-    first_come = baseline(port, plan.model) if (plan.summary or plan.upper) and not plan.has_past else None
+    first_come = baseline(port, plan.model) if (plan.summary or plan.upper) and plan.has_baseline else None
     yield from _false_statuses(plan)
     if plan.upper:
         minimises = plan.objective == "port-time"

@@ -12,6 +12,7 @@ from ...common.typed import values
 from ...common.typed.dates import Calendar
 from ...common.typed.opening_hours import Week, open_share
 from ...common.typed.words import name_key
+from ...port.public import PublicPort
 from ...port.resources import Kind
 from ..tables.row import Row
 from .dating import Dating, RecalledTime, Subject
@@ -160,6 +161,7 @@ class VesselDraft:
     exit: Given[str] | None = None
     late_cost: Given[int] | None = None
     length: int | None = None
+    operator: str | None = None
     rests: list[Pauses] = field(default_factory=list)
     calls: list[CallDraft] = field(default_factory=list)
 
@@ -242,6 +244,8 @@ class PortDraft:
     vessel_cost: float | None
     """Per hour, in the unit of the terminals' costs."""
     in_force: InForce | None = None
+    public: PublicPort | None = None
+    """For an operator's own sheets, the terminals and the sailing times as the coordinator has them."""
     dating: Dating = field(default_factory=Dating)
     terminals: dict[str, TerminalDraft] = field(default_factory=dict)
     knows_terminals: bool = False

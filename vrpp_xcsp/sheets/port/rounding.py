@@ -26,6 +26,8 @@ from .time_grid import named_times
 
 _NO_ROUTE = limits.LARGEST_TIME
 _NEEDS_A_START = "so ready times or a start in settings are needed"
+_ANY_CALL = DAY / 2
+"""How long the last slot is taken to last in a port whose calls are not known."""
 _LEAST_SHARE = 0.05
 """Of the time that pauses are taken to leave, where the number of slots is estimated."""
 
@@ -43,9 +45,12 @@ def in_steps(port: PortDraft, source: str, faults: Faults, is_due_soft: bool, is
         faults.add(f"{source}, settings: that makes {slots:,} slots; there must be 1 to {limits.SLOTS:,}")
         return {}
     edges = {each.name: rounder.edges(each, slots) for each in port.terminals.values()}
-    longest_call = max(call["service"] for vessel in vessels for call in vessel["calls"])
+    services = (call["service"] for vessel in vessels for call in vessel["calls"])
+    longest_call = max(services, default=_ANY_CALL // port.step)
     slotwise = {name: Slotwise(port, rounder.steps, own, longest_call) for name, own in edges.items()}
     terminals = {each.name: slotwise[each.name].terminal(each) for each in port.terminals.values()}
+    if port.public:
+        terminals = {each.name: each.model_dump() for each in port.public.terminals}
     longest = slotwise[max(edges, key=lambda name: edges[name][-1])]
     for vessel, draft in zip(vessels, port.vessels, strict=True):
         vessel["rests"] = list(dict.fromkeys(each for rests in draft.rests for each in longest.intervals(rests)))
@@ -55,6 +60,8 @@ def in_steps(port: PortDraft, source: str, faults: Faults, is_due_soft: bool, is
     start = rounder.start and (
         rounder.start.astimezone(port.calendar.zone) if port.calendar.zone else port.calendar.local(rounder.start)
     )
+    if port.public:
+        return {**port.public.as_port_data(), "vessels": vessels}
     return {
         "name": port.name,
         "description": port.description,
@@ -98,6 +105,7 @@ class _Rounder:
             [self.steps.lasting(given[a, b]) if (a, b) in given else _NO_ROUTE * (a != b) for b in names] for a in names
         ]
         times = np.where(np.array(direct) == _NO_ROUTE, quickest(direct), direct).tolist() if names else []
+        times = port.public.travel if port.public else times
         self._refuse_missing_legs(vessels, names, times)
         return times
 
@@ -119,6 +127,7 @@ class _Rounder:
             warn_about(NoticeKind.ASSUMED, name, message, name, place=vessel.row.place)
         return {
             "name": vessel.name,
+            "operator": vessel.operator,
             **({"ready": max(ready, 0)} if vessel.ready else {}),
             "due": self.deadlines.due(vessel, self._may_be_late(vessel)),
             "entry": self._gate("entry", vessel.entry),

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import timedelta, tzinfo
 from functools import partial
 from typing import Any
 
@@ -48,14 +49,16 @@ class SettingsTable:
         except ValueError as error:
             row.fault("value", str(error))
 
-    def empty_port(self, default_name: str, dated: dict[TableLayout, list[Row]]) -> PortDraft:
+    def empty_port(
+        self, default_name: str, dated: dict[TableLayout, list[Row]], usual_zone: tzinfo | None = None
+    ) -> PortDraft:
         """`dated` has the rows whose dates may show whether the day or the month comes first."""
         zone = self._get("time zone", lambda cell: find_zone(str(cell)))
-        calendar = Calendar(zone, self._is_day_first(dated))
+        calendar = Calendar(zone or usual_zone, self._is_day_first(dated))
         start = moment(self._rows["start"], "start", calendar) if "start" in self._rows else None
         calendar.first_day = calendar.local(start).date() if start else None
         step = self._get("step", partial(self._multiple, "step", values.MINUTE)) or _DEFAULT_STEP
-        if self._has("end") and self._has("slots"):
+        if self.has("end") and self.has("slots"):
             self._rows["end"].warn(NoticeKind.IGNORED, ": 'end' is not used, since 'slots' is set too")
         return PortDraft(
             name=self._get("name", values.name) or default_name,
@@ -67,11 +70,17 @@ class SettingsTable:
             step=step,
             slot_length=self._get("slot length", partial(self._multiple, "slot length", step))
             or max(_DEFAULT_SLOT // step, 1) * step,
-            sets_spacing=self._has("step") or self._has("slot length"),
+            sets_spacing=self.has("step") or self.has("slot length"),
             slots=self._get("slots", values.count),
             moves_per_hour=self._get("moves per hour", values.rate),
             vessel_cost=self._get("vessel cost per hour", _more_than_nothing),
         )
+
+    def operators(self) -> list[str]:
+        """Those that a coordinator expects. Commas part them only where no semicolon or line break does."""
+        text = self._get("operators", str) or ""
+        parts = re.split(r"[;\n]" if re.search(r"[;\n]", text) else ",", text)
+        return [values.name(part) for part in parts if part.strip()]
 
     def _is_day_first(self, dated: dict[TableLayout, list[Row]]) -> bool | None:
         """By the setting, else by the headings, else by all dates, else by those of the rows that are not finished."""
@@ -86,7 +95,7 @@ class SettingsTable:
         still_open = {layout: [row for row in rows if not row.is_finished] for layout, rows in dated.items()}
         return evident_order(cell for _, cell in _dates(still_open))
 
-    def _has(self, name: str) -> bool:
+    def has(self, name: str) -> bool:
         return name in self._rows and self._rows[name].has(name)
 
     def _get(self, name: str, parse: Any) -> Any:

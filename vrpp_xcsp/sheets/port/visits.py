@@ -104,9 +104,17 @@ class _VisitReader:
         visit.entry = self._one("entry", lambda row: row.required("entry", values.name), name_key)
         visit.exit = self._one("exit", lambda row: row.required("exit", values.name), name_key)
         visit.late_cost = self._one("late cost", lambda row: row.required("late cost", values.count))
-        visit.length = self._length()
+        visit.length, visit.operator = self._length(), self._operator()
         visit.rests = [each.value for each in self._given("rest", lambda row: read_pauses(row, "rest", port.calendar))]
         return visit
+
+    def _operator(self) -> str | None:
+        """It is never a reason to refuse a vessel, since a sheet may use that heading for the terminal's operator."""
+        given = self._given("operator", lambda row: row.if_readable("operator", values.name))
+        if other := next((each for each in given if name_key(each.value) != name_key(given[0].value)), None):
+            name, first = quoted(self._visit.name), given[0].row.number
+            other.row.warn(NoticeKind.IGNORED, ": %s has another operator in row %d, so neither is used", name, first)
+        return given[0].value if given and not other else None
 
     def _length(self) -> int | None:
         """It is never a reason to refuse a vessel that calls at no quay with a length."""

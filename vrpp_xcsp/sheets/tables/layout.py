@@ -47,7 +47,7 @@ CALLS = TableLayout(
         **dict.fromkeys(("ready", "due", "preferred", "earliest", "latest", "cut-off", "window"), Kind.MOMENT),
         **dict.fromkeys(("window start", "window end", "appointment"), Kind.MOMENT),
         **dict.fromkeys(("actual arrival", "actual start", "actual end", "done"), Kind.MOMENT),
-        **dict.fromkeys(("voyage", "entry", "exit", "call id", "after", "remarks"), Kind.TEXT),
+        **dict.fromkeys(("voyage", "operator", "entry", "exit", "call id", "after", "remarks"), Kind.TEXT),
         **dict.fromkeys(("sequence", "late cost", "cranes"), Kind.NUMBER),
         "length": Kind.METRES,
         "rest": Kind.PERIODS,
@@ -94,7 +94,7 @@ SETTING = TableLayout(
     "setting",
     {},
     {
-        **dict.fromkeys(("name", "description", "time zone", "date order"), Kind.TEXT),
+        **dict.fromkeys(("name", "description", "time zone", "date order", "operators"), Kind.TEXT),
         **dict.fromkeys(("start", "end"), Kind.MOMENT),
         **dict.fromkeys(("step", "slot length"), Kind.DURATION),
         **dict.fromkeys(("slots", "moves per hour", "vessel cost per hour"), Kind.NUMBER),
