@@ -38,16 +38,19 @@ class XcspFile:
     liberties: tuple[str, ...]
     """What it holds that is outside the dialect, and was read with a warning."""
     labels: Labels
+    part_of: str | None = None
+    """The agent whose part of a problem it is, if it is only that."""
 
     @property
     def answer_labels(self) -> Labels:
         return self.labels if self.presentation.get(ANSWERS) == "true" else Labels()
 
 
-def read_xcsp(text: str, source: str = "XCSP text", budget: Budget | None = None) -> XcspFile:
-    reader = _XcspReader(parse_xml(text, source, budget), source, budget or Budget())
-    problem = reader.read()
-    return XcspFile(source, text, problem, reader.presentation, tuple(reader.liberties), reader.labelling.labels)
+def read_xcsp(text: str, source: str = "XCSP text", budget: Budget | None = None, is_part: bool = False) -> XcspFile:
+    """Unless it `is_part`, a file that is one agent's part gets a warning."""
+    reader = _XcspReader(parse_xml(text, source, budget), source, budget or Budget(), is_part)
+    problem, labels = reader.read(), reader.labelling.labels
+    return XcspFile(source, text, problem, reader.presentation, tuple(reader.liberties), labels, reader.part_of)
 
 
 def declared_parameters(element: Element) -> list[str]:
@@ -64,8 +67,10 @@ def given_parameters(constraint: Element) -> str | None:
 
 
 class _XcspReader:
-    def __init__(self, root: Element, source: str, budget: Budget) -> None:
+    def __init__(self, root: Element, source: str, budget: Budget, is_part: bool) -> None:
         self._root = root
+        self._is_part = is_part
+        self.part_of: str | None = None
         self._source = source
         self._budget = budget
         self.presentation: dict[str, str] = {}
@@ -154,7 +159,8 @@ class _XcspReader:
 
     def _read_agents(self, element: Element) -> None:
         self._agents.update(each.get("name", "") for each in element.iterchildren("agent"))
-        if (agent := element.get("self")) is not None:
+        self.part_of = agent = element.get("self", self.part_of)
+        if agent is not None and not self._is_part:
             what = f"self={quoted(agent)} marks this file as one agent's part of a problem, as FRODO's -split writes it"
             consequence = (
                 "it lacks the other agents' own constraints, so its results are not those of the whole problem"
@@ -212,6 +218,8 @@ class _XcspReader:
         self._values_in_all += len(domain)
         if len(self._variables) >= limits.VARIABLES or self._values_in_all > limits.VALUES_IN_ALL:
             raise Unclear(f"past the limit of {limits.VARIABLES:,} variables or {limits.VALUES_IN_ALL:,} values")
+        if self._is_part and not element.get("agent"):
+            raise Unclear("has no agent, so no part would decide it; `vrpp split` gives such a variable its own")
         self._variables[name] = Variable(name, domain, element.get("agent") or f"owner_of_{name}")
         self._agents.add(self._variables[name].agent)
         self.labelling.read(element, name, domain)
