@@ -15,10 +15,10 @@ from tests.samples import ROOT
 
 ORDER = {
     "native_solvers": "model runtime structure messaging algorithm one_run reduction distributed central portfolio "
-    "registry solving",
+    "apart registry solving",
     "frodo_runner": "installation agents process runner value_history worker",
     "vrpp_xcsp": "common port plans xcsp formats layers solvers replanning conflicts planning sheets handouts "
-    "api experiments cli __main__",
+    "apart api experiments cli __main__",
 }
 """Each part of a package may import only those before it."""
 MODULES = {
@@ -89,7 +89,7 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_the_solvers_are_used_through_a_few_named_modules():
     used = set().union(*map(modules_used_by, ROOT.glob("vrpp_xcsp/**/*.py")))
     parts = {name.removeprefix("native_solvers") for name in used if name.startswith("native_solvers")}
-    assert parts == {"", ".model", ".runtime", ".runtime.interrupts", ".central", ".registry"}
+    assert parts == {"", ".model", ".runtime", ".runtime.interrupts", ".central", ".apart", ".registry"}
 
 
 def test_the_solvers_take_only_the_child_process_from_frodos_package():
@@ -125,6 +125,6 @@ def test_every_public_name_can_be_imported():
 def test_heavy_libraries_are_not_imported_until_used():
     code = "import sys, vrpp_xcsp.cli, vrpp_xcsp.api; print(*sys.modules)"
     heavy = {"scipy", "highspy", "matplotlib", "openpyxl", "ortools", "jpype", "distributed", "pydantic", "numba"}
-    heavy |= {"yaml", "pytoulbar2"}
+    heavy |= {"yaml", "pytoulbar2", "zmq", "msgspec"}
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split())
     assert not loaded & heavy

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from . import check, compiling, converting, experiments, frodo, plans, ports, problems
+from . import agent, check, compiling, converting, coordinate, experiments, frodo, plans, ports, problems, splitting
 from .faults import GuardedGroup
 
 
@@ -19,6 +19,10 @@ from .faults import GuardedGroup
         plans.replan,
         plans.show,
         check.check,
+        splitting.split,
+        splitting.keygen,
+        coordinate.coordinate,
+        agent.agent,
         experiments.crosscheck,
         experiments.batch,
         experiments.report,

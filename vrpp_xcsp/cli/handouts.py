@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -61,38 +61,54 @@ class Handouts:
 
         Timetable(port, vrpp_xcsp.Plan(status=vrpp_xcsp.Status.TIMEOUT), self._selection)
 
-    def hand_out(self, port: Port, plan: Plan, in_force: Path | None = None, against: Plan | None = None) -> None:
-        """A plan `in_force` that is also an output is first copied to another name.
+    @property
+    def stored(self) -> list[Path]:
+        """The outputs that hold the whole plan, as JSON."""
+        from ..plans.files import HANDOUTS
 
-        `against` another plan, their differences are shown in place of this one's tables.
+        return [path for path in self.output if path.suffix.lower() not in HANDOUTS]
+
+    def without_stored(self) -> Handouts:
+        return replace(self, output=[path for path in self.output if path not in self.stored])
+
+    def write(self, port: Port, plan: Plan, in_force: Path | None, path: Path) -> None:
+        """A plan `in_force` that is also the output is first copied to another name."""
+        if in_force and guard.is_same_file(path, in_force):
+            tell(f"The plan that was in force is kept as {keep_copy(in_force)}")
+            # An agent may have put a pending plan in its place since the paths were checked.
+            guard.may_rewrite(in_force)
+        vrpp_xcsp.write_plan(port, plan, path, selection=self._selection)
+
+    def hand_out(
+        self, port: Port, plan: Plan, in_force: Path | None = None, against: Plan | None = None, document: object = None
+    ) -> None:
+        """`against` another plan, their differences are shown in place of this one's tables.
+
+        A `document` is the JSON to print in place of the plan. Such a plan is the terminals', and is shown as line-ups.
         """
         from ..handouts.comparison import Comparison
         from ..handouts.display import change_lines, left_out_lines, solver_lines, summary_lines, table_lines
         from ..handouts.timetable import Timetable
-        from ..plans.files import HANDOUTS
 
         def display() -> None:
             timetable = Timetable(port, plan, self._selection)
+            timetable.is_by_terminal |= document is not None and not self.vessel
             if against:
                 comparison = Comparison(timetable, against)
                 show(self.as_json, comparison.to_dict(), comparison.lines(by_vessel=not self.summary))
                 return
             parts = left_out_lines, *[table_lines] * (not self.summary), change_lines, summary_lines, solver_lines
-            show(self.as_json, plan.model_dump(mode="json"), (line for part in parts for line in part(timetable)))
+            lines = (line for part in parts for line in part(timetable))
+            show(self.as_json, document or plan.model_dump(mode="json"), lines)
 
-        def write(path: Path) -> None:
-            if in_force and guard.is_same_file(path, in_force):
-                tell(f"The plan that was in force is kept as {keep_copy(in_force)}")
-            vrpp_xcsp.write_plan(port, plan, path, selection=self._selection)
-
+        write = partial(self.write, port, plan, in_force)
         files: dict[Path, Callable[[Path], None]] = dict.fromkeys(self.output, write)
         if self.chart and plan.is_made and not plan.vessels:
             notify(NoticeKind.OUTPUT, "chart", "no chart is drawn, since every call is left out")
         elif self.chart:
             files |= dict.fromkeys(self.chart, partial(vrpp_xcsp.draw_chart, port, plan, selection=self._selection))
         if plan.is_made:
-            as_json = [path for path in self.output if path.suffix.lower() not in HANDOUTS]
-            deliver(files, display, ("plan.json", write), whole=as_json)
+            deliver(files, display, ("plan.json", write), whole=self.stored)
             return
         display()
         for path in files:

@@ -55,7 +55,7 @@ def solve(
             result, file = solve_text(given.xcsp, given.source, solver, settings)
 
         def display() -> None:
-            show(as_json, result.to_dict(), map(printable, _lines(result)))
+            show(as_json, result.to_dict(), map(printable, result_lines(result)))
 
         def write(path: Path) -> None:
             write_text(path, format_solution(result, file.presentation.get(FINGERPRINT) if file else None))
@@ -74,7 +74,7 @@ def solve(
     context.exit(EXIT_CODES[result.status])
 
 
-def _lines(result: Result) -> Iterator[str]:
+def result_lines(result: Result) -> Iterator[str]:
     yield from (f"{name} = {value}" for name, value in (result.assignment or {}).items())
     yield f"{result.solver}: {outcome(result, 'objective', str)}"
     if result.last_objective not in (None, result.objective):
