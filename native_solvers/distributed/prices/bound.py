@@ -10,14 +10,14 @@ subgradients. Its length is Polyak's: in proportion to the gap.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model.constraints import FORBIDDEN, Costs
 from .incumbent import MasterIncumbent
-from .master import AgentColumn, Master
+from .master import AgentColumn, Answer, Master
 
 Restrictions = Mapping[int, Costs]
 """Branching restrictions, by agent: FORBIDDEN for each value that a branch rules out, and 0 for the others."""
@@ -56,6 +56,11 @@ def evaluate_lagrangian(master: Master, incumbent: MasterIncumbent, prices: Cost
     answers = master.ask_all(
         master.agents, lambda agent: master.quote(agent, prices, restriction=restrictions.get(agent))
     )
+    return round_of(master, incumbent, prices, answers)
+
+
+def round_of(master: Master, incumbent: MasterIncumbent, prices: Costs, answers: Sequence[Answer]) -> Round:
+    """Of every agent's answer to these prices."""
     values = [lower_bound for _, lower_bound in answers]
     columns = [column for column, _ in answers if column]
     capacity_price = float(prices[1:] @ master.capacity[1:])

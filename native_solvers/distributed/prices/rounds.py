@@ -1,37 +1,50 @@
 """`prices` where a round trip is slow: all agents are asked at once, and each round does several jobs.
 
-Asking one agent after the other would take a round trip for each. Here several repairs ride along with the rounds that
-raise the bound or explore a branch, and each of them does one sweep in each round.
+Asking one agent after the other would take a round trip for each. Here other jobs ride along with the rounds that raise
+the bound or explore a branch: several repairs, each of which does one sweep in each round, and column generation.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice
 from time import perf_counter, sleep
+from typing import Protocol
 
 import numpy as np
 
 from ...model.constraints import Costs
+from .column_generation import ColumnGeneration
 from .incumbent import MasterIncumbent
-from .master import Answer, Master, Quote, Request
+from .master import AgentColumn, Answer, Master, Quote, Request
 from .messages import Offers, Prices
-from .repair import PenaltyRepair, Sweep
+from .repair import PenaltyRepair
 from .turns import Turns
 
 _REPAIRS = (4, 20), (6, 40), (10, 100), (20, 250)
 """The first and the greatest length of each rider's repairs. More riders need fewer rounds, and make each slower."""
 _ROUNDS_FOR_RIDERS_ALONE = 20
 _UNITS_OF_A_WIDE_GAP = 30
+_MOST_CELLS_FOR_A_PROGRAMME = 1000
 _SHARE_OF_GAP_ROUNDED, _MOST_ROUNDING = 0.01, 1 / 32
 """Rounding the prices takes at most this share of the gap off the bound, and this share of a cost unit off a price."""
 _SECONDS_OF_REST, _SECONDS_OF_A_NAP = 0.25, 0.01
 
 
+class Job(Protocol):
+    """One round's worth of a rider's work."""
+
+    def requests(self) -> list[Request]: ...
+
+    def take(self, requests: list[Request], answers: list[Answer]) -> None: ...
+
+
 class RoundMaster(Master):
     asks_in_rounds = True
-    riders: Sequence[Iterator[Sweep | None]] = ()
+    riders: Sequence[Iterator[Job | None]] = ()
+    """Each gives its next job, or None between two."""
+    on_column: Callable[[int, AgentColumn], None] | None = None
     price_unit = 0.0
     """A power of two, to which quotes are rounded down. They then pack to a third of the bytes.
 
@@ -48,13 +61,17 @@ class RoundMaster(Master):
         return np.floor(prices / self.price_unit) * self.price_unit if self.price_unit else prices
 
     def ask_many(self, requests: Sequence[Request]) -> list[Answer]:
-        sweeps = [sweep for rider in self.riders if (sweep := next(rider) or next(rider))]
-        riding = [sweep.requests() for sweep in sweeps]
-        answers = iter(super().ask_many([*requests, *(each for own in riding for each in own)]))
-        asked = list(islice(answers, len(requests)))
-        for sweep, own in zip(sweeps, riding, strict=True):
-            sweep.take(own, list(islice(answers, len(own))))
-        return asked
+        jobs = [job for rider in self.riders if (job := next(rider, None) or next(rider, None))]
+        riding = [job.requests() for job in jobs]
+        everything = [*requests, *chain.from_iterable(riding)]
+        answers = super().ask_many(everything)
+        for (agent, _, _), (column, _) in zip(everything, answers, strict=True):
+            if column and self.on_column:
+                self.on_column(agent, column)
+        theirs = iter(answers[len(requests) :])
+        for job, own in zip(jobs, riding, strict=True):
+            job.take(own, list(islice(theirs, len(own))))
+        return answers[: len(requests)]
 
 
 class TurnsInRounds(Turns):
@@ -74,19 +91,24 @@ class TurnsInRounds(Turns):
 
     def _find_first_plan(self) -> None:
         """In a queue, booking greedily takes about a round for each agent, so any plan will do to start from."""
-        master = self._master
-        if not (self._incumbent.has_plan and master.suits_batches):
+        master, incumbent = self._master, self._incumbent
+        if not (master.suits_batches or incumbent.has_partner):
+            self._take_on_riders()
+        if not (incumbent.has_plan and master.suits_batches):
             super()._find_first_plan()
-        if not (master.suits_batches or self._incumbent.has_partner):
-            master.riders = [
-                PenaltyRepair(master, self._incumbent, self._ascent, self._seed + number).repairs(*lengths)
-                for number, lengths in enumerate(_REPAIRS)
-            ]
+
+    def _take_on_riders(self) -> None:
+        master = self._master
+        parts = master, self._incumbent, self._ascent
+        master.riders = [PenaltyRepair(*parts, self._seed + at).repairs(*each) for at, each in enumerate(_REPAIRS)]
+        if self._ascent.best.columns and len(master.capacity) <= _MOST_CELLS_FOR_A_PROGRAMME:
+            generation = ColumnGeneration(*parts)
+            master.riders, master.on_column = [*master.riders, generation.rounds()], generation.add
 
     def _look_for_plans(self, turn: int) -> None:
         master, incumbent = self._master, self._incumbent
         if incumbent.has_partner:
-            master.riders = ()
+            master.riders, master.on_column = (), None
         if not incumbent.has_plan or not (master.riders or incumbent.has_partner):
             super()._look_for_plans(turn)
         elif master.riders:

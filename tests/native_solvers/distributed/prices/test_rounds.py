@@ -41,13 +41,16 @@ def test_it_agrees_with_another_solver_on_ports(port, objective):
     assert solve_counting_round_trips(problem)[0] == answer_of(solve(problem, "minibucket"))
 
 
-@pytest.mark.parametrize(
-    "port", [sample_port("port22-1"), sample_port("tight22-1"), generate("day25", vessels=10, terminals=8, calls=4)]
-)
-def test_it_needs_less_than_half_the_round_trips(port):
-    problem = upper_problem(port)
+@pytest.mark.parametrize("name", ["port22-1", "tight22-1", "busy22-1"])
+def test_it_needs_less_than_a_quarter_of_the_round_trips(name):
+    problem = upper_problem(sample_port(name))
     (answer, trips), (usual_answer, usual_trips) = (solve_counting_round_trips(problem, each) for each in (True, False))
-    assert (answer, 2 * trips < usual_trips) == (usual_answer, True), (trips, usual_trips)
+    assert (answer, 4 * trips < usual_trips) == (usual_answer, True), (trips, usual_trips)
+
+
+def test_populations_whose_agents_all_answer_at_once_reach_the_optimum_too():
+    problem = upper_problem(generate("day25", vessels=10, terminals=8, calls=4))
+    assert solve_counting_round_trips(problem)[0] == solve_counting_round_trips(problem, in_rounds=False)[0]
 
 
 def test_a_cost_of_finishing_is_estimated_straight_between_the_answers_and_never_falls():
