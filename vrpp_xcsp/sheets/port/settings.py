@@ -80,7 +80,7 @@ class SettingsTable:
         """Those that a coordinator expects. Commas part them only where no semicolon or line break does."""
         text = self._get("operators", str) or ""
         parts = re.split(r"[;\n]" if re.search(r"[;\n]", text) else ",", text)
-        return [values.name(part) for part in parts if part.strip()]
+        return [values.name(part.strip()) for part in parts if part.strip()]
 
     def _is_day_first(self, dated: dict[TableLayout, list[Row]]) -> bool | None:
         """By the setting, else by the headings, else by all dates, else by those of the rows that are not finished."""
