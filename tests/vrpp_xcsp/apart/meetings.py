@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import socket
 import sys
+from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from pathlib import Path
 from tests.samples import changed, wait_for
 from vrpp_xcsp import Plan, check, read_plan, write_port
 from vrpp_xcsp.cli import main
+from vrpp_xcsp.plans.figures import with_summary
 
 _PROCESSES = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
 _PRELOADED = "apart.ports.line_up", "apart.ports.operator", "apart.problems", "apart.splitting", "handouts.display"
@@ -134,14 +136,23 @@ def joined(plans):
 
 
 def hold_together(port, plans, line_up):
-    """The checker, given everyone's data, finds no fault in the parts together. The line-up has just their calls."""
+    """Given everyone's data, the parts together have no fault and wait for the same causes, and are the line-up."""
     whole = joined(plans)
     upper = plans[0].upper.model_copy(update={"objective": line_up["objective"], "status": whole.status, "bound": None})
     assert check(port, whole.model_copy(update={"upper": upper})) == []
+    assert waiting_in(*plans) == waiting_in(with_summary(port, whole))
     assert {each.agreement for each in plans} == {line_up["agreement"]}
     assert calls_in(line_up) == {
         (each.name, call.terminal, call.start, call.departure) for each in whole.vessels for call in each.calls
     }
+
+
+def waiting_in(*plans):
+    """Of two bars at once, the older one is named. An operator is not told which began first before its barge came."""
+    bars, steps = {"berth", "quay", "cranes", "closure", "break", "rest"}, Counter()
+    for cause, count in (item for each in plans for item in each.summary.waiting_by_cause.items()):
+        steps["barred" if cause in bars else cause] += count
+    return steps
 
 
 def calls_in(line_up):

@@ -43,7 +43,7 @@ def _levels_within(periods: list[Period], held: list[tuple[int, int, int]]) -> I
             changes[start] += amount
             changes[end] -= amount
     moments = sorted(amounts.keys() | watching.keys())
-    totals, seen = (accumulate(changes[moment] for moment in moments) for changes in (amounts, watching))
+    totals, seen = (accumulate([changes[moment] for moment in moments]) for changes in (amounts, watching))
     levels = [(moment, total * (watchers > 0)) for moment, total, watchers in zip(moments, totals, seen, strict=True)]
     edges = [level for before, level in pairwise([(0, 0), *levels]) if level[1] != before[1]]
     return ((start, end, total) for (start, total), (end, _) in pairwise(edges) if total)
