@@ -1,7 +1,7 @@
 """What a coordinator asks of each agent in one meeting, and what it gets back.
 
     WELCOME  ->  ANNOUNCE or DECLARE   The public part of the port, for the agent's calls or variables.
-    FACTS    ->  ANNOUNCE              When replanning: what others really did, against which the agent checks its past.
+    FACTS    ->  ANNOUNCE              When replanning: the others' past calls, against which the agent checks its past.
     BEGIN    ->  BEGUN                 The agent makes its nodes. This comes again whenever an operator has fallen away.
     waves                              The algorithm's own messages.
     PREPARE  ->  VOTE                  The agent checks its part of the plan, and stores it as pending.

@@ -40,13 +40,14 @@ class PastCall:
 
 
 class OtherCall(NamedTuple):
-    """One that a barge of another operator is known to have begun."""
+    """A past call of another operator's barge."""
 
     terminal: str
     start: int
     end: int
     length: int | None
     cranes: int
+    basis: Basis
 
 
 class Quay(Timeline[PastCall]):
@@ -85,9 +86,10 @@ class Quays(dict[str, Quay]):
         self._in_use = {resource: Timeline[PastCall](port, resource) for resource in capacities(port)}
         """Unlike a `Quay`, these count changeovers too."""
         self._other_vessels: dict[PastCall, Vessel] = {}
-        for terminal, start, end, length, cranes in others:
-            call = Call(terminal=terminal, service=max(end - start, 1), cranes=cranes, started=start, finished=end)
-            other = PastCall(OTHER_BARGE, terminal, start, end, "actual", call, None)
+        for terminal, start, end, length, cranes, basis in others:
+            call = Call(terminal=terminal, service=max(end - start, 1), cranes=cranes)
+            call = call.model_copy(update={"started": start, "finished": end}) if basis == "actual" else call
+            other = PastCall(OTHER_BARGE, terminal, start, end, basis, call, None)
             self._other_vessels[other] = Vessel(name=OTHER_BARGE, length=length, calls=[call])
             self.add(other)
 

@@ -114,7 +114,7 @@ def test_workbooks_are_replanned_with_times_that_have_no_date(meeting):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        (["--now", 999], "outside the port's slots"),
+        (["--now", -1], "before the port's start"),
         (["--freeze", 3], "need --now or --plan"),
         (["--delay", "5-9"], "no range"),
     ],

@@ -107,9 +107,11 @@ def moment_of(
     if now is None and public.clock.origin is None:
         raise InputError(f"{option('now')}: is needed, since the port has no clock")
     step = step_at(public.clock, present(public) if now is None else now, "now", last or 0)
-    if not (last or 0) <= step <= max(edges[-1] for edges in public.edges.values()):
-        which = "the present" if now is None else quoted(now)
-        raise InputError(f"{option('now')}: {which} lies outside the port's slots, or before the last replanning")
+    if now is None and not (last or 0) <= step <= max(edges[-1] for edges in public.edges.values()):
+        raise InputError(f"{option('now')}: is needed, since the present lies outside the port's slots")
+    if not (last or 0) <= step <= limits.LARGEST_TIME:
+        since = "the port's start" if last is None else f"the last replanning, at {public.clock.time(last)}"
+        raise InputError(f"{option('now')}: {quoted(now)} lies before {since}, or past the limit of a port's times")
     return Moment(step, change_cost_in(public, change_cost), steps_in(public.clock, freeze, "freeze"))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -32,13 +33,14 @@ from ...solvers.settings import Settings
 from ...xcsp.reader import read_xcsp
 from ..connection import Connection
 from ..coordinator import Coordinator
-from ..messages import Announce, Begin, Begun, Facts, Prepare, Supply, Welcome
+from ..messages import Announce, Begin, Begun, Facts, PastCallNote, Prepare, Supply, Welcome
 from ..sharing import as_xcsp, known_to
 from .causes import causes_in
 from .joint_port import AnnouncedVessel, JointPort, Moment, vessels_in
 from .taken import taken_by_others
 
 _PRICES = "prices"
+_MOST_EXCHANGES = 20
 
 
 class PortCoordinator(Coordinator):
@@ -58,6 +60,8 @@ class PortCoordinator(Coordinator):
         self.public, self.objective, self.moment = public, objective, moment or Moment()
         self._vessels: dict[str, list[AnnouncedVessel]] = {}
         self._wishes: dict[str, Objective] = {}
+        self._believed: dict[str, set[tuple[str, PastCallNote]]] = defaultdict(set)
+        """The past calls without actual times that each operator has announced, now or before, with their vessels."""
         self._told: dict[str, Facts] = {}
         self.joint: JointPort | None = None
         self.plan: Plan | None = None
@@ -79,6 +83,8 @@ class PortCoordinator(Coordinator):
         if len(everyone) > limits.VESSELS or sum(len(vessel.calls) for vessel in everyone) > limits.CALLS:
             raise InputError(f"the port would pass the limit of {limits.VESSELS:,} vessels or {limits.CALLS:,} calls")
         self._vessels[party], self._wishes[party] = vessels, announcement.objective
+        past = ((each.note.name, note) for each in vessels for note in each.note.past)
+        self._believed[party].update((name, note) for name, note in past if note.basis != "actual")
 
     def forget(self, party: str) -> None:
         self._vessels.pop(party, None)
@@ -125,21 +131,32 @@ class PortCoordinator(Coordinator):
         )
 
     def _exchange_facts(self) -> None:
-        """A call that is only believed to have started cannot have, if another operator's barge really lay there."""
-        facts = {party: Facts(tuple(self._facts_for(party))) for party in self.parties}
-        news = {party: each for party, each in facts.items() if each.calls and party not in self._told}
-        for party, announcement in self.ask(news, Announce).items():
-            self._told[party] = news[party]
-            self.take_or_refuse(party, announcement)
+        """A call that is only believed to have started cannot have, if another operator's barge lay there.
+
+        One that did not start may in turn have left room for another, so this goes on until nothing changes.
+        """
+        for _ in range(_MOST_EXCHANGES):
+            facts = {party: Facts(tuple(self._facts_for(party))) for party in self.parties}
+            if not (news := {party: each for party, each in facts.items() if each != self._told.get(party, Facts(()))}):
+                return
+            self._told |= news
+            for party, announcement in self.ask(news, Announce).items():
+                self.take_or_refuse(party, announcement)
 
     def _facts_for(self, party: str) -> Iterator[OtherCall]:
-        believed = [note for each in self._vessels[party] for _, note in each.past if note.basis != "actual"]
+        """The others' past calls that overlap one which the party has believed, and that go before it.
+
+        Those are the ones that really happened, or began sooner. As in one process, the vessel's name settles a tie.
+        """
         for each in (each for operator, own in self._vessels.items() if operator != party for each in own):
             for call, note in each.past:
                 until = note.end + self.public.terminal(call.terminal).changeover
-                there = (own for own in believed if own.terminal == note.terminal)
-                if note.basis == "actual" and any(own.start < until and note.start < own.end for own in there):
-                    yield OtherCall(call.terminal, note.start, note.end, each.vessel.length, call.cranes)
+                if any(
+                    note.start < own.end if note.basis == "actual" else (note.start, each.note.name) < (own.start, name)
+                    for name, own in self._believed[party]
+                    if own.terminal == note.terminal and own.start < until
+                ):
+                    yield OtherCall(call.terminal, note.start, note.end, each.vessel.length, call.cranes, note.basis)
 
     def _translate(self, leaving: set[int]) -> None:
         """Vessels with these numbers get a variable for when they leave, as any cost of lateness would give them."""
