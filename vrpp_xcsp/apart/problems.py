@@ -96,7 +96,8 @@ class ProblemAgent(Agent[Result]):
             assignment={each.name: values[each.name] for each in part.variables if each.agent == self.name},
             metrics=self.metrics(),
         )
-        return result, Vote(replace(part, constraints=tuple(filter(self._speaks_for, part.constraints))).total(values))
+        own = replace(part, constraints=tuple(filter(self._speaks_for, part.constraints)))
+        return result, Vote(float(own.total(values)))
 
     def as_text(self, outcome: Result) -> str:
         return format_solution(outcome)

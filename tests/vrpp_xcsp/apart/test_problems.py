@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, reject
 from hypothesis import strategies as st
 from lxml import etree
 
@@ -18,7 +18,7 @@ from tests.oracles import optimum, total_cost
 from tests.samples import ALGORITHMS, constraint, examples, relation, xcsp
 from tests.strategies import EXACT_COSTS, capacity_problem, problems, problems_with_owners, seeds, with_owners
 from tests.vrpp_xcsp.apart.meetings import Meeting
-from vrpp_xcsp import generate_problem, read_problem, write_problem
+from vrpp_xcsp import InputError, generate_problem, read_problem, write_problem
 from vrpp_xcsp.xcsp.parts import parts_of
 from vrpp_xcsp.xcsp.reader import read_xcsp
 
@@ -35,7 +35,10 @@ def solve_apart(meeting, parts, *options, public="parts/public.json"):
 
 def hold_to_brute_force(problem, solver, expected=None):
     with tempfile.TemporaryDirectory() as folder, Meeting(Path(folder)) as meeting:
-        write_problem(problem, meeting.folder / "p.xml")
+        try:
+            write_problem(problem, meeting.folder / "p.xml")
+        except InputError:
+            reject()  # Some weights are past XCSP's range.
         problem = read_problem(meeting.folder / "p.xml")
         meeting.run("split", "p.xml", "-o", "parts")
         result = solve_apart(meeting, sorted(meeting.folder.glob("parts/p-*.xcsp")), "--solver", solver)

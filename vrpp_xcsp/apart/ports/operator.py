@@ -140,7 +140,7 @@ class OperatorAgent(Agent[Plan]):
         plan = Planner(PlanRequest(scope.whole, scope.options), scope).timed(result, slots)
         if not plan.status.has_solution:
             raise Objection(f"its plan does not hold: {'; '.join(plan.reasons)}")
-        return plan, Vote(scope.value(slots))
+        return plan, Vote(float(scope.value(slots)))
 
     def as_text(self, outcome: Plan) -> str:
         return format_plan(outcome)
