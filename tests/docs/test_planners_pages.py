@@ -12,7 +12,10 @@ from openpyxl import load_workbook
 from tests.docs.pages import page
 from tests.samples import ROOT
 from vrpp_xcsp import Plan, Port, read_port
+from vrpp_xcsp.apart.keys import KeyFile
+from vrpp_xcsp.apart.ports.line_up import LineUp
 from vrpp_xcsp.cli import main
+from vrpp_xcsp.port.public import PublicPort
 
 SMALL_DAY = ROOT / "instances" / "small-day"
 
@@ -67,10 +70,10 @@ def test_the_example_of_a_json_port_has_a_plan(vrpp, tmp_path):
     assert vrpp("plan", "port.json", "--json")["status"] == "optimal"
 
 
-@pytest.mark.parametrize("document", [Port, Plan])
+@pytest.mark.parametrize("document", [Port, Plan, PublicPort, LineUp, KeyFile])
 def test_the_formats_name_every_key(document):
     schema = document.model_json_schema()
-    keys = {key for part in (schema, *schema["$defs"].values()) for key in part.get("properties", ())}
+    keys = {key for part in (schema, *schema.get("$defs", {}).values()) for key in part.get("properties", ())}
     assert keys - set(re.findall(r"`(\w+)", page("reference/formats.md").text)) == set()
 
 
