@@ -8,6 +8,7 @@ import sys
 
 from native_solvers.central.compiled.compiling import compile_now
 from tests.benchmarks import (
+    apart,
     batches,
     congestion,
     dcops,
@@ -31,6 +32,8 @@ SECTIONS = {
     "day": time_in_port.against_cpsat,
     "weeks": time_in_port.weeks,
     "crowd": congestion.crowd,
+    "apart": apart.congested_ports,
+    "apart-proofs": apart.proofs,
     "replan": replanning.against_cpsat,
     "bad-day": congestion.replanning,
     "partial": partial_plans.beside_ordinary_ones,
