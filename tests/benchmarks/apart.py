@@ -36,7 +36,7 @@ def meet(port, operators, *options, delay_ms=0):
         line_up = coordinator.document()
         assert {each.code for each in agents} == {0}
         hold_together(port, meeting.plans(names), line_up)
-        return line_up, parse_trace((meeting.folder / "trace.csv").read_text())
+        return line_up, parse_trace((meeting.folder / "trace.csv").read_text(encoding="utf-8-sig"))
 
 
 def _central(path, seed):

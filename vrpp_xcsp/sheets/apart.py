@@ -67,7 +67,7 @@ class OwnSheets(SheetsReader):
     """The tables are found at once. Their times can be read only when the coordinator has given its clock."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__(path)
+        super().__init__(path, is_whole_port=False)
         self._settings = SettingsTable(self._rows(SETTINGS, is_needed=False), self._mappings)
         self._calls = self._rows(CALLS)
         if CALLS not in self._tables:

@@ -37,10 +37,10 @@ def read_sheets(
 
 
 class SheetsReader:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, is_whole_port: bool = True) -> None:
         self.report = ReadingReport()
         self._path = path
-        self._grids = load_grids(path)
+        self._grids = load_grids(path, is_whole_port)
         for grid in self._grids.values():
             grid.warn_of_struck_parts()
         self._mappings = Mappings()

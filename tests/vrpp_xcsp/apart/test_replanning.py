@@ -93,19 +93,19 @@ def test_nothing_moves_if_nothing_has_changed_and_a_new_operator_starts_no_soone
     assert before["agreement"] != after["agreement"]
 
 
-def test_workbooks_are_replanned_with_times_that_have_no_date(meeting):
+def test_a_lone_csv_file_is_replanned_with_times_that_have_no_date(meeting):
     write_port(shared_out(read_port(SMALL_DAY / "morning"), "AB"), meeting.folder / "whole.json")
     meeting.run("split", "whole.json", "-o", "parts")
-    (meeting.folder / "A").mkdir()
     rows = "vessel,terminal,handling,ETA,sequence,actual start\nAlk,RWG,{},2026-12-21 06:00,1,{}\nAlk,ECT,2:00,,2,\n"
     for options, of_agent, cells in (
         ((), lambda _: (), ("2:00", "")),
         (("--now", "9:30"), with_its_plan, ("4:00", "6:10")),
     ):
-        (meeting.folder / "A" / "calls.csv").write_text(rows.format(*cells))
+        (meeting.folder / "A.csv").write_text(rows.format(*cells))
         coordinator = meeting.coordinator(*options)
         agents = [
-            meeting.agent(name, "-o", f"{name}.json", *of_agent(name), own=own) for name, own in ("AA", ("B", None))
+            meeting.agent(name, "-o", f"{name}.json", *of_agent(name), own=own)
+            for name, own in {"A": "A.csv", "B": None}.items()
         ]
         assert [each.code for each in (coordinator, *agents)] == [0, 0, 0]
     assert "Bolero at RWG: moved from Mon 21 08:00 to Mon 21 10:30" in coordinator.printed()

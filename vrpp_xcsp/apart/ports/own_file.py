@@ -16,6 +16,7 @@ from ...plans.model import Plan
 from ...port.model import Port
 from ...port.public import PublicPort
 from ...sheets.apart import OwnSheets, PublicSheets
+from ...sheets.files.table_sources import CSV_SUFFIXES
 from ...sheets.in_force import in_force
 from ...sheets.port_forms import holds_sheets, warn_of_missing_lengths, warn_of_shortcuts
 
@@ -43,7 +44,7 @@ class OwnFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._content: OwnSheets | dict[str, Any]
-        if holds_sheets(path):
+        if path.suffix.lower() in CSV_SUFFIXES or holds_sheets(path):
             self._content = OwnSheets(path)
             self._operators, self._vessels = self._content.operators(), []
             return

@@ -17,12 +17,12 @@ from . import workbooks
 from .number_formats import SHOWS_A_PART
 from .titles import Sheet, layout_named, tables_among
 
-_CSV_SUFFIXES = (".csv", ".tsv")
+CSV_SUFFIXES = (".csv", ".tsv")
 
 
-def load_grids(path: Path) -> dict[TableLayout, CellGrid]:
+def load_grids(path: Path, is_whole_port: bool = True) -> dict[TableLayout, CellGrid]:
     """A folder stands for its tables' files or, if none of them is the calls, for its one workbook."""
-    grids = _grids_in_folder(path) if path.is_dir() else _grids_in_workbook(path)
+    grids = _grids_in_folder(path) if path.is_dir() else _grids_in_workbook(path, is_whole_port)
     for layout, grid in grids.items():
         _warn_of_formats(grid, layout)
     return grids
@@ -33,8 +33,11 @@ def holds_calls(folder: Path) -> bool:
     return any(map(_names_calls, _tables_and_workbooks(folder)[0]))
 
 
-def _grids_in_workbook(path: Path) -> dict[TableLayout, CellGrid]:
-    with workbooks.opened(path) as sheets:
+def _grids_in_workbook(path: Path, is_whole_port: bool = True) -> dict[TableLayout, CellGrid]:
+    """An operator needs only its calls, so a file with one table holds those, whatever its name."""
+    with workbooks.opened(path, is_whole_port) as sheets:
+        if len(sheets) == 1 and not is_whole_port:
+            return {CALLS: sheets[0].read(sheets[0].place)}
         return tables_among(sheets)
 
 
@@ -54,7 +57,7 @@ def _grids_in_folder(folder: Path) -> dict[TableLayout, CellGrid]:
 
 def _tables_and_workbooks(folder: Path) -> tuple[list[Path], list[Path]]:
     """An export such as `calls.xls` stands in for a CSV file, unless a workbook beside it may be the whole port."""
-    tables, books = _files(folder, *_CSV_SUFFIXES), _files(folder, *WORKBOOK_SUFFIXES)
+    tables, books = _files(folder, *CSV_SUFFIXES), _files(folder, *WORKBOOK_SUFFIXES)
     given = {layout_named(file.stem) for file in tables}
     named = [book for book in books if words.meaning("table", book.stem) and layout_named(book.stem) not in given]
     exports = [book for book in named if _tables_in(book) <= {layout_named(book.stem)}]
