@@ -16,7 +16,7 @@ class PublicPort(Port):
     vessels: Annotated[list[Vessel], Field(max_length=0)] = Field(default=[])
     operators: Annotated[list[Name], Field(max_length=limits.VESSELS)] = Field(default=[])
     """Those that the coordinator expects."""
-    moves_per_hour: dict[Name, Annotated[float, Field(gt=0)]] = Field(default={})
+    moves_per_hour: dict[Name, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = Field(default={})
     smallest_call: dict[Name, int] = Field(default={})
     """Both are by terminal, for reading an operator's workbook. The second is in moves."""
 
