@@ -94,7 +94,8 @@ def _array_from(code: int, data: memoryview) -> np.ndarray:
     if code != _ARRAY or number_type[1] not in b"biuf":
         raise ValueError("it holds something that is no array of numbers")
     shape = struct.unpack_from(f"<{axes}I", data, _ARRAY_HEADER.size)
-    return np.frombuffer(data[_ARRAY_HEADER.size + 4 * axes :], number_type.decode()).reshape(shape).copy()
+    # Under msgspec 0.19, a slice of the view would run past its end.
+    return np.frombuffer(data, number_type.decode(), offset=_ARRAY_HEADER.size + 4 * axes).reshape(shape).copy()
 
 
 def _tagged(value: Any) -> object:
