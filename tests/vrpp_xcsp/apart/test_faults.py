@@ -25,9 +25,9 @@ def without(*operators):
     return PORT.with_vessels([each for each in PORT.vessels if each.operator not in operators])
 
 
-def convene(meeting, *options, **sabotages):
+def convene(meeting, *options, whole=PORT, **sabotages):
     """Each party has a file already. Returns the coordinator, and the agents by name."""
-    meeting.split(PORT)
+    meeting.split(whole)
     for name in "lineup", *"ABC":
         (meeting.folder / f"{name}.json").write_text(BEFORE)
     coordinator = meeting.coordinator("--json", "-o", "lineup.json", *WAIT, *options, sabotage=sabotages.get("port"))
@@ -112,6 +112,20 @@ def test_the_others_are_planned_without_an_operator_that_dies_or_stalls(meeting,
     if what == "SIGSTOP":
         agents["B"].signal(signal.SIGCONT)
         assert (agents["B"].code, is_untouched(meeting, "B")) == (5, True)
+
+
+@needs_signals
+def test_a_second_operator_may_fall_away_while_the_search_begins_again(meeting):
+    """A's first vessel has one call, so the slots found with it fit no later numbering."""
+    first, *others = PORT.vessels
+    whole = PORT.with_vessels([first.model_copy(update={"calls": first.calls[:1]}), *others])
+    coordinator, agents = convene(
+        meeting, whole=whole, A=partial(strike, "SIGKILL", "Prepare"), B=partial(strike, "SIGKILL", "Begin", 2)
+    )
+    line_up = coordinator.document()
+    assert (line_up["absent"], line_up["objective"]) == (["A", "B"], plan(without("A", "B")).upper.objective)
+    assert agents["C"].code == 0
+    hold_together(without("A", "B"), meeting.plans("C"), line_up)
 
 
 @needs_signals

@@ -63,6 +63,8 @@ class PortCoordinator(Coordinator):
         self._believed: dict[str, set[tuple[str, PastCallNote]]] = defaultdict(set)
         """The past calls without actual times that each operator has announced, now or before, with their vessels."""
         self._told: dict[str, Facts] = {}
+        self._last: Finding | None = None
+        self._earlier: dict[str, list[int]] = {}
         self.joint: JointPort | None = None
         self.plan: Plan | None = None
         """Of all vessels as they were announced, once there is one."""
@@ -96,7 +98,10 @@ class PortCoordinator(Coordinator):
         return self.solvers() == [_PRICES]
 
     def begin(self, solver: str, last: Finding | None) -> Announced:
-        earlier = self._slots_by_vessel(last) if last and last.assignment else {}
+        if last is not self._last:
+            # Vessels are numbered anew below, and then a further party may fall away before anything is found.
+            self._last, self._earlier = last, self._slots_by_vessel(last) if last and last.assignment else {}
+        earlier = self._earlier
         self._exchange_facts()
         if self.objective is None:
             self.objective = "preference" if "preference" in map(self._wishes.get, self.parties) else "port-time"
