@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 @shared.late_cost
 @handouts
 @click.option("--save-port", type=shared.PATH, help="Write your vessels with the terminals, for show and check.")
-@shared.bundled("settings", Settings, [meeting.memory_limit, meeting.message_log])
+@shared.bundled("settings", Settings, [shared.memory_limit, meeting.message_log])
 @click.pass_context
 def agent(
     context: click.Context,

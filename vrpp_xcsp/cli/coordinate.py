@@ -41,7 +41,7 @@ _settings = shared.bundled(
     [
         click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="From when all have joined."),
         shared.gap,
-        meeting.memory_limit,
+        shared.memory_limit,
         click.option("--seed", type=int, default=0, help="For whatever is chosen at random."),
         click.option("--delay", metavar="MS", help="Really hold each message up for this long, as a slow link would."),
         meeting.message_log,

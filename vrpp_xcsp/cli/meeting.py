@@ -47,7 +47,6 @@ def link(flag: str, trusted: str) -> Callable[[shared.Command], shared.Command]:
 
 
 message_log = click.option("--message-log", type=shared.PATH, help="Write each message as a line of JSON.")
-memory_limit = click.option("--memory-limit", type=float, metavar="MB", help="By default, what the machine has free.")
 
 
 def solution_file(handouts: Handouts) -> Path | None:

@@ -108,6 +108,7 @@ translation = bundled(
 )
 
 
+memory_limit = click.option("--memory-limit", type=float, metavar="MB", help="By default, what the machine has free.")
 gap = click.option(
     "--gap", type=float, metavar="PERCENT", help="Stop once the answer is proved this close to the best."
 )
@@ -144,7 +145,7 @@ def settings(time_limit: float | None, covers: str) -> Callable[[Command], Comma
         Settings,
         [
             click.option("--time-limit", type=float, default=time_limit, metavar="SECONDS", help=covers),
-            click.option("--memory-limit", type=float, metavar="MB", help="By default, what the machine has free."),
+            memory_limit,
             click.option(
                 "--seed", type=int, default=0, help="For whatever is chosen at random. It does not reach FRODO."
             ),
