@@ -130,17 +130,18 @@ class OperatorAgent(Agent[Plan]):
             raise Objection(f"its plan breaks the rule that {upper.builder.rules[broken.name]}")
         taken = [Taken(**each._asdict()) for each in prepare.taken]
         scope = replace(self._scope, agreed={"operator": self.name, "agreement": prepare.agreement, "taken": taken})
+        objective = scope.value(slots)
         result = LayerResult(
             solver=prepare.solver,
             status=Status.OPTIMAL if prepare.is_optimal else Status.FEASIBLE,
-            objective=scope.value(slots),
+            objective=objective,
             metrics=asdict(self.metrics()),
             detail=f"{self.name}'s part of the joint plan {prepare.agreement}",
         )
         plan = Planner(PlanRequest(scope.whole, scope.options), scope).timed(result, slots)
         if not plan.status.has_solution:
             raise Objection(f"its plan does not hold: {'; '.join(plan.reasons)}")
-        return plan, Vote(float(scope.value(slots)))
+        return plan, Vote(float(objective))
 
     def as_text(self, outcome: Plan) -> str:
         return format_plan(outcome)

@@ -219,10 +219,8 @@ class PortCoordinator(Coordinator):
         upper, values = self._upper, finding.assignment or {}
         status = Status.OPTIMAL if prepare.is_optimal else Status.FEASIBLE
         self.plan = self.joint.plan(slots_of(upper, values), status, prepare.agreement)
-        taken, slots = (
-            taken_by_others(self.joint.whole, self.plan),
-            {party: list[tuple[str, int]]() for party in self.parties},
-        )
+        taken = taken_by_others(self.joint.whole, self.plan)
+        slots: dict[str, list[tuple[str, int]]] = {party: [] for party in self.parties}
         for vessel, names in zip(upper.port.vessels, upper.slot_variables, strict=True):
             slots[str(vessel.operator)] += [(name, values[name]) for name in names]
         return {
