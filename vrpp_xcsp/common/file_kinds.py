@@ -6,6 +6,7 @@ import re
 import zipfile
 from pathlib import Path, PurePath
 
+CSV_SUFFIXES = (".csv", ".tsv")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".fods")
 
 _BY_CONTENT = (

@@ -10,7 +10,7 @@ from native_solvers import Budget, Problem
 
 from ..common.compression import unpacked, unpacked_name
 from ..common.errors import InputError
-from ..common.file_kinds import WORKBOOK_SUFFIXES, binary_kind
+from ..common.file_kinds import CSV_SUFFIXES, WORKBOOK_SUFFIXES, binary_kind
 from ..common.files import PathLike, decode, read_bytes
 from ..xcsp.labels import ANSWERS, Labels
 from ..xcsp.problems import as_xcsp, source_of
@@ -84,7 +84,7 @@ def open_problem(given: Problem | PathLike, colours: int | None = None) -> Probl
 
 def holds_problem(path: Path) -> bool:
     """For a command that also takes ports. It goes by the name, and looks into a file only if that says nothing."""
-    if path.is_dir() or path.suffix.lower() in (".json", ".csv", ".tsv", ".xlsb", ".numbers", *WORKBOOK_SUFFIXES):
+    if path.is_dir() or path.suffix.lower() in (".json", *CSV_SUFFIXES, ".xlsb", ".numbers", *WORKBOOK_SUFFIXES):
         return False
     if by_name(path) or unpacked_name(path) != path:
         return True

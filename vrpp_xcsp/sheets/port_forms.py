@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from ..common.errors import InputError, quoted
-from ..common.file_kinds import WORKBOOK_SUFFIXES
+from ..common.file_kinds import CSV_SUFFIXES, WORKBOOK_SUFFIXES
 from ..common.files import PathLike, read_text, write_text
 from ..common.notices import NoticeKind, notify
 from ..common.wording import listed
@@ -62,7 +62,7 @@ def holds_sheets(path: Path) -> bool:
     """If not, it is to be read as JSON."""
     if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
         return True
-    if path.suffix.lower() in (".csv", ".tsv"):
+    if path.suffix.lower() in CSV_SUFFIXES:
         raise InputError(f"{path}: a port is several CSV files; give the folder that holds them")
     if path.suffix.lower() in (".xlsb", ".numbers"):
         raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")

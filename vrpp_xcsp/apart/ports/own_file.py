@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.errors import InputError, quoted
+from ...common.file_kinds import CSV_SUFFIXES
 from ...common.files import read_text
 from ...common.notices import NoticeKind, notify
 from ...common.option_names import option
@@ -16,7 +17,6 @@ from ...plans.model import Plan
 from ...port.model import Port
 from ...port.public import PublicPort
 from ...sheets.apart import OwnSheets, PublicSheets
-from ...sheets.files.table_sources import CSV_SUFFIXES
 from ...sheets.in_force import in_force
 from ...sheets.port_forms import holds_sheets, warn_of_missing_lengths, warn_of_shortcuts
 

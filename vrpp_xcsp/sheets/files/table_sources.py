@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from ...common.errors import InputError
-from ...common.file_kinds import WORKBOOK_SUFFIXES, is_handout
+from ...common.file_kinds import CSV_SUFFIXES, WORKBOOK_SUFFIXES, is_handout
 from ...common.notices import NoticeKind, notify, without_notices
 from ...common.typed import words
 from ...common.wording import listed
@@ -16,8 +16,6 @@ from ..tables.mappings import Mappings
 from . import workbooks
 from .number_formats import SHOWS_A_PART
 from .titles import Sheet, layout_named, tables_among
-
-CSV_SUFFIXES = (".csv", ".tsv")
 
 
 def load_grids(path: Path, is_whole_port: bool = True) -> dict[TableLayout, CellGrid]:
