@@ -10,7 +10,7 @@ from ..distributed.afb import AFB
 from ..distributed.dpop.protocol import Dpop
 from ..distributed.launching import AgentAlgorithm
 from ..distributed.prices.incumbent import GapClosed, MasterIncumbent
-from ..distributed.prices.rounds import TurnsInRounds
+from ..distributed.prices.rounds import take_turns_in_rounds
 from ..distributed.prices.solver import PricesAlgorithm
 from ..distributed.syncbb import SyncBB
 from ..messaging.messages import Message
@@ -157,7 +157,7 @@ class _CoordinatedPrices(PricesAlgorithm):
         if self.announced.start:
             incumbent.offer(master.columns_of(self.announced.start), START)
         if not proposer:
-            TurnsInRounds(master, incumbent, self.seed).take()
+            take_turns_in_rounds(master, incumbent, self.seed)
             return
 
         def put_to_the_agents(is_last: bool = False) -> None:
@@ -168,7 +168,7 @@ class _CoordinatedPrices(PricesAlgorithm):
         master.before_round = put_to_the_agents
         try:
             with closing(working := proposer.work()), budget.alongside(lambda: next(working, None)):
-                TurnsInRounds(master, incumbent, self.seed).take()
+                take_turns_in_rounds(master, incumbent, self.seed)
         except STOPS as error:
             if as_stop(error).status == Status.TIMEOUT:
                 # The search paces itself by the time limit, so its last plan is often its best.

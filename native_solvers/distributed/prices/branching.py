@@ -56,11 +56,8 @@ class BranchingTree:
 
         restrictions = self._fix_by_reduced_cost(best, restrictions)
         if choice := self._choose(rounds, best, restrictions):
-            agent, row, position = choice
-            own = self._restriction(restrictions, agent)
-            # The agent either takes the value or does not, so the two children lose no plan.
-            for child in _without(own, row, position), _only(own, row, position):
-                self._add(bound, best.prices, {**restrictions, agent: child})
+            for child in branches(self._master, restrictions, *choice):
+                self._add(bound, best.prices, child)
         elif not self._solve_leaf(best, restrictions):
             self._add(bound, prices, restrictions)
 
@@ -131,6 +128,12 @@ class BranchingTree:
                     if score > highest and own[row, position] == 0:
                         choice, highest = (agent, row, position), score
         return choice
+
+
+def branches(master: Master, restrictions: Restrictions, agent: int, row: int, position: int) -> list[Restrictions]:
+    """The agent either does without the value or takes it, so the two lose no plan."""
+    own = restrictions[agent] if agent in restrictions else master.unrestricted(agent)
+    return [{**restrictions, agent: each} for each in (_without(own, row, position), _only(own, row, position))]
 
 
 def _shares(columns: list[AgentColumn], row: int) -> dict[int, float]:

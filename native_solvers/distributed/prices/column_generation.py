@@ -1,81 +1,90 @@
-"""Raising the bound in few rounds, by column generation with a box around the best prices (the boxstep method).
+"""Raising the bound in few rounds, by column generation with many sets of prices in each round.
 
-A linear programme mixes the columns that the agents have offered so far. Its dual values are the prices at which those
-columns give the best bound, and are tried next. The bound itself comes from the agents' answers, as it always does, so
-no proof rests on the programme. Its prices lie at corners, from which repairs do badly, so those never start from them.
+The dual values of the best mix of the known columns are tried next. Each agent also answers probes, which are prices
+scattered around those, so one round yields the columns that would otherwise take many. The bound comes from the agents'
+answers, as it always does, so no proof rests on a mix. Once it has met the mix, `branch_and_price.py` takes over.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 
-import highspy
 import numpy as np
 
-from .bound import VolumeAlgorithm, round_of
+from ...model.constraints import Costs
+from .bound import Round
+from .branch_and_price import BranchAndPrice
 from .incumbent import MasterIncumbent
-from .master import AgentColumn, Answer, Master, Request
+from .master import Master
+from .restricted_master import RestrictedMaster
 
-_BOX = 0.3
+_BOX = 0.7
 """How far a price may move in one round, in typical prices. Further swings more, and less takes more rounds."""
-_LEAST_GAIN = 0.02
-"""In cost units."""
-_MOST_COLUMNS = 8000
-"""With more, solving the programme takes longer than the round trip that it saves."""
+_BOX_FOR_BRANCHING = 0.25
+"""As a share of the box. Close to the root's prices, the columns that matter are mostly known."""
+_CLOSE_ENOUGH = 0.1
+"""Branching starts when the mix is within this share of the box from the bound."""
+_LEAST_SCATTER = 0.2
+"""As a share of the box. Probes draw closer as the mix nears the bound, but must still yield other columns."""
+_PROBES_PER_AGENT, _PROBES_PER_ROUND = 20, 500
+"""More save few rounds, and make each take longer than a round trip does."""
+_PRICE_STEPS_IN_SCATTER = 8
+"""Probes are rounded to about this many steps. Fewer compress better, and give more ties."""
+_SHARE_TO_SPARE = 0.5
+"""Of a time limit. Good plans come only at the very end here, so repairs must have time to find one instead."""
+_LEAST_GAIN, _MOST_IDLE_ROUNDS = 0.01, 5
+"""It gives up after this many rounds in a row that raise the bound by less than this share of its way to the mix."""
 
 
 class ColumnGeneration:
-    def __init__(self, master: Master, incumbent: MasterIncumbent, ascent: VolumeAlgorithm) -> None:
-        """There is a row for each cell, and one for each agent. The first columns are the walls of the box."""
-        self._master, self._incumbent, self._ascent, self._best = master, incumbent, ascent, ascent.best
-        self._cells, ones = len(master.capacity), np.ones(len(master.agents))
-        self._programme = programme = highspy.Highs()  # type: ignore[no-untyped-call]
-        programme.setOptionValue("output_flag", False)
-        programme.setOptionValue("presolve", "off")
-        least, most = np.append(np.full(self._cells, -np.inf), ones), np.concatenate([[0], master.capacity[1:], ones])
-        programme.addRows(len(most), least, most, 0, [], [], [])
-        self._walls = walls = np.arange(2 * self._cells)
-        zeros, signs = np.zeros(len(walls)), np.repeat([-1, 1], self._cells)
-        programme.addCols(len(walls), zeros, zeros, zeros + np.inf, len(walls), walls, walls % self._cells, signs)
-        self._known: set[tuple[int, bytes]] = set()
-        self._prices, self._promised = self._best.prices, self._best.bound
-        self._has_ended = False
-        for agent, column in enumerate(self._best.columns):
-            self.add(agent, column)
+    def __init__(self, master: Master, incumbent: MasterIncumbent, seed: int) -> None:
+        self._master, self._incumbent, self._rng = master, incumbent, np.random.default_rng(seed)
+        limit = master.budget.remaining
+        self._programme = RestrictedMaster(master, incumbent, 0 if math.isinf(limit) else _SHARE_TO_SPARE * limit)
 
-    def rounds(self) -> Iterator[ColumnGeneration]:
-        while not self._has_ended and len(self._known) < _MOST_COLUMNS:
-            yield self
-        self._has_ended = True
+    def run(self) -> Costs:
+        """Returns prices to go on from, unless the gap is closed.
 
-    def add(self, agent: int, column: AgentColumn) -> None:
-        if not self._has_ended and (key := (agent, column.positions.tobytes())) not in self._known:
-            self._known.add(key)
-            load = np.bincount(column.cells, column.amounts)
-            cells = load[1:].nonzero()[0] + 1
-            rows = np.append(cells, self._cells + agent)
-            self._programme.addCol(column.cost, 0, np.inf, len(rows), rows, np.append(load[cells], 1))
+        Each mix's prices lie at a corner, from which repairs do badly. So this is the mean of all but the first few.
+        """
+        programme, idle_rounds = self._programme, 0
+        tried = [np.zeros(len(self._master.capacity))]
+        best = self._round(tried, tried[0], self._likely_price(0))
+        least_price = self._likely_price(best.bound)
+        while best.columns and idle_rounds < _MOST_IDLE_ROUNDS:
+            box = _BOX * max(best.typical_price, least_price)
+            if not (mix := programme.mix(best.prices, box)):
+                break
+            tried.append(mix.prices)
+            distance = mix.cost - best.bound + mix.overload * box * _BOX_FOR_BRANCHING
+            if distance < _CLOSE_ENOUGH * box:
+                box *= _BOX_FOR_BRANCHING
+                BranchAndPrice(self._master, self._incumbent, programme.near(mix, box), box).run(best)
+                break
+            scatter = min(max(2 * distance / len(best.columns), _LEAST_SCATTER * box), 2 * box)
+            trial = self._round([mix.prices, (mix.prices + best.prices) / 2], best.prices, scatter)
+            idle_rounds = 0 if trial.bound > best.bound + _LEAST_GAIN * distance else idle_rounds + 1
+            best = max(best, trial, key=lambda each: each.bound)
+        prices: Costs = np.mean(tried[len(tried) // 3 :], axis=0)
+        return prices
 
-    def requests(self) -> list[Request]:
-        self._best = best = max(self._best, self._ascent.best, key=lambda each: each.bound)
-        width = _BOX * max(best.typical_price, self._incumbent.cost_unit or 1)
-        limits = np.append(best.prices + width, -np.maximum(best.prices - width, 0))
-        programme = self._programme
-        programme.changeColsCost(len(limits), self._walls, limits)
-        programme.run()
-        if programme.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            self._has_ended = True
-            return []
-        self._promised = programme.getObjectiveValue()
-        self._prices = np.append(0, np.maximum(-np.array(programme.getSolution().row_dual[1 : self._cells]), 0))
-        return [Request(agent, partial(self._master.quote, prices=self._prices)) for agent in self._master.agents]
+    def _likely_price(self, cost_without_prices: float) -> float:
+        """It stands in for the typical price while the prices are still low."""
+        incumbent, variables = self._incumbent, sum(len(each.variables) for each in self._master.footprints)
+        return max(abs(incumbent.upper_bound - cost_without_prices) / max(variables, 1), incumbent.cost_unit) or 1
 
-    def take(self, requests: Sequence[Request], answers: Sequence[Answer]) -> None:
-        """It ends once the programme promises no better bound than is known."""
-        if not requests:
-            return
-        trial = round_of(self._master, self._incumbent, self._prices, answers)
-        self._best = max(self._best, trial, key=lambda each: each.bound)
-        self._has_ended = self._promised - self._best.bound < _LEAST_GAIN * (self._incumbent.cost_unit or 1)
-        self._incumbent.prove(trial.bound)
+    def _round(self, trials: Sequence[Costs], centre: Costs, scatter: float) -> Round:
+        """The best of the trials."""
+        probes = list(self._probes(centre, trials[0], scatter))
+        best = max(self._programme.ask([(each, {}) for each in trials], probes), key=lambda each: each.bound)
+        self._incumbent.prove(best.bound)
+        return best
+
+    def _probes(self, centre: Costs, trial: Costs, scatter: float) -> Iterator[tuple[int, Costs]]:
+        """Each is for one agent. It lies between the centre and the trial, and is raised at random."""
+        agents, rng = list(self._master.agents), self._rng
+        step = 2.0 ** math.floor(math.log2(scatter / _PRICE_STEPS_IN_SCATTER))
+        for agent in min(_PROBES_PER_AGENT, _PROBES_PER_ROUND // len(agents)) * agents:
+            rises = np.append(0, scatter * rng.random() * rng.random(len(centre) - 1))
+            yield agent, np.round((centre + rng.random() * (trial - centre) + rises) / step) * step

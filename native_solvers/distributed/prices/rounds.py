@@ -1,50 +1,42 @@
 """`prices` where a round trip is slow: all agents are asked at once, and each round does several jobs.
 
-Asking one agent after the other would take a round trip for each. Here other jobs ride along with the rounds that raise
-the bound or explore a branch: several repairs, each of which does one sweep in each round, and column generation.
+Asking one agent after the other would take a round trip for each. A small problem starts with column generation, which
+often ends it. After that, several repairs ride along with the rounds that raise the bound or explore a branch. Each
+does one sweep in each round.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from time import perf_counter, sleep
-from typing import Protocol
 
 import numpy as np
 
 from ...model.constraints import Costs
 from .column_generation import ColumnGeneration
 from .incumbent import MasterIncumbent
-from .master import AgentColumn, Answer, Master, Quote, Request
+from .master import Answer, Master, Quote, Request
 from .messages import Offers, Prices
-from .repair import PenaltyRepair
+from .repair import PenaltyRepair, Sweep
 from .turns import Turns
 
 _REPAIRS = (4, 20), (6, 40), (10, 100), (20, 250)
 """The first and the greatest length of each rider's repairs. More riders need fewer rounds, and make each slower."""
 _ROUNDS_FOR_RIDERS_ALONE = 20
 _UNITS_OF_A_WIDE_GAP = 30
-_MOST_CELLS_FOR_A_PROGRAMME = 1000
+_MOST_CELLS_FOR_COLUMNS, _MOST_AGENTS_FOR_COLUMNS = 1000, 50
+"""On larger problems, column generation takes longer than the round trips that it saves."""
 _SHARE_OF_GAP_ROUNDED, _MOST_ROUNDING = 0.01, 1 / 32
 """Rounding the prices takes at most this share of the gap off the bound, and this share of a cost unit off a price."""
 _SECONDS_OF_REST, _SECONDS_OF_A_NAP = 0.25, 0.01
 
 
-class Job(Protocol):
-    """One round's worth of a rider's work."""
-
-    def requests(self) -> list[Request]: ...
-
-    def take(self, requests: list[Request], answers: list[Answer]) -> None: ...
-
-
 class RoundMaster(Master):
     asks_in_rounds = True
-    riders: Sequence[Iterator[Job | None]] = ()
-    """Each gives its next job, or None between two."""
-    on_column: Callable[[int, AgentColumn], None] | None = None
+    riders: Sequence[Iterator[Sweep | None]] = ()
+    """Each gives its next sweep, or None between two repairs."""
     price_unit = 0.0
     """A power of two, to which quotes are rounded down. They then pack to a third of the bytes.
 
@@ -61,22 +53,24 @@ class RoundMaster(Master):
         return np.floor(prices / self.price_unit) * self.price_unit if self.price_unit else prices
 
     def ask_many(self, requests: Sequence[Request]) -> list[Answer]:
-        jobs = [job for rider in self.riders if (job := next(rider, None) or next(rider, None))]
-        riding = [job.requests() for job in jobs]
-        everything = [*requests, *chain.from_iterable(riding)]
-        answers = super().ask_many(everything)
-        for (agent, _, _), (column, _) in zip(everything, answers, strict=True):
-            if column and self.on_column:
-                self.on_column(agent, column)
+        sweeps = [sweep for rider in self.riders if (sweep := next(rider, None) or next(rider, None))]
+        riding = [sweep.requests() for sweep in sweeps]
+        answers = super().ask_many([*requests, *chain.from_iterable(riding)])
         theirs = iter(answers[len(requests) :])
-        for job, own in zip(jobs, riding, strict=True):
-            job.take(own, list(islice(theirs, len(own))))
+        for sweep, own in zip(sweeps, riding, strict=True):
+            sweep.take(own, list(islice(theirs, len(own))))
         return answers[: len(requests)]
 
 
-class TurnsInRounds(Turns):
-    def __init__(self, master: RoundMaster, incumbent: MasterIncumbent, seed: int) -> None:
-        super().__init__(master, incumbent, seed)
+def take_turns_in_rounds(master: RoundMaster, incumbent: MasterIncumbent, seed: int) -> None:
+    is_small = len(master.capacity) <= _MOST_CELLS_FOR_COLUMNS and len(master.agents) <= _MOST_AGENTS_FOR_COLUMNS
+    prices = ColumnGeneration(master, incumbent, seed).run() if is_small and not master.suits_batches else None
+    _TurnsInRounds(master, incumbent, seed, prices).take()
+
+
+class _TurnsInRounds(Turns):
+    def __init__(self, master: RoundMaster, incumbent: MasterIncumbent, seed: int, prices: Costs | None) -> None:
+        super().__init__(master, incumbent, seed, prices)
         self._master: RoundMaster = master
         self._seed = seed
 
@@ -101,14 +95,11 @@ class TurnsInRounds(Turns):
         master = self._master
         parts = master, self._incumbent, self._ascent
         master.riders = [PenaltyRepair(*parts, self._seed + at).repairs(*each) for at, each in enumerate(_REPAIRS)]
-        if self._ascent.best.columns and len(master.capacity) <= _MOST_CELLS_FOR_A_PROGRAMME:
-            generation = ColumnGeneration(*parts)
-            master.riders, master.on_column = [*master.riders, generation.rounds()], generation.add
 
     def _look_for_plans(self, turn: int) -> None:
         master, incumbent = self._master, self._incumbent
         if incumbent.has_partner:
-            master.riders, master.on_column = (), None
+            master.riders = ()
         if not incumbent.has_plan or not (master.riders or incumbent.has_partner):
             super()._look_for_plans(turn)
         elif master.riders:

@@ -9,6 +9,7 @@ from itertools import count
 
 import numpy as np
 
+from ...model.constraints import Costs
 from .backlog import priced_by_backlog
 from .bound import VolumeAlgorithm
 from .branching import BranchingTree
@@ -35,10 +36,11 @@ _MOST_EFFORT = 2**30
 
 
 class Turns:
-    def __init__(self, master: Master, incumbent: MasterIncumbent, seed: int) -> None:
+    def __init__(self, master: Master, incumbent: MasterIncumbent, seed: int, prices: Costs | None = None) -> None:
         self._master, self._incumbent = master, incumbent
         step_size = _FIRST_STEP_SIZE / (4 if master.suits_batches else 1)
-        self._ascent = ascent = VolumeAlgorithm(master, incumbent, np.zeros(len(master.capacity)), {}, step_size)
+        prices = np.zeros(len(master.capacity)) if prices is None else prices
+        self._ascent = ascent = VolumeAlgorithm(master, incumbent, prices, {}, step_size)
         self._first_bound = ascent.best.bound
         parts = master, incumbent, ascent, seed
         self._greedy, self._feasibility_phase = Greedy(*parts), FeasibilityPhase(*parts)
