@@ -5,6 +5,7 @@ wary_master.py  a master for `prices` that checks every answer
 proposals.py    `scheduler` at the coordinator, which proposes plans from what was announced
 """
 
+from ..distributed.prices.incumbent import NAME as PRICES
 from ..messaging.copies import with_private_copies
 from ..messaging.messages import Message, kind_of
 from ..messaging.outpost import Outpost
@@ -20,6 +21,7 @@ from .searching import ALGORITHMS_APART, Announced, Finding, outpost_for, search
 # What `vrpp_xcsp` uses. It is not promised to other programs.
 __all__ = [
     "ALGORITHMS_APART",
+    "PRICES",
     "REFUSED",
     "Announced",
     "Farewell",

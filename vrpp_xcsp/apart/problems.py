@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from native_solvers import FORBIDDEN, AllDifferent, Constraint, Problem, Result, Status, Variable
-from native_solvers.apart import Announced, Finding, is_capacity, with_private_copies
+from native_solvers.apart import PRICES, Announced, Finding, is_capacity, with_private_copies
 from native_solvers.registry import AUTO
 from native_solvers.runtime import Stop
 
@@ -23,8 +23,6 @@ from .connection import Connection
 from .coordinator import Coordinator
 from .messages import Begin, Begun, Declare, Prepare, VariableNote, Vote, Welcome, runs_of, values_in
 from .sharing import as_xcsp, from_xcsp, known_to
-
-_PRICES = "prices"
 
 
 class ProblemAgent(Agent[Result]):
@@ -51,7 +49,7 @@ class ProblemAgent(Agent[Result]):
 
     def _copied(self, solver: str) -> list[Constraint]:
         """Its constraints that it moves to private copies of the others' variables."""
-        return [each for each in self._part.asymmetric if solver != _PRICES or not is_capacity(each)]
+        return [each for each in self._part.asymmetric if solver != PRICES or not is_capacity(each)]
 
     def announce(self, welcome: Welcome) -> Declare:
         if welcome.public is not None:
@@ -59,7 +57,7 @@ class ProblemAgent(Agent[Result]):
         part, copied = self._part, self._copied(welcome.solver)
         foreign = dict.fromkeys(name for each in copied for name in each.scope if self._agent_of[name] != self.name)
         shared = [each for each in part.constraints if {*map(self._agent_of.__getitem__, each.scope)} - {self.name}]
-        capacities = [each for each in shared if welcome.solver == _PRICES and not any(each is own for own in copied)]
+        capacities = [each for each in shared if welcome.solver == PRICES and not any(each is own for own in copied)]
         if other := next((each for each in capacities if not is_capacity(each)), None):
             raise InputError(f"{self._source}: cannot take part: prices needs capacities, and {other.name} is none")
         constant = Problem(
@@ -156,9 +154,9 @@ class ProblemCoordinator(Coordinator):
         problem = with_private_copies(replace(whole, constraints=tuple(marks)), marks, solver in ("syncbb", "afb"))
         ties = problem.constraints[len(marks) :]
         capacities = [each for party in self.parties for each in self._capacities[party]]
-        shared = {party: [] if solver == _PRICES else known_to({party}, problem, ties) for party in self.parties}
+        shared = {party: [] if solver == PRICES else known_to({party}, problem, ties) for party in self.parties}
         self.ask({party: Begin(solver, as_xcsp(problem, own)) for party, own in shared.items()}, Begun)
-        problem = replace(problem, constraints=(*capacities, *ties) if solver == _PRICES else ())
+        problem = replace(problem, constraints=(*capacities, *ties) if solver == PRICES else ())
         return Announced(problem, {party: party for party in self.parties})
 
     def _without_constraints(self) -> Problem:

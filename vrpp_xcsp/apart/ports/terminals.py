@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain
 
 from native_solvers import Cumulative, Progress, Status
-from native_solvers.apart import Announced, Finding, PartyFault
+from native_solvers.apart import PRICES, Announced, Finding, PartyFault
 from native_solvers.registry import AUTO
 from native_solvers.runtime import START
 
@@ -39,7 +39,6 @@ from .causes import causes_in
 from .joint_port import AnnouncedVessel, JointPort, Moment, vessels_in
 from .taken import taken_by_others
 
-_PRICES = "prices"
 _MOST_EXCHANGES = 20
 
 
@@ -92,10 +91,10 @@ class PortCoordinator(Coordinator):
         self._vessels.pop(party, None)
 
     def solvers(self) -> list[str]:
-        return [_PRICES if self.solver == AUTO else self.solver]
+        return [PRICES if self.solver == AUTO else self.solver]
 
     def can_do_without_a_party(self) -> bool:
-        return self.solvers() == [_PRICES]
+        return self.solvers() == [PRICES]
 
     def begin(self, solver: str, last: Finding | None) -> Announced:
         if last is not self._last:
@@ -128,7 +127,7 @@ class PortCoordinator(Coordinator):
             self._finder_of_the_start = last.finder
         number_of = {name: number for number, name in enumerate(chain(*upper.slot_variables))}
         return Announced(
-            replace(problem, constraints=tuple(self._capacities) if solver == _PRICES else ()),
+            replace(problem, constraints=tuple(self._capacities) if solver == PRICES else ()),
             {upper.names.of_vessel("agent", vessel): str(vessel.operator) for vessel in joint.port.vessels},
             partial(joint.can_be_sailed, number_of),
             assignment_of(upper, start) if start else None,
@@ -183,7 +182,7 @@ class PortCoordinator(Coordinator):
         port, names = self._upper.port, self._upper.names
         own = [vessel for vessel in port.vessels if vessel.operator == party]
         agents = {names.of_vessel("agent", vessel) for vessel in own}
-        shared = [] if solver == _PRICES else known_to(agents, self._problem, self._capacities)
+        shared = [] if solver == PRICES else known_to(agents, self._problem, self._capacities)
         called = {call.terminal for vessel in own for call in vessel.calls}
         supplies = tuple(
             Supply(*resource, tuple(free))
