@@ -27,7 +27,7 @@ from .addresses import Keys, checked_endpoint
 from .codec import Codec, Malformed
 from .transcript import Transcript
 
-PROTOCOL = "vrpp-agents/1"
+PROTOCOL = "vrpp-meeting/1"
 LARGEST_MESSAGE = 256 * MB
 POLL_MS = 30
 SECONDS_BETWEEN_BEATS = 0.2

@@ -275,7 +275,7 @@ def editing(change):
 @pytest.mark.parametrize(
     ("edit", "misdeed", "words"),
     [
-        (None, partial(sabotage.speak, "vrpp-agents/2"), "speaks the protocol 'vrpp-agents/2'"),
+        (None, partial(sabotage.speak, "vrpp-meeting/2"), "speaks the protocol 'vrpp-meeting/2'"),
         (editing(lambda data: data.update(slot_length=5)), None, "has another clock: its slot_length is 5"),
         (editing(lambda data: data.update(start="2026-01-01T00:00")), None, "has another clock: its start is"),
         (editing(lambda data: data["vessels"][0]["calls"][0].update(terminal="T9")), None, "unknown terminal 'T9'"),
