@@ -87,8 +87,8 @@ class Coordinator(ABC):
     def can_do_without_a_party(self) -> bool: ...
 
     @abstractmethod
-    def begin(self, solver: str, last: Finding | None) -> Announced:
-        """Have the parties make their nodes. `last` is what was found before one of them fell away. Raises Stop."""
+    def begin(self, solver: str) -> Announced:
+        """Have the parties make their nodes. Raises Stop."""
 
     @abstractmethod
     def shares(self, finding: Finding, prepare: Prepare) -> Mapping[str, Prepare]:
@@ -96,6 +96,9 @@ class Coordinator(ABC):
 
     def in_users_terms(self, progress: Progress) -> Progress:
         return progress
+
+    def remember(self, finding: Finding) -> None:  # noqa: B027
+        """The next search may start from it, if a party falls away."""
 
     def judged(self, finding: Finding) -> Finding:
         """With what the agents' search could not know."""
@@ -183,12 +186,12 @@ class Coordinator(ABC):
 
     def _agree(self) -> Outcome:
         """Search until all parties that are left have voted for one plan, or there is none."""
-        limit, finding = self.settings.time_limit, None
+        limit = self.settings.time_limit
         self._budget = budget = Budget(limit, self.settings.memory_limit)
         self._trace = Trace()
         while self._joined and (self.can_do_without_a_party() or not self._absent):
             try:
-                finding = self._search(finding)
+                self.remember(finding := self._search())
                 if isinstance(finding.stop, PartyFault):
                     raise finding.stop
                 return self._vote_on(self.judged(finding))
@@ -200,10 +203,10 @@ class Coordinator(ABC):
         causes = "; ".join(f"{party} {cause}" for party, cause in self._absent.items())
         return self._outcome(Result(solver=self.solver, status=Status.ERROR, detail=causes))
 
-    def _search(self, last: Finding | None) -> Finding:
+    def _search(self) -> Finding:
         solvers, budget = self.solvers(), self._budget
         for solver in solvers:
-            announced, self._trace = self.begin(solver, last), Trace()
+            announced, self._trace = self.begin(solver), Trace()
             listener = partial(self._report, watched(self.settings, budget, self._trace, replace))
             reserve = _SECONDS_TO_COMMIT + _SECONDS_TO_COMMIT_A_VARIABLE * len(announced.problem.variables)
             with budget.at_most(max(budget.remaining - reserve, budget.remaining * _LEAST_SHARE_OF_SEARCH)):

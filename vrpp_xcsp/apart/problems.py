@@ -146,7 +146,7 @@ class ProblemCoordinator(Coordinator):
     def can_do_without_a_party(self) -> bool:
         return False
 
-    def begin(self, solver: str, last: Finding | None) -> Announced:
+    def begin(self, solver: str) -> Announced:
         self._whole = whole = self._without_constraints()
         self.sign = whole.sign
         # Any constraint of an owner on a variable will do to have the copy made.

@@ -62,8 +62,8 @@ class PortCoordinator(Coordinator):
         self._believed: dict[str, set[tuple[str, PastCallNote]]] = defaultdict(set)
         """The past calls without actual times that each operator has announced, now or before, with their vessels."""
         self._told: dict[str, Facts] = {}
-        self._last: Finding | None = None
         self._earlier: dict[str, list[int]] = {}
+        """The best slots so far. They go by the vessels' names, since each search numbers the vessels anew."""
         self.joint: JointPort | None = None
         self.plan: Plan | None = None
         """Of all vessels as they were announced, once there is one."""
@@ -96,11 +96,7 @@ class PortCoordinator(Coordinator):
     def can_do_without_a_party(self) -> bool:
         return self.solvers() == [PRICES]
 
-    def begin(self, solver: str, last: Finding | None) -> Announced:
-        if last is not self._last:
-            # Vessels are numbered anew below, and then a further party may fall away before anything is found.
-            self._last, self._earlier = last, self._slots_by_vessel(last) if last and last.assignment else {}
-        earlier = self._earlier
+    def begin(self, solver: str) -> Announced:
         self._exchange_facts()
         if self.objective is None:
             self.objective = "preference" if "preference" in map(self._wishes.get, self.parties) else "port-time"
@@ -119,12 +115,10 @@ class PortCoordinator(Coordinator):
         self.settled = sum(each.settled for each in begun.values())
         self._in_all = Layer("", "", sum(each.offset for each in begun.values()), self.sign, self.settled)
 
-        upper, problem = self._upper, self._problem
+        upper, problem, earlier = self._upper, self._problem, self._earlier
         start = [earlier[each.name] for each in joint.port.vessels] if earlier else self._quick_plan()
         if not earlier:
             self._finder_of_the_start = KEPT if joint.commitments.anchors else FIRST_COME
-        elif last and last.finder != START:
-            self._finder_of_the_start = last.finder
         number_of = {name: number for number, name in enumerate(chain(*upper.slot_variables))}
         return Announced(
             replace(problem, constraints=tuple(self._capacities) if solver == PRICES else ()),
@@ -195,9 +189,12 @@ class PortCoordinator(Coordinator):
         assert self.joint
         return book_around(self.joint.port, "sailable", self.joint.commitments)
 
-    def _slots_by_vessel(self, finding: Finding) -> dict[str, list[int]]:
-        slots = slots_of(self._upper, finding.assignment or {})
-        return {vessel.name: own for vessel, own in zip(self._upper.port.vessels, slots, strict=True)}
+    def remember(self, finding: Finding) -> None:
+        if finding.assignment:
+            slots = slots_of(self._upper, finding.assignment)
+            self._earlier = {vessel.name: own for vessel, own in zip(self._upper.port.vessels, slots, strict=True)}
+            if finding.finder != START:
+                self._finder_of_the_start = finding.finder
 
     def in_users_terms(self, progress: Progress) -> Progress:
         return self._in_all.progress(progress)
