@@ -3,10 +3,11 @@
 import json
 import multiprocessing
 import os
+import signal
 import socket
 import sys
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -59,6 +60,17 @@ class Party:
 
     def signal(self, number):
         os.kill(self.process.pid, number)
+
+    def resume_until_it_ends(self):
+        """It may be stopped only after the others have ended, so a single signal could come too soon."""
+
+        def has_ended():
+            if self.process.is_alive():
+                with suppress(ProcessLookupError):
+                    self.signal(signal.SIGCONT)
+            return not self.process.is_alive()
+
+        wait_for(has_ended)
 
 
 class Meeting(ExitStack):

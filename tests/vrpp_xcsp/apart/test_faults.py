@@ -205,14 +205,13 @@ def test_whoever_is_killed_or_stalled_at_a_random_moment_no_two_plans_disagree(m
     """Half of the blows fall at a random message, and the others at a random time after the first PREPARE."""
     rng = random.Random(seed)
     victim, what = rng.choice(["port", "B"]), rng.choice(["SIGKILL", "SIGKILL", "SIGSTOP"])
-    at_a_message = partial(strike, what, None, rng.randint(1, 60 if victim == "port" else 20))
+    at_a_message = partial(strike, what, None, rng.randint(1, 57 if victim == "port" else 19))
     in_the_commit = partial(sabotage.strike_later, what, "Prepare", rng.uniform(0, 0.15))
     coordinator, agents = convene(meeting, **{victim: at_a_message if seed % 2 else in_the_commit})
     parties = {"port": coordinator, **agents}
     assert {each.code for name, each in parties.items() if name != victim} <= ({0, 5} if victim == "port" else {0})
     no_two_disagree(meeting)
-    if parties[victim].process.is_alive():
-        parties[victim].signal(signal.SIGCONT)
+    parties[victim].resume_until_it_ends()
     assert parties[victim].code in (0, 5, -signal.SIGKILL)
     no_two_disagree(meeting)
 
