@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import tempfile
+from operator import truediv
 from pathlib import Path
 from statistics import median
 
@@ -12,10 +13,12 @@ from tests.benchmarks.measuring import header, row, spread
 from tests.relay import Relay
 from tests.samples import VRPP, sample_port
 from tests.vrpp_xcsp.apart.meetings import Meeting, hold_together, shared_out
-from vrpp_xcsp import read_port
+from vrpp_xcsp import generate, read_port
 from vrpp_xcsp.solvers.trace import parse_trace
 
 SECONDS, SEEDS, DELAY_MS = 30, range(3), 20
+TRAFFIC = "Messages", "MB counted", "MB on the wire"
+FRESH_DRAWS = range(1001, 1008)
 CLOSE_ENOUGH = {"congested30": 3, "congested60": 3, "congested150": 5}
 """In percent above the central plan."""
 
@@ -56,8 +59,7 @@ def _traffic(line_ups):
 
 def congested_ports():
     folder = HARD_PORTS if HARD_PORTS.exists() else CONGESTED
-    traffic = "Messages", "MB counted", "MB on the wire"
-    header("Port, central plan", "Operators", "`scheduler`", "Delay, ms", "Above it, %", "Gap, %", "Close, s", *traffic)
+    header("Port, central plan", "Operators", "`scheduler`", "Delay, ms", "Above it, %", "Gap, %", "Close, s", *TRAFFIC)
     for name, close in CLOSE_ENOUGH.items():
         if not (path := folder / f"{name}.json").exists():
             continue
@@ -78,11 +80,15 @@ def congested_ports():
 
 
 def proofs():
-    header("Ports", "Operators", "Delay, ms", "Proved, s", "Messages", "MB counted", "MB on the wire")
+    header("Ports", "Operators", "Delay, ms", "Proved, s", "Times as long", *TRAFFIC)
     for family, count in ("port22", 3), ("tight22", 2), ("busy22", 3):
-        for operators, delay in (3, 0), (3, DELAY_MS), (10, 0), (22, 0):
-            ports = (sample_port(f"{family}-{number + 1}") for number in range(count))
+        ports = [sample_port(f"{family}-{number + 1}") for number in range(count)]
+        ports += [generate(family, seed=seed) for seed in FRESH_DRAWS]
+        seconds = {}
+        for case in (3, 0), (3, DELAY_MS), (10, 0), (22, 0):
+            operators, delay = case
             line_ups = [meet(port, operators, delay_ms=delay)[0] for port in ports]
             assert {each["status"] for each in line_ups} == {"optimal"}
-            seconds = spread(each["metrics"]["wall_ms"] / 1000 for each in line_ups)
-            row(family, operators, delay, seconds, *_traffic(line_ups))
+            seconds[case] = [each["metrics"]["wall_ms"] / 1000 for each in line_ups]
+            ratio = spread(map(truediv, seconds[case], seconds[operators, 0])) if delay else ""
+            row(family, operators, delay, spread(seconds[case]), ratio, *_traffic(line_ups))
