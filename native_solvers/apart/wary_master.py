@@ -51,6 +51,11 @@ class WaryMaster(RoundMaster):
         self.before_round()
         return super().ask_many(requests)
 
+    def _answer_in(self, offer: Offer, agent: int) -> Answer:
+        """No agent can pay less than the lowest cost. A bound below that would send the next prices to infinity."""
+        column, lower_bound = super()._answer_in(offer, agent)
+        return column, max(lower_bound, -self._magnitude)
+
     def _ask_one(self, agent: int, request: Message) -> Any:
         return self._ask_each([agent], [request])[0]
 

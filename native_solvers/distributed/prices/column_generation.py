@@ -31,6 +31,8 @@ _PROBES_PER_AGENT, _PROBES_PER_ROUND = 20, 500
 """More save few rounds, and make each take longer than a round trip does."""
 _PRICE_STEPS_IN_SCATTER = 8
 """Probes are rounded to about this many steps. Fewer compress better, and give more ties."""
+_LEAST_PRICE, _MOST_PRICE = 1e-9, 1e15
+"""HiGHS can do nothing with prices outside this range."""
 _SHARE_TO_SPARE = 0.5
 """Of a time limit. Good plans come only at the very end here, so repairs must have time to find one instead."""
 _LEAST_GAIN, _MOST_IDLE_ROUNDS = 0.01, 5
@@ -51,7 +53,7 @@ class ColumnGeneration:
         programme, idle_rounds = self._programme, 0
         tried = [np.zeros(len(self._master.capacity))]
         best = self._round(tried, tried[0], self._likely_price(0))
-        least_price = self._likely_price(best.bound)
+        least_price = self._likely_price(sum(each.cost for each in best.columns))
         while best.columns and idle_rounds < _MOST_IDLE_ROUNDS:
             box = _BOX * max(best.typical_price, least_price)
             if not (mix := programme.mix(best.prices, box)):
@@ -72,7 +74,8 @@ class ColumnGeneration:
     def _likely_price(self, cost_without_prices: float) -> float:
         """It stands in for the typical price while the prices are still low."""
         incumbent, variables = self._incumbent, sum(len(each.variables) for each in self._master.footprints)
-        return max(abs(incumbent.upper_bound - cost_without_prices) / max(variables, 1), incumbent.cost_unit) or 1
+        price = max(abs(incumbent.upper_bound - cost_without_prices) / max(variables, 1), incumbent.cost_unit)
+        return min(max(price, _LEAST_PRICE), _MOST_PRICE)
 
     def _round(self, trials: Sequence[Costs], centre: Costs, scatter: float) -> Round:
         """The best of the trials."""

@@ -111,6 +111,10 @@ def a_bound_above_its_own_choice(agent, master, offer):
     return [(master, offer._replace(lower_bound=offer.lower_bound + 1))]
 
 
+def the_bound(bound, agent, master, offer):
+    return [(master, offer._replace(lower_bound=bound, is_best=False))]
+
+
 def a_cost_that_is_no_number(agent, master, offer):
     return [(master, offer._replace(choice=offer.choice._replace(cost=float("nan"))))]
 

@@ -1,6 +1,7 @@
 """Real processes that come late, are killed, stall or misbehave. Nothing hangs, and no two keep plans that disagree."""
 
 import json
+import math
 import random
 import signal
 from functools import partial
@@ -260,6 +261,15 @@ def test_the_sender_of_a_bad_message_is_dropped_and_named_and_the_run_goes_on(me
     coordinator, agents = convene(meeting, B=misdeed)
     planned_without_b(meeting, coordinator, agents, cause)
     assert (agents["B"].code, (meeting.folder / "unpickled").exists()) == (5, False)
+
+
+@pytest.mark.parametrize("bound", [-math.inf, thorough(-1e308), thorough(-1e30)])
+def test_an_operator_whose_bounds_say_nothing_costs_the_proof_but_not_the_plan(meeting, bound):
+    coordinator, agents = convene(meeting, "--time-limit", 1, B=offering(partial(sabotage.the_bound, bound)))
+    line_up = coordinator.document()
+    assert (line_up["status"], line_up["absent"], {each.code for each in agents.values()}) == ("feasible", [], {0})
+    assert line_up["bound"] >= plan(PORT).upper.objective
+    hold_together(PORT, meeting.plans("ABC"), line_up)
 
 
 def editing(change):
