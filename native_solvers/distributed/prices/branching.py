@@ -80,12 +80,9 @@ class BranchingTree:
             return True
         return bool(columns) and all(column.is_best for column in columns)
 
-    def _restriction(self, restrictions: Restrictions, agent: int) -> Costs:
-        return restrictions[agent] if agent in restrictions else self._master.unrestricted(agent)
-
     def _open_rows(self, restrictions: Restrictions, agent: int) -> list[int]:
         """The agent's shared variables that still have a choice."""
-        rows: list[int] = ((self._restriction(restrictions, agent) == 0).sum(axis=1) > 1).nonzero()[0].tolist()
+        rows: list[int] = ((_restriction(self._master, restrictions, agent) == 0).sum(axis=1) > 1).nonzero()[0].tolist()
         return rows
 
     def _fix_by_reduced_cost(self, best: Round, restrictions: Restrictions) -> Restrictions:
@@ -99,7 +96,7 @@ class BranchingTree:
         tried = [(agent, row) for agent in master.agents for row in self._open_rows(fixed, agent)]
 
         def request(agent: int, row: int) -> Request:
-            without = _without(self._restriction(fixed, agent), row, int(best.columns[agent].positions[row]))
+            without = _without(_restriction(master, fixed, agent), row, int(best.columns[agent].positions[row]))
             quote = partial(master.quote, prices=best.prices, restriction=without)
             return Request(agent, quote, best.values[agent] + gap + 1)
 
@@ -108,7 +105,9 @@ class BranchingTree:
             answers = master.ask_many(list(starmap(request, group)))
             for (agent, row), (_, lower_bound) in zip(group, answers, strict=True):
                 if lower_bound > best.values[agent] + gap:
-                    fixed[agent] = _only(self._restriction(fixed, agent), row, int(best.columns[agent].positions[row]))
+                    fixed[agent] = _only(
+                        _restriction(master, fixed, agent), row, int(best.columns[agent].positions[row])
+                    )
         return fixed
 
     def _choose(self, rounds: list[Round], best: Round, restrictions: Restrictions) -> tuple[int, int, int] | None:
@@ -120,7 +119,7 @@ class BranchingTree:
         later = [each.columns for each in rounds[len(rounds) // 3 :] if each.columns]
         choice, highest = None, -1.0
         for agent in self._master.agents:
-            quote, own = self._master.quote(agent, best.prices), self._restriction(restrictions, agent)
+            quote, own = self._master.quote(agent, best.prices), _restriction(self._master, restrictions, agent)
             offered = [columns[agent] for columns in (best.columns, *later)]
             for row in self._open_rows(restrictions, agent):
                 for position, share in _shares(offered, row).items():
@@ -132,8 +131,12 @@ class BranchingTree:
 
 def branches(master: Master, restrictions: Restrictions, agent: int, row: int, position: int) -> list[Restrictions]:
     """The agent either does without the value or takes it, so the two lose no plan."""
-    own = restrictions[agent] if agent in restrictions else master.unrestricted(agent)
+    own = _restriction(master, restrictions, agent)
     return [{**restrictions, agent: each} for each in (_without(own, row, position), _only(own, row, position))]
+
+
+def _restriction(master: Master, restrictions: Restrictions, agent: int) -> Costs:
+    return restrictions[agent] if agent in restrictions else master.unrestricted(agent)
 
 
 def _shares(columns: list[AgentColumn], row: int) -> dict[int, float]:
