@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from operator import is_, itemgetter
+from operator import itemgetter
 from typing import NamedTuple
 
 from ...model.constraints import Costs
@@ -106,10 +106,10 @@ class BranchAndPrice:
         """Each leaf with the bound that the agents' answers to its prices give, if that is higher."""
         known = len(self._programme)
         rounds = self._programme.ask([(prices, node.restrictions) for node, prices in leaves])
-        nodes = [
-            _Node(new.bound, new.prices, 2 * node.box, node.restrictions) if new.bound > node.bound else node
-            for (node, _), new in zip(leaves, rounds, strict=True)
-        ]
-        if len(self._programme) == known and all(map(is_, nodes, (node for node, _ in leaves))):
+        answered = [(node, new) for (node, _), new in zip(leaves, rounds, strict=True)]
+        if len(self._programme) == known and not any(new.bound > node.bound for node, new in answered):
             raise _GivenUp
-        return nodes
+        return [
+            _Node(new.bound, new.prices, 2 * node.box, node.restrictions) if new.bound > node.bound else node
+            for node, new in answered
+        ]
